@@ -7,6 +7,7 @@ pub mod eval;
 pub mod language;
 pub mod names;
 pub mod plan;
+pub mod usage;
 
 mod address;
 mod analysis;
@@ -49,7 +50,7 @@ pub use project::Project;
 pub use schemas::{BadLockFile, Schemas, section};
 pub use sources::{
     Extent, FileKind, Folder, Preferences, ReadFailure, Role, SourceFile, Sources, called_folders,
-    is_automatic, is_local, repository_root, terraform_folders,
+    folders_with_variables_files, is_automatic, is_local, repository_root, terraform_folders,
 };
 pub use tfhint_values::closest;
 pub use validate::Port;

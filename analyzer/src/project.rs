@@ -13,10 +13,11 @@ use crate::graph::{self, Wiring};
 use crate::isolation::Failures;
 use crate::schemas::{ModuleSchemas, RootNeeds, UsedProvider};
 use crate::sources::is_automatic;
+use crate::usage::TestFiles;
 use crate::validate::{self, Interface, Outputs, Port};
 use crate::{
     Declaration, DeclarationId, Diagnostic, Extent, FileKind, Folder, Module, ModuleId, Options,
-    Role, SourceFile, Sources, mentions,
+    Role, Sources, mentions,
 };
 
 pub struct Project<'a> {
@@ -28,6 +29,7 @@ pub struct Project<'a> {
     /// The real paths of the files that some link points to.
     linked_files: FxHashSet<&'a Path>,
     strays: OnceLock<Strays<'a>>,
+    pub(crate) test_files: OnceLock<TestFiles<'a>>,
     pub(crate) failures: Failures,
 }
 
@@ -80,6 +82,7 @@ impl<'a> Project<'a> {
             modules,
             linked_files: links.map(|source| &*source.real_path).collect(),
             strays: OnceLock::new(),
+            test_files: OnceLock::new(),
             failures,
         }
     }
@@ -143,15 +146,6 @@ impl<'a> Project<'a> {
                     || crate::with_stack(|| self.serves_checked_module(caller))
             })
         })
-    }
-
-    /// The test files in a module's folder and its `tests` folder.
-    pub fn test_files(
-        &self,
-        module: &Module<'a>,
-    ) -> impl Iterator<Item = &'a SourceFile> + use<'a> {
-        let folders = [Some(module.folder), self.sources.folder(&module.folder.path.join("tests"))];
-        folders.into_iter().flatten().flat_map(|folder| folder.of_kind(FileKind::Test))
     }
 
     /// Whether a symbolic link makes the file part of more than one folder.

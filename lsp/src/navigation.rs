@@ -1,14 +1,17 @@
 //! Definition and references.
 
+use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 
-use tfhint_analyzer::{FileKind, FileSystem, Location, Sources, Subject};
+use tfhint_analyzer::usage::{Usage, declared};
+use tfhint_analyzer::{
+    FileKind, FileSystem, Location, Sources, Subject, folders_with_variables_files,
+};
 use tfhint_syntax::{Attribute, Block, Expr, Span};
 use tower_lsp_server::ls_types::{
     self as lsp, GotoDefinitionResponse, ReferenceParams, TextDocumentPositionParams,
 };
 
-use crate::mentions::{self, Usage, declared};
 use crate::server::Server;
 use crate::uris::{document_path, folder_of};
 use crate::view::View;
@@ -30,7 +33,7 @@ impl Server {
         let place = &params.text_document_position;
         let sources = self.load_all_users(place)?;
         self.within(&sources, place, |view| {
-            let mut mentions = mentions::of_target(view.project, view.mention()?.target);
+            let mut mentions = view.project.mentions_of(view.mention()?.target);
             mentions.retain(|found| {
                 params.context.include_declaration || found.usage != Usage::Declaration
             });
@@ -55,6 +58,16 @@ impl Server {
         let mut above =
             folder.ancestors().take_while(|above| top.is_some_and(|top| above.starts_with(top)));
         self.load_with(above.find(is_module).unwrap_or(folder), [folder.to_owned()].into())
+    }
+
+    /// Every folder of the workspace. A test, a variables file or a reader of remote state can
+    /// depend on a module without calling it.
+    pub(crate) fn load_workspace(&self, place: &TextDocumentPositionParams) -> Sources<'_> {
+        let path = document_path(&place.text_document.uri);
+        let mut all: BTreeSet<_> = self.index.folders().map(Path::to_owned).collect();
+        // Variables files hold secrets, so they are often in a folder that Git ignores.
+        all.extend(folders_with_variables_files(self.root_of(&path).unwrap_or(folder_of(&path))));
+        self.load_with(folder_of(&path), all)
     }
 
     /// Everything that can name what is named at `place`.

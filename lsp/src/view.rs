@@ -20,7 +20,7 @@ pub(crate) struct View<'p, 'a> {
 
 impl<'p, 'a> View<'p, 'a> {
     pub(crate) fn of(project: &'p Project<'a>, path: &Path, offset: u32) -> Option<Self> {
-        let module = module_in(project, folder_of(path))?;
+        let module = project.module_in(folder_of(path))?;
         Some(Self { project, module, file: project.sources().file(path)?, offset })
     }
 
@@ -43,10 +43,6 @@ impl<'p, 'a> View<'p, 'a> {
         });
         answer.into_inner().ok()?
     }
-}
-
-pub(crate) fn module_in<'p, 'a>(project: &'p Project<'a>, folder: &Path) -> Option<&'p Module<'a>> {
-    project.modules().iter().find(|module| module.folder.path == folder)
 }
 
 pub(crate) fn node_at(file: &File, offset: u32) -> Option<Node<'_>> {

@@ -26,6 +26,24 @@ pub fn repository_root(folder: &Path) -> Option<&Path> {
     folder.ancestors().find(|ancestor| ancestor.join(".git").exists())
 }
 
+/// The folders below `root` that hold variables files but no module, whether Git ignores them or not.
+pub fn folders_with_variables_files(root: &Path) -> BTreeSet<PathBuf> {
+    let is_searched = |entry: &walkdir::DirEntry| {
+        let name = entry.file_name().to_string_lossy();
+        !SKIPPED_FOLDERS.contains(&&*name) && name != "node_modules"
+    };
+    let (mut with_values, mut modules) = (BTreeSet::new(), BTreeSet::new());
+    for entry in WalkDir::new(root).into_iter().filter_entry(is_searched).flatten() {
+        let folder = || entry.path().parent().map(Path::to_owned);
+        match FileKind::of_path(entry.path()) {
+            Some(FileKind::Variables) => with_values.extend(folder()),
+            Some(FileKind::Configuration { .. }) => modules.extend(folder()),
+            _ => {}
+        }
+    }
+    &with_values - &modules
+}
+
 /// Walks `root`, a real path. Links to folders are not followed, so there are no loops.
 pub(super) fn walk(root: &Path, found: &mut Discovered) {
     let inherited: Vec<_> = inherited_rules(root).into_iter().map(Arc::new).collect();

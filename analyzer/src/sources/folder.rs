@@ -95,6 +95,19 @@ impl Loader<'_> {
         Folder { is_initialized, has_tests_folder, path, role, dialect, files, failures, links_out }
     }
 
+    /// The test files of a folder that is not loaded otherwise.
+    pub(super) fn test_files(&self, folder: &Path) -> Vec<SourceFile> {
+        let is_real = self.disk.real_path(folder).is_ok_and(|real| real == folder);
+        let mut entries =
+            if is_real { self.disk.list(folder).unwrap_or_default() } else { Vec::new() };
+        entries.retain(|entry| FileKind::of(&entry.name) == Some(FileKind::Test));
+        entries.sort_by(|a, b| a.name.cmp(&b.name));
+        let load = |entry: Entry| {
+            self.file(&folder.join(entry.name), entry.is_link, FileKind::Test, false).ok()?
+        };
+        entries.into_iter().filter_map(load).collect()
+    }
+
     /// `None` for a link that leads out of the project.
     fn file(
         &self,

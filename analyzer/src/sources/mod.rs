@@ -7,7 +7,7 @@ mod installed;
 mod kind;
 mod preferences;
 
-use std::collections::{HashMap, HashSet};
+use std::collections::{BTreeSet, HashMap, HashSet};
 use std::io;
 use std::path::{Component, Path, PathBuf};
 use std::sync::Arc;
@@ -15,7 +15,7 @@ use std::sync::Arc;
 use rayon::prelude::*;
 use tfhint_syntax::File;
 
-pub use discover::repository_root;
+pub use discover::{folders_with_variables_files, repository_root};
 pub use folder::{Folder, Role, SourceFile};
 pub use in_editor::{called_folders, terraform_folders};
 pub(crate) use installed::Installed;
@@ -61,7 +61,7 @@ pub struct Sources<'d> {
     /// Whether the callers of the modules under check were looked for at all.
     pub(crate) sees_callers: bool,
     walk_failures: Vec<ReadFailure>,
-    /// Variables files that were named outright.
+    /// Variables files that were named outright, and the tests in folders above the roots.
     extra_files: Vec<SourceFile>,
     pub(crate) failures: Failures,
 }
@@ -150,6 +150,20 @@ impl<'d> Sources<'d> {
         while !wanted.is_empty() {
             wanted = self.load_folders(wanted, &loader);
         }
+        if self.extent != Extent::Configuration {
+            self.load_tests_above(&loader);
+        }
+    }
+
+    /// A test of a module further up can name one of ours in a `run` block.
+    fn load_tests_above(&mut self, loader: &Loader<'_>) {
+        let above = self.roots.iter().flat_map(|root| root.ancestors().skip(1));
+        let places: BTreeSet<_> = above
+            .filter(|folder| is_below(&self.tops, folder))
+            .flat_map(|folder| [folder.to_owned(), folder.join("tests")])
+            .filter(|folder| !self.by_path.contains_key(folder))
+            .collect();
+        self.extra_files.extend(places.iter().flat_map(|folder| loader.test_files(folder)));
     }
 
     /// Returns the folders that these call and that are not loaded yet.
@@ -235,6 +249,15 @@ impl<'d> Sources<'d> {
         self.by_path.get(path).map(|&index| &self.folders[index])
     }
 
+    pub(crate) fn position(&self, folder: &Path) -> Option<usize> {
+        self.by_path.get(folder).copied()
+    }
+
+    /// Every file that was read.
+    pub fn files(&self) -> impl Iterator<Item = &SourceFile> {
+        self.folders.iter().flat_map(|folder| &folder.files).chain(&self.extra_files)
+    }
+
     /// The file that a [`Location`](crate::Location) is in.
     pub fn source(&self, path: &Path) -> Option<&SourceFile> {
         self.source_in_folder(path)
@@ -287,6 +310,11 @@ impl<'d> Sources<'d> {
     /// Whether the whole repository was searched, so that no caller in it can be missing.
     pub fn knows_all_callers(&self) -> bool {
         self.knows_all_callers
+    }
+
+    /// Whether the callers of the modules under check were looked for at all.
+    pub fn sees_callers(&self) -> bool {
+        self.sees_callers
     }
 
     /// Gives files new content, under every name they have. The keys are real paths.
@@ -379,7 +407,7 @@ pub fn is_local(source: &str) -> bool {
 }
 
 /// Terraform resolves `..` in the text of the path, before it follows any link.
-fn local_path(caller: &Path, source: &str) -> PathBuf {
+pub(crate) fn local_path(caller: &Path, source: &str) -> PathBuf {
     let mut path = caller.to_owned();
     for component in Path::new(&source.replace('\\', "/")).components() {
         match component {

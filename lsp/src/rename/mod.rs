@@ -2,17 +2,35 @@
 
 mod doubts;
 mod moves;
+mod outputs;
+mod state;
 
-use tfhint_analyzer::{Address, language};
-use tfhint_syntax::{TextEdit, is_identifier};
+use std::collections::BTreeMap;
+
+use tfhint_analyzer::usage::{Mention, Target, Usage};
+use tfhint_analyzer::{Address, Module, Project, language};
+use tfhint_syntax::{File, Span, TextEdit, is_identifier};
 use tower_lsp_server::ls_types::{
     PrepareRenameResponse, RenameParams, TextDocumentPositionParams, WorkspaceEdit,
 };
 
 use crate::edits::Changes;
-use crate::mentions::{self, Mention, Usage};
 use crate::server::Server;
 use crate::view::View;
+
+/// The error is a refusal, in words for the user.
+type Verdict = Result<(), String>;
+
+struct Rename<'p, 'a> {
+    project: &'p Project<'a>,
+    /// The module that declares it.
+    module: &'p Module<'a>,
+    old: Address<'a>,
+    new: Address<'p>,
+    mentions: Vec<Mention<'a>>,
+    /// The places that have the new address before the rename.
+    mentions_of_new: Vec<Mention<'a>>,
+}
 
 impl Server {
     pub(crate) fn prepare_rename(
@@ -31,7 +49,7 @@ impl Server {
     ) -> Option<Result<WorkspaceEdit, String>> {
         self.scan_now();
         let place = &params.text_document_position;
-        self.within(&self.load_all_users(place)?, place, |view| {
+        self.within(&self.load_workspace(place), place, |view| {
             let changes = changes(&view, renameable(&view)?, &params.new_name);
             changes.map(|changes| self.workspace_edit(changes.keeping_layout())).transpose()
         })
@@ -62,23 +80,45 @@ fn changes<'a>(
     chosen: Mention<'a>,
     name: &str,
 ) -> Result<Changes<'a>, String> {
-    let (module, old) = (view.project.module(chosen.target.module), chosen.target.address);
-    let mut changes = Changes::default();
-    let Some(new) = with_name(old, name).filter(|&new| new != old) else { return Ok(changes) };
+    let (project, old) = (view.project, chosen.target.address);
+    let module = project.module(chosen.target.module);
+    let Some(new) = with_name(old, name).filter(|&new| new != old) else {
+        return Ok(Changes::default());
+    };
     if !is_identifier(name) {
-        return Err(format!("`{name}` is no valid name. Use letters, digits, `_` and `-`."));
+        return Err(format!("`{name}` is not a valid name. Use letters, digits, `_` and `-`."));
     } else if module.find(new).is_some() {
         return Err(format!("`{new}` is already declared."));
     } else if matches!(new, Address::Variable(_)) && is_reserved(name) {
         return Err(format!("A variable cannot be named `{name}`: `module` blocks use that name."));
     }
-    let mentions = mentions::of_target(view.project, chosen.target);
-    doubts::check(view.project, chosen.target, &mentions)?;
-    moves::record(module, old, new, &mut changes)?;
-    for mention in mentions.iter().filter(|mention| mention.usage != Usage::History) {
-        changes.edit(mention.file, [TextEdit::replace(mention.name, name)]);
+    let mentions = project.mentions_of(chosen.target);
+    let mentions_of_new = project.mentions_of(Target { address: new, ..chosen.target });
+    Rename { project, module, old, new, mentions, mentions_of_new }.changes()
+}
+
+impl<'a> Rename<'_, 'a> {
+    fn changes(&self) -> Result<Changes<'a>, String> {
+        self.check_files()?;
+        self.check_new_name_is_free()?;
+        self.check_variables_files()?;
+        let named = self.mentions.iter().filter(|mention| mention.usage != Usage::History);
+        let places =
+            named.map(|mention| (mention.file, mention.name)).chain(self.indirect_reads()?);
+        let distinct: BTreeMap<_, _> =
+            places.map(|(file, name)| ((file.path(), name), file)).collect();
+        let mut changes = Changes::default();
+        self.record_move(&mut changes)?;
+        for ((_, name), file) in distinct {
+            changes.edit(file, [TextEdit::replace(name, self.new.name())]);
+        }
+        Ok(changes)
     }
-    Ok(changes)
+}
+
+/// The start of a sentence about a place.
+fn line(file: &File, span: Span) -> String {
+    format!("Line {} of {}", file.line_number(span.start), file.path().display())
 }
 
 fn is_reserved(name: &str) -> bool {
