@@ -6,7 +6,7 @@ use tfhint_values::Value;
 
 use crate::settings::OptionValue;
 use crate::suppression::Suppressions;
-use crate::{Rule, Settings};
+use crate::{Rule, Settings, effects};
 
 pub(crate) struct Context<'r, 'a> {
     pub(crate) analysis: &'r Analysis<'r, 'a>,
@@ -43,6 +43,23 @@ impl<'r, 'a> Context<'r, 'a> {
         summary: impl Into<String>,
     ) -> &mut Diagnostic {
         self.findings.add(Diagnostic::new(self.rule.severity, self.rule.name, at, summary))
+    }
+
+    /// Has [`effects`] judge the fix of the latest finding, which rewrites `expr`. For expression
+    /// and call rules this happens by itself.
+    pub(crate) fn judge_last_fix(&mut self, expr: Expr<'a>) {
+        self.judge_fixes_from(self.findings.0.len().saturating_sub(1), expr);
+    }
+
+    pub(crate) fn judge_fixes_from(&mut self, first: usize, expr: Expr<'a>) {
+        let mut findings = std::mem::take(&mut self.findings);
+        findings.0[first..].iter_mut().for_each(|finding| effects::judge(finding, expr, self));
+        self.findings = findings;
+    }
+
+    /// Whether another rule is switched on for `file`.
+    pub(crate) fn is_on(&self, file: &File, rule: &str) -> bool {
+        self.settings.profile(file.path(), false).rules.contains(rule)
     }
 
     /// The place for a finding about the whole module: the first line of the first of the

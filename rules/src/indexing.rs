@@ -74,13 +74,20 @@ fn closing(span: Span, key: Expr<'_>, suffix: &str, keeps_lines: bool) -> Vec<Te
 }
 
 /// Terraform checks a literal index directly after a resource or one of its blocks against the
-/// schema, and refuses `["name"]` there. It takes `.name`, also on maps.
+/// schema, and refuses `["name"]` there, as it does after the key of a module instance. It takes
+/// `.name`, also on maps.
 pub(crate) fn needs_attribute_syntax<'a>(module: &Module<'a>, collection: Expr<'a>) -> bool {
     let Some(reference) = module.leading_reference(collection) else { return false };
     let is_instance_key = reference.expr == collection
         && reference
             .target
             .is_some_and(|target| !matches!(module[target].repetition(), Repetition::Single));
-    matches!(reference.subject, Subject::Itself | Subject::Named(Address::Resource { .. }))
-        && !is_instance_key
+    let is_module_instance = matches!(reference.subject, Subject::Named(Address::Module(_)))
+        && reference
+            .static_steps()
+            .next()
+            .is_some_and(|(step, keyed)| step.name().is_none() && keyed == collection);
+    is_module_instance
+        || matches!(reference.subject, Subject::Itself | Subject::Named(Address::Resource { .. }))
+            && !is_instance_key
 }

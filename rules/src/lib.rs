@@ -2,6 +2,7 @@
 
 mod context;
 mod edits;
+mod effects;
 mod fix;
 mod indexing;
 mod json_template;

@@ -52,10 +52,14 @@ fn run_rules(analysis: &Analysis<'_, '_>, settings: &Settings<'_>) -> Vec<Diagno
         for expr in argument.attribute.value().descendants() {
             for &rule in &expression_rules {
                 cx.rule = rule;
+                let earlier = cx.findings.0.len();
                 match (rule.check, expr.as_call()) {
                     (Check::Expression(check), _) => check(expr, argument, &mut cx),
                     (Check::Call(check), Some(call)) => check(call, &mut cx),
                     _ => {}
+                }
+                if cx.findings.0.len() > earlier {
+                    cx.judge_fixes_from(earlier, expr);
                 }
             }
         }

@@ -70,3 +70,14 @@ fn is_registry_host(host: &str) -> bool {
         && !host.ends_with(".amazonaws.com")
         && !host.ends_with("googleapis.com")
 }
+
+/// The numbers of a version such as `1.2.0-rc1`. `None` if the text is anything else.
+pub(crate) fn version_numbers(text: &str) -> Option<Vec<&str>> {
+    let (numbers, suffix) = text.split_at(text.find(['-', '+']).unwrap_or(text.len()));
+    let numbers: Vec<_> = numbers.split('.').collect();
+    let is_number =
+        |part: &&str| !part.is_empty() && part.bytes().all(|byte| byte.is_ascii_digit());
+    let is_label =
+        suffix.len() != 1 && suffix.chars().all(|c| c.is_ascii_alphanumeric() || "-+.".contains(c));
+    (is_label && numbers.iter().all(is_number)).then_some(numbers)
+}

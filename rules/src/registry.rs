@@ -111,6 +111,8 @@ pub static RULES: &[Rule] = &[
     rule!("documented-variables", Hint, Check::Declaration(documented::variables)).off_by_default(),
     rule!("duplicate-key", Warning, Check::Expression(duplicate_key::check)),
     rule!("element-constant-index", Hint, Check::Call(element_constant_index::check)).using_types(),
+    rule!("empty-list-equality", Hint, Check::Expression(empty_list_equality::check))
+        .off_by_default(),
     rule!("failed-check", Warning, Check::Plan),
     rule!("fails-at-plan", Warning, Check::Engine),
     rule!("file-created-during-apply", Warning, Check::Module(file_created_during_apply::check))

@@ -23,7 +23,7 @@ pub(crate) static ALIASES: &[Alias] = &[
     recommended("terraform_deprecated_lookup", &["lookup-without-default"]),
     optional("terraform_documented_outputs", &["documented-outputs"]),
     optional("terraform_documented_variables", &["documented-variables"]),
-    recommended("terraform_empty_list_equality", &["constant-comparison"]),
+    recommended("terraform_empty_list_equality", &["constant-comparison", "empty-list-equality"]),
     recommended("terraform_json_syntax", &["json-syntax"]),
     recommended("terraform_map_duplicate_keys", &["duplicate-key"]),
     recommended("terraform_module_pinned_source", &["module-pinned-source"]),

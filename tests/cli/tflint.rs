@@ -114,3 +114,38 @@ fn one_line_names_what_has_no_counterpart_and_our_own_file_wins() {
     assert_eq!(workspace.run("lint").stderr, "");
     assert_eq!(workspace.findings("lint"), ["app/main.tf:2 interpolation-only"]);
 }
+
+#[test]
+fn a_comparison_with_an_empty_list_is_reported_once_whatever_its_type() {
+    let text = "variable \"a\" {}\noutput \"a\" { value = var.a == [] }\noutput \"b\" { value = split(\",\", path.root) == [] }\n";
+    assert_eq!(
+        Workspace::main(text).findings("lint --select terraform_empty_list_equality"),
+        ["main.tf:2 empty-list-equality", "main.tf:3 constant-comparison"]
+    );
+}
+
+#[test]
+fn its_options_accept_the_same_versions_and_revisions() {
+    let settings = "config { disabled_by_default = true }\n\
+        rule \"terraform_module_version\" {\n  enabled = true\n  exact = true\n}\n\
+        rule \"terraform_module_pinned_source\" {\n  enabled = true\n  style = \"semver\"\n}\n";
+    let version = |text: &str| format!("source = \"a/b/c\"\nversion = \"{text}\"");
+    let query = |text: &str| format!("source = \"git::https://example.com/a.git?{text}\"");
+    for (body, is_reported) in [
+        (version("2.1.0"), false),
+        (version("= 2.1.0-rc.1"), false),
+        (version("2.1"), true),
+        (version("v2.1.0"), true),
+        (version("2.1.0, 2.1.0"), true),
+        (version(">= 2.1.0"), true),
+        (query("ref=v1"), false),
+        (query("ref=1.2"), false),
+        (query("rev=1.2.3"), false),
+        (query("ref=1.2.3.4"), true),
+        (query("ref=release-1"), true),
+    ] {
+        let main = format!("module \"m\" {{\n{body}\n}}\n");
+        let workspace = Workspace::with(&[(".tflint.hcl", settings), ("main.tf", &main)]);
+        assert_eq!(workspace.findings("lint").len(), usize::from(is_reported), "{body}");
+    }
+}

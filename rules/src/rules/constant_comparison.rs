@@ -27,16 +27,7 @@ fn different_types<'a>(
     sides: [Expr<'a>; 2],
     cx: &mut Context<'_, 'a>,
 ) -> Option<()> {
-    let (a, b) = (cx.value(sides[0])?, cx.value(sides[1])?);
-    // A list or map that is written out in a local is a setting: it may be edited to match.
-    let is_editable = a.is_known() && b.is_known();
-    if a.is_null()
-        || b.is_null()
-        || may_match(a.ty(), b.ty(), is_editable)
-        || !sides.iter().all(|&side| cx.analysis.is_type_certain(side))
-    {
-        return None;
-    }
+    let (a, b) = never_equal(sides, cx)?;
     let caveat = if a.is_not_null() || b.is_not_null() { "" } else { ", unless both are null" };
     let summary = format!(
         "This is always {}{caveat}: it compares {} with {}",
@@ -58,6 +49,21 @@ fn different_types<'a>(
         finding.unsafe_fix(title, edits);
     }
     Some(())
+}
+
+/// The values of the two sides, if their types are certain to differ.
+pub(super) fn never_equal<'r, 'a>(
+    sides: [Expr<'a>; 2],
+    cx: &Context<'r, 'a>,
+) -> Option<(&'r Value, &'r Value)> {
+    let (a, b) = (cx.value(sides[0])?, cx.value(sides[1])?);
+    // A list or map that is written out in a local is a setting: it may be edited to match.
+    let is_editable = a.is_known() && b.is_known();
+    let may_be_equal = a.is_null()
+        || b.is_null()
+        || may_match(a.ty(), b.ty(), is_editable)
+        || !sides.iter().all(|&side| cx.analysis.is_type_certain(side));
+    (!may_be_equal).then_some((a, b))
 }
 
 /// Whether values of these types can be equal, once each `any` is settled.

@@ -5,6 +5,7 @@ pub(crate) mod constant_comparison;
 pub(crate) mod documented;
 pub(crate) mod duplicate_key;
 pub(crate) mod element_constant_index;
+pub(crate) mod empty_list_equality;
 pub(crate) mod file_created_during_apply;
 pub(crate) mod interpolation_only;
 pub(crate) mod json_in_template;

@@ -1,7 +1,7 @@
 use tfhint_analyzer::Declaration;
 
 use crate::context::Context;
-use crate::module_source::{ModuleSource, Origin};
+use crate::module_source::{ModuleSource, Origin, version_numbers};
 use crate::settings::{OptionValue, Reader, RuleOptions};
 
 const DEFAULT_BRANCHES: [&str; 4] = ["main", "master", "default", "develop"];
@@ -30,7 +30,7 @@ pub(crate) fn check<'a>(call: &Declaration<'a>, cx: &mut Context<'_, 'a>) {
         Some(OptionValue::Texts(more)) => more.iter().any(|other| other == name),
         _ => false,
     };
-    let summary = match source.parameter(parameter) {
+    let summary = match source.parameter("ref").or_else(|| source.parameter("rev")) {
         None => "This source names no revision".to_owned(),
         Some(name) if DEFAULT_BRANCHES.contains(&name) || is_listed(name) => {
             format!("This source follows the branch `{name}`")
@@ -46,8 +46,6 @@ pub(crate) fn check<'a>(call: &Declaration<'a>, cx: &mut Context<'_, 'a>) {
 }
 
 fn is_version(revision: &str) -> bool {
-    let numbers =
-        revision.strip_prefix('v').unwrap_or(revision).split(['-', '+']).next().unwrap_or_default();
-    numbers.split('.').count() == 3
-        && numbers.split('.').all(|number| number.parse::<u64>().is_ok())
+    version_numbers(revision.strip_prefix('v').unwrap_or(revision))
+        .is_some_and(|numbers| numbers.len() <= 3)
 }

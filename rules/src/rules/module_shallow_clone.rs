@@ -9,10 +9,13 @@ pub(crate) fn check<'a>(call: &Declaration<'a>, cx: &mut Context<'_, 'a>) {
     let Some(source) = ModuleSource::of(call).filter(|source| source.origin == Origin::Git) else {
         return;
     };
-
-    if source.parameter("depth").is_some()
-        || source.parameter("ref").is_none_or(|name| !is_plain_name(name))
-    {
+    let depth = source.parameter("depth");
+    if depth == Some("1") || source.parameter("ref").is_none_or(|name| !is_plain_name(name)) {
+        return;
+    }
+    if depth.is_some() {
+        cx.report(source.written, "This source is cloned with more history than `init` needs")
+            .detail("Write `depth=1`, which fetches only the named revision.");
         return;
     }
     let (written, start) = (source.written, source.written.span().start);
@@ -27,7 +30,8 @@ pub(crate) fn check<'a>(call: &Declaration<'a>, cx: &mut Context<'_, 'a>) {
 
 /// A shallow clone takes only the name of a branch or a tag: no commit, and no path such as `tags/v1`.
 fn is_plain_name(revision: &str) -> bool {
-    let may_be_commit = revision.len() >= 7 && revision.chars().all(|c| c.is_ascii_hexdigit());
+    let may_be_commit = (4..=64).contains(&revision.len())
+        && revision.chars().all(|c| matches!(c, '0'..='9' | 'a'..='f'));
     !may_be_commit
         && !["refs/", "tags/", "heads/", "origin/"].iter().any(|path| revision.starts_with(path))
 }

@@ -1,29 +1,38 @@
 use tfhint_analyzer::Declaration;
-use tfhint_providers::Constraints;
+use tfhint_syntax::ExprKind;
 
 use crate::context::Context;
-use crate::module_source::{ModuleSource, Origin};
+use crate::module_source::{ModuleSource, Origin, version_numbers};
 use crate::settings::{OptionValue, Reader, RuleOptions};
 
 pub(crate) fn read_options(reader: &mut Reader<'_, '_>, options: &mut RuleOptions) {
     options.extend(reader.flag("exact").map(|flag| ("exact", OptionValue::Flag(flag))));
 }
 
-/// A module from a registry without a version, or with `exact` one that allows several.
+/// A module from a registry without a version, or with `exact` one that is not a full version.
 pub(crate) fn check<'a>(call: &Declaration<'a>, cx: &mut Context<'_, 'a>) {
     if ModuleSource::of(call).is_none_or(|source| source.origin != Origin::Registry) {
         return;
     }
-    let Some(version) = call.content.value("version") else {
+    let written = call.content.value("version");
+    let Some(version) = written.filter(|version| !matches!(version.kind(), ExprKind::Null)) else {
         cx.report(call.block, format!("`{}` has no `version`", call.describe()))
             .detail("Each fresh `init` then takes the newest release, also a new major one. No lock file covers modules.");
         return;
     };
-    let constraints = version.as_string().and_then(|text| Constraints::parse_core(text).ok());
-    if constraints.is_some_and(|range| range.pinned().is_none())
+    if version.as_string().is_some_and(|text| !is_exact(text))
         && cx.flag(version.file(), "exact") == Some(true)
     {
-        cx.report(version, "This allows more than one version")
-            .detail("The settings ask for exactly one, such as \"1.2.0\".");
+        cx.report(version, "This is not one exact version").detail(
+            "The setting `exact` asks for a single version with all three numbers, such as \"1.2.0\".",
+        );
     }
+}
+
+fn is_exact(constraint: &str) -> bool {
+    let version = constraint.trim().trim_start_matches('=').trim_start();
+    version_numbers(version).is_some_and(|numbers| {
+        numbers.len() == 3
+            && numbers.iter().all(|number| *number == "0" || !number.starts_with('0'))
+    })
 }

@@ -9,9 +9,7 @@ use tfhint_syntax::Expr;
 
 use crate::context::Context;
 use crate::edits::{remove_entry, remove_item_keeping_comments};
-
-/// What is waited for: a declaration, or one output of a module call.
-type Dependency<'a> = (DeclarationId, Option<&'a str>);
+use crate::effects::Wait;
 
 /// A reference, and the one in the declaration itself that leads to it through locals.
 #[derive(Clone, Copy)]
@@ -21,7 +19,7 @@ struct Implication<'a> {
 }
 
 /// For a dependency, the locals that lead to it, each with the reference at the end of the way.
-type Leads<'a> = FxHashMap<Dependency<'a>, FxHashMap<DeclarationId, Expr<'a>>>;
+type Leads<'a> = FxHashMap<Wait<'a>, FxHashMap<DeclarationId, Expr<'a>>>;
 
 enum Reason<'a> {
     ListedAt(Expr<'a>),
@@ -52,8 +50,8 @@ fn check_declaration<'a>(
         else {
             continue;
         };
-        let implication =
-            dependency(reference).and_then(|wanted| implication(wanted, &direct, leads, cx.module));
+        let mut sufficient = Wait::of(reference, cx.module).into_iter().flat_map(Wait::implied_by);
+        let implication = sufficient.find_map(|wait| implication(wait, &direct, leads, cx.module));
         match (*listed.entry(path).or_insert(entry), implication) {
             (_, Some(implication)) => redundant.push((entry, Reason::Implied(implication))),
             (first, None) if first != entry => redundant.push((entry, Reason::ListedAt(first))),
@@ -87,15 +85,11 @@ fn check_declaration<'a>(
     }
 }
 
-fn dependency<'a>(reference: &Reference<'a>) -> Option<Dependency<'a>> {
-    Some((reference.target?, reference.module_output()))
-}
-
 /// What the declaration's own references wait for, where a `depends_on` entry would add nothing.
 fn direct_dependencies<'a>(
     declaration: &Declaration<'a>,
     module: &Module<'a>,
-) -> FxHashMap<Dependency<'a>, Expr<'a>> {
+) -> FxHashMap<Wait<'a>, Expr<'a>> {
     // On a module call, `depends_on` holds back everything inside. An override may be local to one machine.
     if declaration.keyword() == "module" || !declaration.overrides.is_empty() {
         return FxHashMap::default();
@@ -113,12 +107,12 @@ fn direct_dependencies<'a>(
             && module.is_dependency(reference)
             && !reads_part_of_module(reference, module)
     });
-    own.rev().filter_map(|reference| Some((dependency(reference)?, reference.expr))).collect()
+    own.rev().filter_map(|reference| Some((Wait::of(reference, module)?, reference.expr))).collect()
 }
 
 fn implication<'a>(
-    wanted: Dependency<'a>,
-    direct: &FxHashMap<Dependency<'a>, Expr<'a>>,
+    wanted: Wait<'a>,
+    direct: &FxHashMap<Wait<'a>, Expr<'a>>,
     leads: &mut Leads<'a>,
     module: &Module<'a>,
 ) -> Option<Implication<'a>> {
@@ -127,22 +121,25 @@ fn implication<'a>(
     }
     let leading = leads.entry(wanted).or_insert_with(|| locals_leading_to(wanted, module));
     let through = |local| {
-        Some(Implication { reference: *leading.get(&local)?, first: *direct.get(&(local, None))? })
+        Some(Implication {
+            reference: *leading.get(&local)?,
+            first: *direct.get(&Wait::whole(local))?,
+        })
     };
     let place = |found: &Implication<'a>| found.first.span();
     if leading.len() < direct.len() {
         leading.keys().copied().filter_map(through).min_by_key(place)
     } else {
-        direct.keys().map(|(target, _)| *target).filter_map(through).min_by_key(place)
+        direct.keys().map(|wait| wait.target).filter_map(through).min_by_key(place)
     }
 }
 
 fn locals_leading_to<'a>(
-    wanted: Dependency<'a>,
+    wanted: Wait<'a>,
     module: &Module<'a>,
 ) -> FxHashMap<DeclarationId, Expr<'a>> {
-    let last_steps = module.references_to(wanted.0).filter(|reference| {
-        dependency(reference) == Some(wanted) && !reads_part_of_module(reference, module)
+    let last_steps = module.references_to(wanted.target).filter(|reference| {
+        Wait::of(reference, module) == Some(wanted) && !reads_part_of_module(reference, module)
     });
     let mut queue: VecDeque<_> =
         last_steps.map(|reference| (reference.from, reference.expr)).collect();

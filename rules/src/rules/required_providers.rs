@@ -27,11 +27,10 @@ pub(crate) fn check(cx: &mut Context<'_, '_>) {
         }
         match requirements.iter().find(|entry| entry.name() == name) {
             Some(&entry) => check_entry(entry, cx),
-            None if PROPERTIES.iter().any(|property| is_asked(property, file, cx)) => {
+            None => {
                 cx.report(Location::new(file, at), format!("The provider `{name}` is not in `required_providers`"))
                     .detail("Without an entry, any version of the provider of that name in the hashicorp namespace will do.");
             }
-            None => {}
         }
     }
     for version in
@@ -48,8 +47,11 @@ fn is_asked(property: &str, file: &File, cx: &Context<'_, '_>) -> bool {
 
 fn check_entry(entry: Requirement<'_>, cx: &mut Context<'_, '_>) {
     let given = PROPERTIES.into_iter().zip([entry.source(), entry.version()]);
-    let missing =
-        given.filter(|(property, value)| value.is_none() && is_asked(property, entry.0.file(), cx));
+    // The old form, a version alone, is reported whatever the options say.
+    let is_old_form = entry.0.value().is_literal();
+    let missing = given.filter(|(property, value)| {
+        value.is_none() && (is_old_form || is_asked(property, entry.0.file(), cx))
+    });
     let missing: Vec<_> = missing.map(|(property, _)| property).collect();
     if !missing.is_empty() {
         cx.report(

@@ -1,4 +1,4 @@
-use tfhint_analyzer::{Address, Applicability, Argument, Repetition, is_guarded};
+use tfhint_analyzer::{Applicability, Argument, Repetition, is_guarded};
 use tfhint_syntax::{Expr, ExprKind, Shape, Span, Splat, TextEdit};
 
 use crate::context::Context;
@@ -20,7 +20,7 @@ pub(crate) fn check<'a>(expr: Expr<'a>, _: &Argument<'a>, cx: &mut Context<'_, '
     if has_inner_splat || is_in_splat(expr) || !is_list(splat.base(), cx) {
         return;
     }
-    let is_safe = !wraps && is_only_shorter(expr, splat, cx);
+    let is_safe = !wraps && fails_alike(expr, splat, cx);
     let applicability = if is_safe { Applicability::Safe } else { Applicability::Unsafe };
     let detail = if wraps {
         "Index first, then read the attribute. `element` also wraps around past the end, which hides a wrong index; keep it if that is the intent."
@@ -43,19 +43,14 @@ fn is_list<'a>(base: Expr<'a>, cx: &Context<'_, 'a>) -> bool {
     has_count || cx.value(base).is_some_and(|value| value.ty().is_list() || value.ty().is_tuple())
 }
 
-fn is_only_shorter<'a>(expr: Expr<'a>, splat: Splat<'a>, cx: &Context<'_, 'a>) -> bool {
-    // A splat waits for a whole module, an index for one output.
-    let is_module = cx
-        .module
-        .target(splat.base())
-        .is_some_and(|target| matches!(target.address, Some(Address::Module(_))));
+fn fails_alike<'a>(expr: Expr<'a>, splat: Splat<'a>, cx: &Context<'_, 'a>) -> bool {
     // A step that fails on another item makes `try` fall back, but only while there is a splat.
     let has_count = cx
         .module
         .target(splat.base())
         .is_some_and(|target| matches!(target.repetition(), Repetition::Count(_)));
     let reads_one_attribute = splat.item().postfix().is_none_or(|step| step == splat.each());
-    !is_module && (!is_guarded(expr) || has_count && reads_one_attribute)
+    !is_guarded(expr) || has_count && reads_one_attribute
 }
 
 fn index_first(expr: Expr<'_>, splat: Splat<'_>, key: Expr<'_>) -> Option<Vec<TextEdit>> {

@@ -32,5 +32,5 @@ pub(crate) fn check(cx: &mut Context<'_, '_>) {
 }
 
 fn has_stem(file: &File, stem: &str) -> bool {
-    file.path().file_prefix().is_some_and(|prefix| prefix == stem)
+    file.path().file_stem().is_some_and(|own| own == stem)
 }

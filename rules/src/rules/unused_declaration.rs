@@ -1,5 +1,6 @@
 use rustc_hash::FxHashSet;
-use tfhint_analyzer::{Address, Declaration, FileKind, Mode, ProviderName, mentions};
+use tfhint_analyzer::usage::OutOfSight;
+use tfhint_analyzer::{Address, Declaration, FileKind, Mode, ProviderName};
 use tfhint_syntax::{Node, TextEdit};
 
 use crate::context::Context;
@@ -9,15 +10,19 @@ use crate::edits::remove_item;
 pub(crate) fn check(cx: &mut Context<'_, '_>) {
     let module = cx.module;
     let providers = module.named_providers().map(|(name, _)| name).collect();
-    let unused: Vec<_> =
-        module.sound_declarations().filter(|found| is_unused(found, &providers, cx)).collect();
+    let unseen = OutOfSight::new(cx.project, module);
+    let unused: Vec<_> = module
+        .sound_declarations()
+        .filter(|found| is_unused(found, &providers, &unseen, cx))
+        .collect();
     let has_variable = unused.iter().any(|found| found.keyword() == "variable");
     let setters = if has_variable { words_of_setters(cx) } else { FxHashSet::default() };
     // The locals of one block are neighbours; if all of them go, so does the block.
     for group in unused.chunk_by(|a, b| a.block == b.block) {
         let block = group[0].block;
         let is_all = group[0].local().is_none() || group.len() == block.body().attributes().count();
-        let mut takes_block = is_all && group.iter().all(|found| may_remove(found, &setters, cx));
+        let mut takes_block =
+            is_all && group.iter().all(|found| may_remove(found, &setters, &unseen, cx));
         for &declaration in group {
             let Some(address) = declaration.address else { continue };
             let item: Option<Node<'_>> = if std::mem::take(&mut takes_block) {
@@ -25,7 +30,7 @@ pub(crate) fn check(cx: &mut Context<'_, '_>) {
             } else {
                 declaration
                     .local()
-                    .filter(|_| may_remove(declaration, &setters, cx))
+                    .filter(|_| may_remove(declaration, &setters, &unseen, cx))
                     .map(|local| *local)
             };
             let edits: Option<Vec<TextEdit>> = item.map(remove_item);
@@ -33,14 +38,17 @@ pub(crate) fn check(cx: &mut Context<'_, '_>) {
                 declaration.location(),
                 format!("The {} `{address}` is never used", address.noun()),
             )
-            .detail(consequence(address))
+            .detail(consequence(declaration, address))
             .unsafe_fix("Remove it", edits);
         }
     }
 }
 
-fn consequence(address: Address<'_>) -> &'static str {
+fn consequence(declaration: &Declaration<'_>, address: Address<'_>) -> &'static str {
     match address {
+        _ if declaration.check.is_some() => {
+            "No assertion of the check looks at it, so the check only notices if it cannot be read. Use it or remove it."
+        }
         Address::Variable(_) => {
             "Whoever sets it expects an effect, and gets none. Use it or remove it."
         }
@@ -55,54 +63,43 @@ fn consequence(address: Address<'_>) -> &'static str {
 fn is_unused<'a>(
     declaration: &Declaration<'a>,
     providers: &FxHashSet<ProviderName<'a>>,
+    unseen: &OutOfSight<'_, 'a>,
     cx: &Context<'_, 'a>,
 ) -> bool {
     let Some(address) = declaration.address else { return false };
     let is_candidate = match address {
         Address::Variable(_) => declaration.content.attribute("deprecated").is_none(),
         Address::Local(_) => true,
-        // A condition, or a failure inside a check, is a reason to read it.
-        Address::Resource { mode: Mode::Data, .. } => {
-            declaration.lifecycle.blocks.is_empty() && declaration.check.is_none()
-        }
+        // A condition is a reason to read it.
+        Address::Resource { mode: Mode::Data, .. } => declaration.lifecycle.blocks.is_empty(),
         Address::Provider(provider) => provider.alias.is_some() && !providers.contains(&provider),
         _ => false,
     };
     is_candidate
         && cx.module.references_to(declaration.id).all(|reference| reference.from == declaration.id)
-        && !cx.module.may_hide(address.name())
-        && !is_used_out_of_sight(declaration, address, cx)
-}
-
-/// Tests, files for the other dialect, overridden arguments, and other modules that link the file.
-fn is_used_out_of_sight<'a>(
-    declaration: &Declaration<'a>,
-    address: Address<'a>,
-    cx: &Context<'_, 'a>,
-) -> bool {
-    let name = address.to_string();
-    let hidden = cx.module.folder.files.iter().filter(|source| source.is_hidden);
-    // A test that reads a variable does not give it an effect.
-    let tests = cx.project.test_files(cx.module).filter(|_| declaration.keyword() != "variable");
-    let mut texts = hidden.chain(tests).map(|source| source.file.text());
-    texts.any(|text| mentions(text, &name))
-        || cx.module.overridden_text().any(|text| mentions(text, &name))
-        || cx.project.is_shared(declaration.block.file())
+        && !cx.project.is_shared(declaration.block.file())
+        && !unseen.may_use(address)
 }
 
 fn may_remove<'a>(
     declaration: &Declaration<'a>,
     setters: &FxHashSet<&str>,
+    unseen: &OutOfSight<'_, 'a>,
     cx: &mut Context<'_, 'a>,
 ) -> bool {
     let (Some(address), Some(name)) = (declaration.address, declaration.name()) else {
         return false;
     };
     // The author may have meant to use it.
-    let is_quoted = cx.module.quoted_addresses().contains(&address);
+    let is_quoted = unseen.is_in_a_string(address);
     let is_set = matches!(address, Address::Variable(name) if may_be_set(name, setters, cx));
     let place = declaration.local().map_or(*declaration.block, |_| *name);
-    declaration.overrides.is_empty() && !is_quoted && !is_set && !cx.is_silenced(place)
+    // Inside a check, a read that fails is itself a warning that someone may rely on.
+    declaration.check.is_none()
+        && declaration.overrides.is_empty()
+        && !is_quoted
+        && !is_set
+        && !cx.is_silenced(place)
 }
 
 /// Whether a caller, a variables file or a test sets the variable, or might unseen.

@@ -1,4 +1,5 @@
 use rustc_hash::FxHashSet;
+use tfhint_analyzer::usage::OutOfSight;
 use tfhint_analyzer::{Module, Project};
 use tfhint_providers::ProviderAddress;
 
@@ -13,14 +14,13 @@ pub(crate) fn check(cx: &mut Context<'_, '_>) {
         return;
     }
     let used: FxHashSet<_> = module.provider_uses().map(|(name, ..)| name).collect();
-    // Callers pass its aliases, and tests may use it.
-    let is_in_tests =
-        |name| cx.project.test_files(module).any(|source| source.file.text().contains(name));
+    let unseen = OutOfSight::new(cx.project, module);
+    // Callers pass its aliases.
     unused.retain(|entry| {
         let name = entry.name();
         !used.contains(name)
             && entry.aliases().next().is_none()
-            && !is_in_tests(name)
+            && !unseen.may_use_provider(name)
             && !cx.project.is_shared(entry.0.file())
     });
     // A folder with nothing else in it is a template for the requirements of others.
@@ -42,7 +42,7 @@ pub(crate) fn check(cx: &mut Context<'_, '_>) {
     }
 }
 
-/// `None` if any of those modules is not at hand.
+/// What the module and those below it use, under any local name. `None` if one of them is not at hand.
 fn needed_below<'a>(project: &Project<'a>, top: &Module<'a>) -> Option<FxHashSet<ProviderAddress>> {
     let (mut needed, mut seen, mut pending) =
         (FxHashSet::default(), FxHashSet::default(), vec![top]);
@@ -50,10 +50,11 @@ fn needed_below<'a>(project: &Project<'a>, top: &Module<'a>) -> Option<FxHashSet
         if !module.is_complete() {
             return None;
         }
-        if module.id != top.id {
-            let names: FxHashSet<_> = module.provider_uses().map(|(name, ..)| name).collect();
-            needed.extend(names.into_iter().filter_map(|name| module.provider_address(name)));
-        }
+        let mut names: FxHashSet<_> = module.provider_uses().map(|(name, ..)| name).collect();
+        let unseen = OutOfSight::new(project, module);
+        let required = module.requirements().into_iter().map(|entry| entry.name());
+        names.extend(required.filter(|name| module.id != top.id && unseen.template_may_call(name)));
+        needed.extend(names.into_iter().filter_map(|name| module.provider_address(name)));
         for call in module.all("module") {
             pending.extend(
                 Some(project.callee(module, call)?).filter(|callee| seen.insert(callee.id)),
