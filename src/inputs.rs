@@ -8,7 +8,7 @@ use tfhint_analyzer::plan::{Inputs, Setting, State};
 use tfhint_analyzer::{Options, Project, Role, Sources, closest};
 use tfhint_rules::Settings;
 
-use crate::output::Paths;
+use crate::output::{self, Paths};
 
 const VALUE: &str = "var";
 const FILE: &str = "var-file";
@@ -186,7 +186,15 @@ fn assignment_for(sources: &Sources<'_>, assignment: &str) -> Result<Setting> {
 fn read_state(path: &Path) -> Result<State> {
     let unusable = || format!("cannot use the state {}", path.display());
     let bytes = std::fs::read(path).into_diagnostic().wrap_err_with(unusable)?;
-    State::parse(bytes).into_diagnostic().wrap_err_with(unusable)
+    let state = State::parse(bytes).into_diagnostic().wrap_err_with(unusable)?;
+    if state.is_blank {
+        output::note(&format!(
+            "warning: the state {} is empty, so the plan assumes that nothing exists yet. \
+             A `terraform state pull` that fails also leaves an empty file.",
+            path.display()
+        ));
+    }
+    Ok(state)
 }
 
 /// The workspace that Terraform would use in `root`.

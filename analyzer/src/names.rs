@@ -54,6 +54,7 @@ pub fn is_engine_error(rule: &str) -> bool {
 }
 
 // These are also in the rule registry, which decides whether they are shown and fixed.
+pub const BLOCKED_MOVE: &str = "blocked-move";
 pub const DEFERRED_READ: &str = "deferred-read";
 pub const FAILED_CHECK: &str = "failed-check";
 pub const MISSING_MOVE_TARGET: &str = "missing-move-target";

@@ -63,19 +63,6 @@ impl<'a> Target<'a> {
         self.resource.map(|step| step.1).or_else(|| self.modules.last().map(|step| step.1))?
     }
 
-    /// Whether one of the two is, or is inside, the other, whatever their keys are.
-    pub(crate) fn overlaps(&self, other: &Self) -> bool {
-        let parts = |target: &Self| {
-            target
-                .modules
-                .iter()
-                .map(|step| Address::Module(step.0))
-                .chain(target.resource.map(|step| step.0))
-                .collect::<Vec<_>>()
-        };
-        parts(self).into_iter().zip(parts(other)).all(|(a, b)| a == b)
-    }
-
     pub(crate) fn is_constant(&self) -> bool {
         !self.keys().any(|key| matches!(key, Segment::Computed(_)))
     }

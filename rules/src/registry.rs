@@ -99,6 +99,7 @@ impl Rule {
 
 /// Sorted by name.
 pub static RULES: &[Rule] = &[
+    rule!("blocked-move", Warning, Check::Plan),
     rule!("comment-syntax", Hint, Check::File(comment_syntax::check))
         .off_by_default()
         .rewriting_comments()

@@ -290,3 +290,62 @@ fn a_move_into_a_module_that_is_switched_off_has_its_target() {
     workspace.write("main.tf", main("b"));
     assert_eq!(workspace.findings("plan"), ["main.tf:7 missing-move-target"]);
 }
+
+fn utf16(text: &str) -> Vec<u8> {
+    format!("\u{feff}{text}").encode_utf16().flat_map(u16::to_le_bytes).collect()
+}
+
+#[test]
+fn a_state_is_read_as_windows_saves_it_and_an_empty_one_is_named() {
+    let workspace = Workspace::main("resource \"terraform_data\" \"a\" {}\n");
+    let text = state(&[("a", "null", "é")]);
+    for bytes in [utf16(&text), format!("\u{feff}{text}\r\n").into_bytes()] {
+        workspace.write("state.json", bytes);
+        assert!(workspace.run("plan --state state.json").stdout.contains("1 to keep"));
+    }
+    for bytes in [Vec::new(), utf16("\r\n")] {
+        workspace.write("state.json", bytes);
+        let run = workspace.run("plan --state state.json");
+        assert!(run.status == 0 && run.stderr.contains("the state state.json is empty"));
+    }
+}
+
+#[test]
+fn a_named_variables_file_is_read_as_windows_saves_it_with_a_warning() {
+    let workspace = Workspace::main("variable \"a\" {}\noutput \"o\" { value = var.a }\n");
+    workspace.write("wide.tfvars", utf16("a = \"é\"\r\n"));
+    workspace.write("env/marked.tfvars.json", "\u{feff}{\"a\": \"é\"}");
+    for name in ["wide.tfvars", "env/marked.tfvars.json"] {
+        let plan = workspace.json(&format!("plan --var-file {name}"));
+        assert_eq!(plan["output_changes"]["o"]["after"], "é");
+        assert!(
+            workspace
+                .findings(&format!("plan --var-file {name}"))
+                .contains(&format!("{name}:1 fails-at-plan"))
+        );
+    }
+}
+
+#[test]
+fn an_object_that_its_provider_may_replace_has_no_certain_stored_values() {
+    let schema = r#"{"format_version": "1.0", "provider_schemas": {"registry.terraform.io/hashicorp/acme": {"resource_schemas":
+        {"acme_vm": {"block": {"attributes": {"id": {"type": "string", "computed": true},
+          "image": {"type": "string", "optional": true}, "zone": {"type": "string", "optional": true}}}}}}}}"#;
+    let state = r#"{"version": 4, "resources": [{"mode": "managed", "type": "acme_vm", "name": "a",
+        "instances": [{"attributes": {"id": "i-1", "image": "old", "zone": "east"}}]}]}"#;
+    let workspace = Workspace::with(&[("schema.json", schema), ("state.json", state)]);
+    let outputs = |zone: &str| {
+        workspace.write(
+            "main.tf",
+            format!(
+                "resource \"acme_vm\" \"a\" {{\n image = \"new\"\n {zone}\n lifecycle {{ ignore_changes = [image] }}\n}}\n\
+                 output \"o\" {{ value = [acme_vm.a.id, acme_vm.a.image] }}\n"
+            ),
+        );
+        let plan = workspace.json("plan --schema schema.json --state state.json");
+        plan["output_changes"]["o"]["after"].to_string()
+    };
+    assert_eq!(outputs("zone = \"east\""), r#"["i-1","old"]"#);
+    assert_eq!(outputs("zone = \"west\""), "[null,null]");
+    assert_eq!(outputs(""), r#"["i-1",null]"#);
+}

@@ -64,6 +64,12 @@ impl ModulePath {
 }
 
 impl InstanceAddress {
+    /// `None` unless `resource` is the address of a resource.
+    pub(super) fn new(module: ModulePath, resource: Address<'_>, key: Key) -> Option<Self> {
+        let Address::Resource { mode, kind, name } = resource else { return None };
+        Some(Self { module, mode, kind: kind.into(), name: name.into(), key })
+    }
+
     pub(super) fn with_key(&self, key: Key) -> Self {
         Self { key, ..self.clone() }
     }

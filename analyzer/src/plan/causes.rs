@@ -242,7 +242,7 @@ impl<'a> Walk<'_, 'a> {
 fn brief(value: &Value) -> String {
     let (ty, count) = (value.ty().with_article(), value.elements().len());
     let text = match value.kind() {
-        _ if value.marks().has(Marks::SECRET) => return "a secret".to_owned(),
+        _ if value.marks().has(Marks::CONFIDENTIAL) => return "a secret".to_owned(),
         ValueKind::Unknown => return "not known yet".to_owned(),
         ValueKind::Null => return "null".to_owned(),
         ValueKind::Sequence([]) | ValueKind::Mapping([], _) => return "empty".to_owned(),

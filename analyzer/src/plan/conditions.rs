@@ -55,7 +55,6 @@ impl<'a> Walk<'_, 'a> {
 
     pub(super) fn check(&mut self, check: &Declaration<'a>) {
         let summary = format!("`{}` fails", check.describe());
-        let before = self.findings.0.len();
         let results: Vec<_> = check
             .conditions()
             .map(|block| self.planned_condition(block, Severity::Warning, &summary, None))
@@ -66,18 +65,7 @@ impl<'a> Walk<'_, 'a> {
         } else {
             results.iter().all(Option::is_some).then_some(true)
         };
-        self.soften_since(before);
         let address = self.here().path.qualify(check.describe());
         self.planner().plan.checks.push((address, outcome));
-    }
-
-    /// Whatever goes wrong in a check only warns.
-    pub(super) fn soften_since(&mut self, first: usize) {
-        for finding in self.findings.0[first..]
-            .iter_mut()
-            .filter(|finding| finding.severity == Severity::Error)
-        {
-            (finding.severity, finding.rule) = (Severity::Warning, FAILED_CHECK);
-        }
     }
 }

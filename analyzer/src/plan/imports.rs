@@ -67,7 +67,9 @@ impl<'a> Walk<'_, 'a> {
         left.sort_by(|a, b| a.0.cmp(&b.0));
         for (address, (_, at)) in left {
             // An object that is in the state already is not imported again.
-            if self.absence(&address).is_some() && !self.planner().prior.contains_key(&address) {
+            if self.absence(&address).is_some()
+                && !self.planner().moved.objects.contains_key(&address)
+            {
                 self.findings
                     .error(UNDECLARED_REFERENCE, at, format!("There is no `{address}` to import into"))
                     .detail("Declare the resource, or let `terraform plan -generate-config-out` write it.");

@@ -8,11 +8,11 @@ use tfhint_values::Value;
 
 use super::State;
 use crate::eval::{self, Constant};
-use crate::names::{INVALID_ARGUMENT, UNDECLARED_VARIABLE_VALUE};
+use crate::names::{FAILS_AT_PLAN, INVALID_ARGUMENT, UNDECLARED_VARIABLE_VALUE};
 use crate::validate::{constant, read_variables_file};
 use crate::{
     Address, Declaration, FileKind, Findings, Location, Module, Project, first_non_constant,
-    is_automatic,
+    is_automatic, language,
 };
 
 /// What a plan is given from outside the configuration.
@@ -50,6 +50,8 @@ enum Source<'a> {
         origin: &'static str,
     },
     File(tfhint_syntax::Attribute<'a>),
+    /// From a file in an encoding that Terraform refuses.
+    Decoded(Given),
     /// Perhaps set by a file that was not read.
     Unread,
 }
@@ -91,6 +93,10 @@ pub(super) fn root_values<'a>(
             }
             Setting::File(path) => {
                 let Some(file) = project.sources().file(path) else { continue };
+                if let Some(decoded) = decoded_settings(root, file, findings) {
+                    sources.extend(decoded);
+                    continue;
+                }
                 read_variables_file(file, findings);
                 report_undeclared(root, file, findings);
                 sources.extend(settings_of(file));
@@ -106,6 +112,7 @@ pub(super) fn root_values<'a>(
                     value: approximate_if_unknown(constant(setting.value(), findings)),
                     at: setting.value().into(),
                 },
+                Source::Decoded(given) => given,
                 Source::Unread => {
                     Given { value: super::UNKNOWN_TO_US.clone(), at: variable.location() }
                 }
@@ -117,6 +124,36 @@ pub(super) fn root_values<'a>(
         ))
     };
     sources.into_iter().filter_map(given).collect()
+}
+
+/// The settings in a variables file that Windows saved as UTF-16, or as JSON with a byte-order mark.
+/// `None` for any other file, and if more than the encoding is wrong.
+fn decoded_settings<'a>(
+    root: &Module<'a>,
+    file: &File,
+    findings: &mut Findings,
+) -> Option<Vec<(&'a str, Source<'a>)>> {
+    let refusal = file.errors().first()?;
+    let text = tfhint_providers::decode_text(file.bytes().to_vec())?;
+    let text = text.trim_start_matches('\u{feff}');
+    let decoded = match file.is_json() {
+        true => File::parse_json(file.path(), text, &language::VARIABLES_FILE),
+        false => File::parse(file.path(), text),
+    };
+    let mut mistakes = Findings::default();
+    read_variables_file(&decoded, &mut mistakes);
+    let at = Location::new(file, refusal.span);
+    let setting = |setting: tfhint_syntax::Attribute<'_>| {
+        let name = root.find(Address::Variable(setting.name().text()))?.name()?.text();
+        let value = constant(setting.value(), &mut mistakes);
+        Some((name, Source::Decoded(Given { value, at: at.clone() })))
+    };
+    let settings = decoded.body().attributes().filter_map(setting).collect();
+    mistakes.0.is_empty().then(|| {
+        let detail = format!("tfhint has read it, but Terraform will not. {}", refusal.detail);
+        findings.warning(FAILS_AT_PLAN, at, &refusal.summary).detail(detail);
+        settings
+    })
 }
 
 /// A constant is unknown only after an error.

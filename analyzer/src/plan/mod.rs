@@ -19,6 +19,7 @@ mod outcome;
 mod planner;
 mod reads;
 mod renames;
+mod replacement;
 mod resources;
 mod state;
 mod stored;
@@ -39,6 +40,7 @@ use crate::eval::Console;
 use crate::names::MISSING_FILE;
 use crate::validate::{Frame, Knowledge, Walk};
 use crate::{Diagnostic, Extent, Findings, Module, Project, Severity};
+use moves::Moves;
 use planner::ModuleInstance;
 
 /// Of resources, data sources and modules together.
@@ -62,13 +64,14 @@ impl<'a> Project<'a> {
     fn plan(&self, root: &Module<'a>, inputs: &'a Inputs, is_cautious: bool) -> Plan {
         let mut walk = self.plan_walk(root, inputs);
         walk.planner().is_cautious = is_cautious;
+        let moves = Moves::of(self, root, inputs.state.as_ref());
+        walk.planner().moved =
+            inputs.state.as_ref().map(|state| moves.apply(state)).unwrap_or_default();
         walk.in_frame(Frame::default(), Walk::collect_imports);
         walk.walk_module(0);
+        walk.check_moves(&moves);
         for instance in 0..walk.planner().modules.len() {
-            walk.in_frame(Frame { instance, ..Frame::default() }, |walk| {
-                walk.check_moves();
-                walk.check_removals();
-            });
+            walk.in_frame(Frame { instance, ..Frame::default() }, Walk::check_removals);
         }
         walk.in_frame(Frame::default(), |walk| {
             walk.check_imports();
@@ -111,11 +114,8 @@ impl<'a> Project<'a> {
             inputs,
             root_values: inputs::root_values(self, root, inputs, &mut findings),
             modules: vec![ModuleInstance::new(root, ModulePath::default(), None)],
-            prior: inputs
-                .state
-                .as_ref()
-                .map(|state| moves::moved_objects(self, root, state))
-                .unwrap_or_default(),
+            moved: Default::default(),
+            unchanged: Default::default(),
             imports: Default::default(),
             has_unknown_import: false,
             created: Vec::new(),

@@ -86,26 +86,20 @@ pub(super) fn planned_terraform_data(configured: &Value, rest: Rest<'_>) -> Valu
             let stored = |name| {
                 object
                     .attribute(name, &Type::DYNAMIC)
-                    .map(|value| value.without_marks(Marks::SENSITIVE))
+                    .filter(|value| !value.deep_marks().has(Marks::SECRET))
             };
             let id = object
                 .attribute("id", &Type::STRING)
                 .unwrap_or_else(|| unknown_to_us(&Type::STRING));
-            let is_same = |name, value: &Value| object.has(name, value) == Some(true);
-            // Whether it is then updated or replaced is not predicted, so no error may hang on it.
-            match (is_same("triggers_replace", &triggers), is_same("input", &input)) {
-                (true, true) if input.deep_marks().has(Marks::SECRET) => {
-                    (id, unknown_to_us(input.ty()))
+            let output = match object.has("input", &input) {
+                Some(true) if input.deep_marks().has(Marks::SECRET) => unknown_to_us(input.ty()),
+                Some(true) => {
+                    stored("output").filter(|_| object.has_types).unwrap_or_else(|| input.clone())
                 }
-                (true, true) => (
-                    id,
-                    stored("output").filter(|_| object.has_types).unwrap_or_else(|| input.clone()),
-                ),
-                (true, false) => (id, new_output.marked(Marks::APPROXIMATE)),
-                (false, _) => {
-                    (new_id.marked(Marks::APPROXIMATE), new_output.marked(Marks::APPROXIMATE))
-                }
-            }
+                // An update is not predicted, so no error may hang on it.
+                _ => new_output.marked(Marks::APPROXIMATE),
+            };
+            (id, output)
         }
     };
     Value::object([
@@ -114,13 +108,4 @@ pub(super) fn planned_terraform_data(configured: &Value, rest: Rest<'_>) -> Valu
         ("output", output),
         ("triggers_replace", triggers),
     ])
-}
-
-/// With `ignore_changes`, an existing object keeps what the state has.
-pub(super) fn with_ignored(configured: &Value, ignored: impl Fn(&str) -> Option<Value>) -> Value {
-    Value::object(
-        configured
-            .entries()
-            .map(|(name, value)| (name.clone(), ignored(name).unwrap_or_else(|| value.clone()))),
-    )
 }

@@ -16,7 +16,8 @@ impl<'a> Walk<'_, 'a> {
     pub(super) fn note_orphans(&mut self, resource: &Declaration<'a>, address: &InstanceAddress) {
         let next = self
             .planner()
-            .prior
+            .moved
+            .objects
             .range(address.clone()..)
             .next()
             .map(|(left, _)| left.with_key(Key::None));
@@ -61,7 +62,8 @@ impl<'a> Walk<'_, 'a> {
         let root = self.module;
         let left: Vec<_> = self
             .planner()
-            .prior
+            .moved
+            .objects
             .iter()
             .map(|(address, prior)| (address.clone(), prior.address))
             .collect();

@@ -6,7 +6,8 @@ use rustc_hash::FxHashMap;
 use tfhint_values::Value;
 
 use super::inputs::Given;
-use super::moves::Prior;
+use super::moves::Moved;
+use super::state::Object;
 use super::{Inputs, InstanceAddress, Key, ModulePath, Plan};
 use crate::validate::{Frame, Walk};
 use crate::{Address, Declaration, DeclarationId, Diagnostic, Findings, Location, Module};
@@ -16,8 +17,9 @@ pub(crate) struct Planner<'w, 'a> {
     pub(super) root_values: FxHashMap<&'a str, Given>,
     /// The first is the root module.
     pub(super) modules: Vec<ModuleInstance<'w, 'a>>,
-    /// The objects of the state after the moves. Each is taken out when its instance is planned.
-    pub(super) prior: BTreeMap<InstanceAddress, Prior<'a>>,
+    pub(super) moved: Moved<'a>,
+    /// The objects without a schema that stay as the state has them.
+    pub(super) unchanged: FxHashMap<InstanceAddress, &'a Object>,
     /// The instances that `import` blocks name, with the id if it can be shown.
     pub(super) imports: FxHashMap<InstanceAddress, (Option<String>, Location)>,
     /// Whether an import has a target that tfhint cannot tell.

@@ -25,7 +25,7 @@ impl<'a> Walk<'_, 'a> {
         let (project, root) = (self.project, self.module);
         let planner = self.planner();
         let (created, prior) =
-            (std::mem::take(&mut planner.created), std::mem::take(&mut planner.prior));
+            (std::mem::take(&mut planner.created), std::mem::take(&mut planner.moved.objects));
         let mut by_kind: BTreeMap<&str, (Vec<_>, Vec<_>)> = BTreeMap::new();
         for change in
             planner.plan.changes.iter().filter(|change| matches!(change.action, Action::Destroy(_)))

@@ -1,19 +1,17 @@
 //! The instances of resources and data sources.
 
 use tfhint_syntax::Expr;
-use tfhint_values::{Marks, Type, Value};
+use tfhint_values::{Marks, Value};
 
 use super::expansion::gathered;
 use super::moves::Prior;
-use super::objects::{Rest, planned_object, planned_terraform_data, with_ignored};
-use super::state::Object;
-use super::{Action, Change, InstanceAddress, Key, UNKNOWN_TO_US, unknown_to_us};
+use super::objects::{Rest, planned_object, planned_terraform_data};
+use super::replacement::Existing;
+use super::{Action, Change, InstanceAddress, Key, UNKNOWN_TO_US};
 use crate::module::static_steps;
 use crate::names::CYCLE;
 use crate::validate::Walk;
-use crate::{
-    Address, Declaration, Meaning, Mode, Reference, Repetition, Segment, Site, StaticPath,
-};
+use crate::{Declaration, Meaning, Mode, Reference, Repetition, Segment, Site};
 
 impl<'a> Walk<'_, 'a> {
     pub(super) fn address_of(
@@ -21,14 +19,7 @@ impl<'a> Walk<'_, 'a> {
         resource: &Declaration<'a>,
         key: Key,
     ) -> Option<InstanceAddress> {
-        let Some(Address::Resource { mode, kind, name }) = resource.address else { return None };
-        Some(InstanceAddress {
-            module: self.here().path.clone(),
-            mode,
-            kind: kind.into(),
-            name: name.into(),
-            key,
-        })
+        InstanceAddress::new(self.here().path.clone(), resource.address?, key)
     }
 
     pub(super) fn planned_resource(&mut self, resource: &Declaration<'a>) -> Value {
@@ -84,9 +75,6 @@ impl<'a> Walk<'_, 'a> {
         };
         self.frame.itself = Some(value.clone());
         self.conditions_of_type(resource, "postcondition");
-        if resource.check.is_some() {
-            self.soften_since(0);
-        }
         value
     }
 
@@ -96,7 +84,7 @@ impl<'a> Walk<'_, 'a> {
         address: InstanceAddress,
         configured: &Value,
     ) -> Value {
-        let prior = self.claim(&address);
+        let prior = self.planner().moved.objects.remove(&address);
         let import = self.planner().imports.remove(&address).filter(|_| prior.is_none());
         let (action, rest) = match (&prior, import) {
             (Some(Prior { object, .. }), _) if object.is_tainted => (Action::Replace, Rest::Apply),
@@ -117,6 +105,13 @@ impl<'a> Walk<'_, 'a> {
                 self.planner().created.push((address.clone(), configured.clone()))
             }
             _ => {}
+        }
+        if let Some(Prior { object, .. }) = prior
+            && self.schemas.resource(resource).is_none()
+            && action == Action::Keep
+            && !(Existing { resource, configured, object }).may_be_replaced()
+        {
+            self.planner().unchanged.insert(address.clone(), object);
         }
         let after = self.object(resource, &address, configured, rest);
         let previous =
@@ -140,17 +135,17 @@ impl<'a> Walk<'_, 'a> {
         let Some(schema) = self.schemas.resource(resource).filter(|_| configured.is_known()) else {
             return UNKNOWN_TO_US.clone();
         };
-        let configured = match rest {
-            Rest::State(object) => with_ignored(configured, |name| {
-                ignored_value(resource, schema.ty().as_object()?.get(name)?, name, object)
-            }),
-            _ => configured.clone(),
+        let is_built_in = &*address.kind == "terraform_data";
+        let (configured, rest) = match rest {
+            Rest::State(object) => {
+                let existing = Existing { resource, configured, object };
+                // A replacement is not predicted, so no error may hang on what it would change.
+                let rest = if existing.may_be_replaced() { Rest::Provider } else { rest };
+                (existing.planned_arguments(schema, is_built_in), rest)
+            }
+            _ => (configured.clone(), rest),
         };
-        // Another resource may replace this one, which is not predicted.
-        let may_be_replaced = resource.lifecycle.attribute("replace_triggered_by").is_some()
-            && matches!(rest, Rest::State(_));
-        let rest = if may_be_replaced { Rest::Provider } else { rest };
-        if &*address.kind == "terraform_data" {
+        if is_built_in {
             planned_terraform_data(&configured, rest)
         } else {
             planned_object(schema, &configured, rest)
@@ -163,34 +158,15 @@ impl<'a> Walk<'_, 'a> {
         resource: &Declaration<'a>,
         at: Expr<'a>,
     ) -> Option<(Expr<'a>, Value)> {
-        let state =
-            self.planner().inputs.state.as_ref().filter(|_| resource.keyword() == "resource")?;
         let mut steps = static_steps(at);
         let key = match resource.repetition() {
-            _ if self.schemas.resource(resource).is_some() => return None,
+            _ if self.planner().unchanged.is_empty() => return None,
             Repetition::Single => Key::None,
             _ => Key::of_segment(Some(steps.next()?.0))?,
         };
         let (Segment::Name(name), step) = steps.next()? else { return None };
-        let is_planned = self.here().keys.get(&resource.id)?.as_ref()?.binary_search(&key).is_ok();
-        let object = state
-            .objects
-            .get(&self.address_of(resource, key)?)
-            .filter(|object| is_planned && !object.is_tainted)?;
+        let address = self.address_of(resource, key)?;
+        let object = self.planner().unchanged.get(&address)?;
         Some((step, object.untyped_attribute(name).filter(|_| resource.input(name).is_none())?))
     }
-}
-
-/// What an argument under `ignore_changes` is planned as. `None` if it is not ignored.
-fn ignored_value(
-    resource: &Declaration<'_>,
-    ty: &Type,
-    name: &str,
-    object: &Object,
-) -> Option<Value> {
-    let list = resource.lifecycle.value("ignore_changes")?;
-    let mut paths = list.as_tuple().into_iter().flatten().filter_map(StaticPath::of_maybe_quoted);
-    let is_whole = list.as_tuple().is_none()
-        || paths.find(|path| path.0[0] == Segment::Name(name))?.0.len() == 1;
-    Some(object.attribute(name, ty).filter(|_| is_whole).unwrap_or_else(|| unknown_to_us(ty)))
 }

@@ -1,6 +1,6 @@
 //! Reads a state file of version 4, or the output of `terraform show -json`.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use serde::Deserialize;
 use serde_json::Value as Json;
@@ -21,6 +21,8 @@ pub enum StateError {
     FormatVersion(String),
     #[error("it is encrypted; `tofu show -json` prints it in the clear")]
     Encrypted,
+    #[error("it is neither UTF-8 nor UTF-16; save it in one of these encodings")]
+    Encoding,
     #[error("it is a plan; run `terraform show -json` without a plan file")]
     Plan,
     #[error("it is neither a state file nor the output of `terraform show -json`")]
@@ -33,7 +35,11 @@ pub enum StateError {
 pub struct State {
     /// Managed resources only: data sources are read anew.
     pub(super) objects: BTreeMap<InstanceAddress, Object>,
+    /// Data sources, and instances that have only a deposed object. They too block a move.
+    other_addresses: BTreeSet<InstanceAddress>,
     pub(super) outputs: BTreeMap<String, Output>,
+    /// Whether the file held nothing but blanks.
+    pub is_blank: bool,
 }
 
 #[derive(Debug)]
@@ -106,7 +112,8 @@ struct Instance {
 
 impl State {
     pub fn parse(bytes: Vec<u8>) -> Result<Self, StateError> {
-        let text = tfhint_providers::decode_text(bytes).ok_or(StateError::Unrecognized)?;
+        let text = tfhint_providers::decode_text(bytes).ok_or(StateError::Encoding)?;
+        let text = text.trim_start_matches('\u{feff}');
         let malformed = |error: serde_json::Error| StateError::Malformed {
             line: error.line(),
             column: error.column(),
@@ -114,9 +121,9 @@ impl State {
         let mut state = Self::default();
         // `terraform state pull` prints nothing before the first apply.
         if text.trim().is_empty() {
-            return Ok(state);
+            return Ok(Self { is_blank: true, ..state });
         }
-        match serde_json::from_str(&text).map_err(malformed)? {
+        match serde_json::from_str(text).map_err(malformed)? {
             Header { encrypted_data: Some(_), .. } => return Err(StateError::Encrypted),
             Header { planned_values: Some(_), .. } => return Err(StateError::Plan),
             Header { version: Some(4), .. } => {}
@@ -129,7 +136,7 @@ impl State {
             Header { format_version: Some(_), .. } => {}
             _ => return Err(StateError::Unrecognized),
         }
-        let mut pending: Vec<Document> = vec![serde_json::from_str(&text).map_err(malformed)?];
+        let mut pending: Vec<Document> = vec![serde_json::from_str(text).map_err(malformed)?];
         while let Some(document) = pending.pop() {
             pending.extend(
                 document
@@ -140,13 +147,15 @@ impl State {
                     .chain(document.child_modules),
             );
             state.outputs.extend(document.outputs);
-            document
-                .resources
-                .into_iter()
-                .filter(|resource| resource.mode == "managed")
-                .try_for_each(|resource| state.add(resource))?;
+            document.resources.into_iter().try_for_each(|resource| state.add(resource))?;
         }
         Ok(state)
+    }
+
+    /// Every address that is taken.
+    pub(super) fn addresses(&self) -> impl Iterator<Item = &InstanceAddress> {
+        let others = self.other_addresses.iter().filter(|other| !self.objects.contains_key(other));
+        self.objects.keys().chain(others)
     }
 
     fn add(&mut self, resource: Resource) -> Result<(), StateError> {
@@ -159,7 +168,7 @@ impl State {
             .unwrap_or_default();
         let has_types = resource.address.is_none();
         let instances = if has_types { resource.instances } else { vec![resource.itself] };
-        for instance in instances.into_iter().filter(|instance| instance.deposed.is_none()) {
+        for instance in instances {
             let key = match &instance.index_key {
                 Json::String(name) => Key::Name((**name).into()),
                 other => other.as_u64().map_or(Key::None, |index| Key::Index(index as usize)),
@@ -176,8 +185,12 @@ impl State {
                 listed.chain(flagged.map(|(name, _)| &**name)).map(str::to_owned).collect();
             let is_tainted = instance.tainted || instance.status == "tainted";
             let (kind, name) = ((*resource.kind).into(), (*resource.name).into());
-            let address =
-                InstanceAddress { module: module.clone(), mode: Mode::Managed, kind, name, key };
+            let mode = if resource.mode == "managed" { Mode::Managed } else { Mode::Data };
+            let address = InstanceAddress { module: module.clone(), mode, kind, name, key };
+            if mode == Mode::Data || instance.deposed.is_some() {
+                self.other_addresses.insert(address);
+                continue;
+            }
             self.objects.insert(
                 address,
                 Object {

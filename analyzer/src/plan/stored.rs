@@ -37,6 +37,18 @@ impl Object {
         self.attribute(name, &ty)
     }
 
+    /// Whether the attribute is stored, and is not what providers store for "not set".
+    pub(super) fn holds_something(&self, name: &str) -> bool {
+        self.attributes.get(name).is_some_and(|stored| match stored {
+            Json::Null => false,
+            Json::Bool(value) => *value,
+            Json::Number(number) => number.as_f64() != Some(0.0),
+            Json::String(text) => !text.is_empty(),
+            Json::Array(items) => !items.is_empty(),
+            Json::Object(members) => !members.is_empty(),
+        })
+    }
+
     /// Whether the stored attribute is this value, as far as JSON can tell. `None` if it cannot.
     pub(super) fn has(&self, name: &str, value: &Value) -> Option<bool> {
         let stored = self.attributes.get(name).filter(|_| value.is_wholly_known())?;

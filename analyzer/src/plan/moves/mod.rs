@@ -1,0 +1,155 @@
+//! Moves: those that `moved` blocks ask for, and those that adding or removing `count` implies.
+
+mod apply;
+mod checks;
+mod order;
+mod place;
+
+use rustc_hash::{FxHashMap, FxHashSet};
+use tfhint_syntax::Expr;
+
+pub(super) use apply::{Moved, Prior};
+
+use super::state::State;
+use super::{InstanceAddress, Key, MAX_INSTANCES, ModulePath};
+use crate::target::Target;
+use crate::{Address, Declaration, Module, ModuleId, Project, Repetition};
+use order::Order;
+use place::{Place, Step};
+
+/// A `moved` block, with its addresses as they are written.
+#[derive(Clone)]
+struct MovedBlock<'a> {
+    from: Target<'a>,
+    to: Target<'a>,
+    from_at: Expr<'a>,
+    to_at: Expr<'a>,
+}
+
+/// A move, with addresses that start at the root module.
+struct Move<'a> {
+    from: Place<'a>,
+    to: Place<'a>,
+    /// How many calls lie between the root and the module that asks for it.
+    depth: usize,
+    /// `None` for an implied move.
+    block: Option<MovedBlock<'a>>,
+}
+
+/// All the moves of a configuration.
+pub(super) struct Moves<'a> {
+    all: Vec<Move<'a>>,
+    order: Order,
+}
+
+impl<'a> MovedBlock<'a> {
+    /// `None` for a malformed block, which validation reports.
+    fn read(block: &Declaration<'a>) -> Option<Self> {
+        let (from_at, to_at) = (block.content.value("from")?, block.content.value("to")?);
+        let (from, to) = (Target::of(from_at)?, Target::of(to_at)?);
+        (from.resource.is_some() == to.resource.is_some()).then_some(Self {
+            from,
+            to,
+            from_at,
+            to_at,
+        })
+    }
+
+    /// Without a key on either side, all the instances move and keep their keys.
+    fn is_whole(&self) -> bool {
+        self.from.last_key().is_none() && self.to.last_key().is_none()
+    }
+
+    /// The move that the block asks for in the module at `base`.
+    fn at(self, base: &[Step<'a>]) -> Option<Move<'a>> {
+        let place = |target| Place::below(base, target, self.is_whole());
+        let (from, to) = (place(&self.from)?, place(&self.to)?);
+        Some(Move { from, to, depth: base.len(), block: Some(self) })
+    }
+}
+
+impl<'a> Moves<'a> {
+    pub(super) fn of(project: &Project<'a>, root: &Module<'a>, state: Option<&'a State>) -> Self {
+        let mut search = Search { project, found: Vec::new(), without_moves: FxHashSet::default() };
+        search.visit(root, &mut Vec::new());
+        let mut all = search.found;
+        let implied = state.map(|state| implied_moves(project, root, state, &all));
+        all.extend(implied.into_iter().flatten());
+        Self { order: Order::of(&all), all }
+    }
+}
+
+/// Collects the `moved` blocks of a module once for each path of calls that leads to it.
+struct Search<'p, 'a> {
+    project: &'p Project<'a>,
+    found: Vec<Move<'a>>,
+    /// The modules that have no move in them or below them.
+    without_moves: FxHashSet<ModuleId>,
+}
+
+impl<'a> Search<'_, 'a> {
+    fn visit(&mut self, module: &Module<'a>, path: &mut Vec<Step<'a>>) {
+        let before = self.found.len();
+        // Paths can multiply at each level. A plan with so many has too many instances anyway.
+        if before > MAX_INSTANCES || self.without_moves.contains(&module.id) {
+            return;
+        }
+        let blocks = module.all("moved").filter_map(MovedBlock::read);
+        self.found.extend(blocks.filter_map(|block| block.at(path)));
+        for call in module.all("module") {
+            if let Some((child, object)) = self.project.callee(module, call).zip(call.address) {
+                path.push(Step { object, key: None });
+                self.visit(child, path);
+                path.pop();
+            }
+        }
+        self.without_moves.extend((self.found.len() == before).then_some(module.id));
+    }
+}
+
+/// When `count` is added to a resource or taken away, its first instance moves by itself, unless a
+/// `moved` block names the resource. Only the address in the state counts, not one after a move.
+fn implied_moves<'a>(
+    project: &Project<'a>,
+    root: &Module<'a>,
+    state: &'a State,
+    written: &[Move<'a>],
+) -> Vec<Move<'a>> {
+    let mut named: FxHashMap<Address<'a>, Vec<&Place<'a>>> = FxHashMap::default();
+    for end in written.iter().flat_map(|found| [&found.from, &found.to]) {
+        end.resource().inspect(|&resource| named.entry(resource).or_default().push(end));
+    }
+    let implied = |address: &'a InstanceAddress| {
+        let modules = modules_along(project, root, &address.module);
+        let resource = modules.get(address.module.0.len())?.find(address.resource())?;
+        let key = match (resource.repetition(), &address.key) {
+            (Repetition::Count(_), Key::None) => Key::Index(0),
+            (Repetition::Single, Key::Index(0)) => Key::None,
+            _ => return None,
+        };
+        let mut ends = named.get(&address.resource()).into_iter().flatten();
+        if ends.any(|end| end.is_in(&address.module)) {
+            return None;
+        }
+        let (from, to) = (Place::of(address, address.key.clone()), Place::of(address, key));
+        Some(Move { from, to, depth: 0, block: None })
+    };
+    let firsts = state.addresses().filter(|found| matches!(found.key, Key::None | Key::Index(0)));
+    firsts.filter_map(implied).collect()
+}
+
+/// The modules on the way to an address, from the root, as far as they are configured.
+pub(super) fn modules_along<'p, 'a>(
+    project: &'p Project<'a>,
+    root: &'p Module<'a>,
+    path: &ModulePath,
+) -> Vec<&'p Module<'a>> {
+    let mut modules = vec![root];
+    for (name, _) in &path.0 {
+        let Some(&caller) = modules.last() else { break };
+        let call = caller.find(Address::Module(name));
+        let Some(child) = call.and_then(|call| project.callee(caller, call)) else { break };
+        modules.push(child);
+    }
+    modules
+}

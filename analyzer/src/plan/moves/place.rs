@@ -1,0 +1,102 @@
+//! One end of a move: an address from the root module, in which a key may stand for every key.
+
+use crate::Address;
+use crate::plan::{InstanceAddress, Key, ModulePath};
+use crate::target::Target;
+
+/// A module call or a resource.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(super) struct Step<'a> {
+    pub(super) object: Address<'a>,
+    /// `None` stands for all its instances.
+    pub(super) key: Option<Key>,
+}
+
+/// Module calls, and perhaps a resource after them.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(super) struct Place<'a>(pub(super) Vec<Step<'a>>);
+
+impl<'a> Place<'a> {
+    /// What `target` names when it is written in the module at `base`.
+    pub(super) fn below(base: &[Step<'a>], target: &Target<'a>, is_whole: bool) -> Option<Self> {
+        let calls = target.modules.iter().map(|&(name, key)| (Address::Module(name), key));
+        let mut steps = base.to_vec();
+        for (object, key) in calls.chain(target.resource) {
+            steps.push(Step { object, key: Some(Key::of_segment(key)?) });
+        }
+        if is_whole {
+            steps.last_mut()?.key = None;
+        }
+        Some(Self(steps))
+    }
+
+    /// The instance with this key of the resource at `address`.
+    pub(super) fn of(address: &'a InstanceAddress, key: Key) -> Self {
+        let call = |(name, key): &'a (_, Key)| {
+            let name: &std::sync::Arc<str> = name;
+            Step { object: Address::Module(name), key: Some(key.clone()) }
+        };
+        let resource = Step { object: address.resource(), key: Some(key) };
+        Self(address.module.0.iter().map(call).chain([resource]).collect())
+    }
+
+    /// `None` if it names a module.
+    pub(super) fn resource(&self) -> Option<Address<'a>> {
+        self.0.last().map(|step| step.object).filter(|object| object.mode().is_some())
+    }
+
+    pub(super) fn calls(&self) -> &[Step<'a>] {
+        &self.0[..self.0.len() - usize::from(self.resource().is_some())]
+    }
+
+    /// `None` if it names all the instances of its call or resource.
+    pub(super) fn key(&self) -> Option<&Key> {
+        self.0.last()?.key.as_ref()
+    }
+
+    pub(super) fn objects(&self) -> impl Iterator<Item = Address<'a>> {
+        self.0.iter().map(|step| step.object)
+    }
+
+    /// Whether its calls lead to `module`, or to a module above that.
+    pub(super) fn leads_towards(&self, module: &ModulePath) -> bool {
+        self.calls().len() <= module.0.len()
+            && self.calls().iter().zip(&module.0).all(|(step, (name, key))| {
+                step.object.name() == &**name && step.key.as_ref().is_none_or(|own| own == key)
+            })
+    }
+
+    /// Whether its calls lead to exactly `module`.
+    pub(super) fn is_in(&self, module: &ModulePath) -> bool {
+        self.calls().len() == module.0.len() && self.leads_towards(module)
+    }
+
+    /// Whether some object can be in both, as far as the shorter of the two goes.
+    fn meets(&self, other: &Self) -> bool {
+        self.0.iter().zip(&other.0).all(|(own, other)| {
+            own.object == other.object
+                && (own.key.is_none() || other.key.is_none() || own.key == other.key)
+        })
+    }
+
+    /// Whether a move from here takes up where a move to `other` ends.
+    pub(super) fn continues(&self, other: &Self) -> bool {
+        let is_same_sort =
+            self.resource().is_none() || self.key().is_some() == other.key().is_some();
+        self.0.len() == other.0.len() && is_same_sort && self.meets(other)
+    }
+
+    /// Whether it names a part of `outer`: something in that module, or one instance of several.
+    pub(super) fn is_inside(&self, outer: &Self) -> bool {
+        let is_one_of_all =
+            self.0.len() == outer.0.len() && self.key().is_some() && outer.key().is_none();
+        (self.0.len() > outer.0.len() || is_one_of_all) && self.meets(outer)
+    }
+
+    /// The same place within one instance of the module that asks for the move.
+    pub(super) fn within(&self, module: &ModulePath) -> Self {
+        let mut steps = self.0.clone();
+        steps.iter_mut().zip(&module.0).for_each(|(step, (_, key))| step.key = Some(key.clone()));
+        Self(steps)
+    }
+}
