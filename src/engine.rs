@@ -1,10 +1,13 @@
 //! The options of every command that analyses modules, and the loading that they steer.
 
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use clap::{Args, ValueEnum};
 use miette::{IntoDiagnostic, Result, bail, miette};
-use tfhint_analyzer::{Dialect, Disk, Extent, FileSystem, Options, ReadFailure, Sources};
+use tfhint_analyzer::{
+    Dialect, Disk, Extent, FileSystem, Options, Project, ReadFailure, Secrets, Sources,
+};
 use tfhint_rules::{Choices, Selection, Settings};
 
 use crate::output::{self, Paths};
@@ -84,6 +87,10 @@ impl EngineArguments {
     }
 }
 
+pub(crate) fn secrets_in(sources: &Sources<'_>, options: &Options) -> Arc<Secrets> {
+    Project::new(sources, options).secrets().clone()
+}
+
 /// Leaves out the lint rules, for the commands that stand in for Terraform's.
 pub(crate) fn without_lint_rules() -> Choices {
     Choices { ignore: Selection::matching(|rule| !rule.is_from_engine()), ..Choices::default() }
@@ -100,14 +107,27 @@ fn load<'d>(
     let mut broken = Vec::new();
     for remarks in settings.remarks(&sources).iter().filter(|remarks| !remarks.mistakes.is_empty())
     {
-        output::print_errors(&remarks.mistakes, &|_| Some(&remarks.file), true)
-            .into_diagnostic()?;
+        output::print_errors(
+            &remarks.mistakes,
+            &|_| Some(&remarks.file),
+            &Secrets::default(),
+            true,
+        )
+        .into_diagnostic()?;
         broken.push(Paths::new().show(remarks.file.path()));
     }
     if !broken.is_empty() {
         bail!("cannot use the settings in {}", broken.join(", "));
     }
     Ok(sources)
+}
+
+/// The path under which a file is loaded. The file itself need not exist.
+pub(crate) fn in_real_folder(name: &Path) -> std::io::Result<PathBuf> {
+    let absolute = std::path::absolute(name)?;
+    Ok(Disk
+        .real_path(absolute.parent().unwrap_or(&absolute))?
+        .join(absolute.file_name().unwrap_or_default()))
 }
 
 pub(crate) fn unreadable(failure: ReadFailure) -> miette::Report {

@@ -3,6 +3,7 @@
 use std::cell::{OnceCell, RefCell};
 use std::collections::BTreeSet;
 use std::path::PathBuf;
+use std::sync::Arc;
 
 use rayon::prelude::*;
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -14,8 +15,8 @@ use crate::origins::Searched;
 use crate::plan::{Inputs, Plan};
 use crate::validate::{self, Facts};
 use crate::{
-    Argument, Diagnostic, FileKind, Findings, Location, Module, Project, Role, Schemas, Severity,
-    checks, is_automatic,
+    Argument, Diagnostic, FileKind, Findings, Location, Module, Project, Role, Schemas, Secrets,
+    Severity, checks, is_automatic,
 };
 
 #[derive(Default)]
@@ -38,11 +39,13 @@ pub struct Unchecked {
     pub gaps: Vec<String>,
 }
 
-#[derive(Debug, Default)]
+#[derive(Default)]
 pub struct Report {
     /// Sorted by file and position.
     pub diagnostics: Vec<Diagnostic>,
     pub unchecked: Unchecked,
+    /// What no excerpt may show. The words of the findings are free of it already.
+    pub secrets: Arc<Secrets>,
     /// One for each root module that was planned. Their findings are among the others.
     pub plans: Vec<Plan>,
     /// The folders where a bug of tfhint's ended the work, each with its message.
@@ -125,6 +128,8 @@ impl<'a> Project<'a> {
         report.diagnostics.retain(|found| !excluded.contains(&found.location.path));
         report.diagnostics.par_sort_by(|a, b| order(a).cmp(&order(b)));
         report.diagnostics.dedup_by(|a, b| order(a) == order(b));
+        report.secrets = self.secrets().clone();
+        report.diagnostics.par_iter_mut().for_each(|finding| report.secrets.conceal(finding));
         report
     }
 

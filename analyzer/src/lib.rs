@@ -27,6 +27,7 @@ mod paths;
 mod project;
 mod removed_functions;
 mod schemas;
+mod secrets;
 mod sources;
 mod target;
 mod validate;
@@ -48,6 +49,7 @@ pub use module::{
 };
 pub use project::Project;
 pub use schemas::{BadLockFile, Schemas, section};
+pub use secrets::Secrets;
 pub use sources::{
     Extent, FileKind, Folder, Preferences, ReadFailure, Role, SourceFile, Sources, called_folders,
     folders_with_variables_files, is_automatic, is_local, repository_root, terraform_folders,

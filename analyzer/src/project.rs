@@ -1,7 +1,7 @@
 //! All the modules of a run, and what follows from how they call each other.
 
 use std::path::Path;
-use std::sync::OnceLock;
+use std::sync::{Arc, OnceLock};
 
 use rayon::prelude::*;
 use rustc_hash::FxHashSet;
@@ -17,7 +17,7 @@ use crate::usage::TestFiles;
 use crate::validate::{self, Interface, Outputs, Port};
 use crate::{
     Declaration, DeclarationId, Diagnostic, Extent, FileKind, Folder, Module, ModuleId, Options,
-    Role, Sources, mentions,
+    Role, Secrets, Sources, mentions,
 };
 
 pub struct Project<'a> {
@@ -30,6 +30,7 @@ pub struct Project<'a> {
     linked_files: FxHashSet<&'a Path>,
     strays: OnceLock<Strays<'a>>,
     pub(crate) test_files: OnceLock<TestFiles<'a>>,
+    secrets: OnceLock<Arc<Secrets>>,
     pub(crate) failures: Failures,
 }
 
@@ -83,6 +84,7 @@ impl<'a> Project<'a> {
             linked_files: links.map(|source| &*source.real_path).collect(),
             strays: OnceLock::new(),
             test_files: OnceLock::new(),
+            secrets: OnceLock::new(),
             failures,
         }
     }
@@ -199,6 +201,11 @@ impl<'a> Project<'a> {
     pub fn is_fully_known(&self, module: &Module<'a>) -> bool {
         self.schemas(module).missing.is_empty()
             && module.all("module").all(|call| self.callee(module, call).is_some())
+    }
+
+    /// The text that no output may show.
+    pub fn secrets(&self) -> &Arc<Secrets> {
+        self.secrets.get_or_init(|| Arc::new(Secrets::of(self)))
     }
 
     /// The type, default and marks of a variable or an output.

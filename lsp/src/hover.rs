@@ -2,9 +2,9 @@
 
 use std::fmt::Display;
 
-use tfhint_analyzer::{Address, Declaration, Module};
+use tfhint_analyzer::{Address, Declaration, Location, Module};
 use tfhint_syntax::{Attribute, Block, Call, Expr, ExprKind, Name, Node, Span, Splat};
-use tfhint_values::Value;
+use tfhint_values::{Marks, Value};
 use tower_lsp_server::ls_types::{
     Hover, HoverContents, MarkupContent, MarkupKind, TextDocumentPositionParams,
 };
@@ -24,11 +24,12 @@ impl Server {
         let sources = self.load_all_users(place).unwrap_or_else(|| self.load_to_navigate(place));
         self.within(&sources, place, |view| {
             let node = view.node()?;
-            let (span, text) = view
+            let (span, mut text) = view
                 .mention()
                 .and_then(|mention| declaration(&view, mention))
                 .or_else(|| Some((node.span(), name(&view, Name::cast(node)?)?)))
                 .or_else(|| expression(&view, node))?;
+            view.project.secrets().conceal_text(&mut text, &Location::new(view.file, span));
             let contents = HoverContents::Markup(markdown(text));
             Some(Hover { contents, range: Some(self.lines(view.file).range(span)) })
         })
@@ -54,13 +55,21 @@ fn page(heading: &str, paragraphs: &[&str]) -> String {
 
 fn field_page(field: &Field, value: Option<(&str, &Value)>) -> String {
     let mut heading = field.name.clone();
-    if let Some(ty) = field.ty.as_ref() {
-        heading += &format!(": {}", shortened(ty, MAX_CHARACTERS));
+    let is_secret = value.is_some_and(|(_, value)| value.deep_marks().has(Marks::CONFIDENTIAL));
+    match &field.ty {
+        // The type of an object repeats its keys.
+        Some(ty)
+            if is_secret
+                && value.is_some_and(|(label, value)| label == "value" && value.is_known()) =>
+        {
+            heading += &format!(": {}", ty.friendly_name())
+        }
+        Some(ty) => heading += &format!(": {}", shortened(ty, MAX_CHARACTERS)),
+        None => {}
     }
-    // Printing a value leaves out its sensitive parts.
     if let Some((label, value)) = value.filter(|(_, value)| value.is_known() && !field.is_sensitive)
     {
-        heading += &format!("\n{label} = {}", shortened(value, MAX_CHARACTERS));
+        heading += &format!("\n{label} = {}", shortened(value.quoted_in_message(), MAX_CHARACTERS));
     }
     page(&heading, &[&field.traits().collect::<Vec<_>>().join(", "), &field.description])
 }
@@ -71,9 +80,12 @@ fn declaration<'a>(view: &View<'_, 'a>, mention: Mention<'a>) -> Option<(Span, S
     let text = match mention.target.address {
         Address::Variable(_) => {
             let default = view.project.port(module, found).and_then(|port| port.default.as_ref());
+            let default = default.zip(found.content.value("default"));
+            let default =
+                default.map(|(value, written)| as_secret_if_it_sets_one(view, written, value));
             field_page(
                 &Field { name, ..Field::of_port(view, module, found) },
-                default.map(|value| ("default", value)),
+                default.as_ref().map(|value| ("default", value)),
             )
         }
         Address::Local(_) | Address::Output(_) => {
@@ -99,7 +111,17 @@ fn value_of<'a>(
     declaration: &Declaration<'a>,
 ) -> Option<Value> {
     let expr = declaration.local().or(declaration.meta_argument("value"))?.value();
-    View { module, ..*view }.analyze(|analysis| analysis.value(expr).cloned())
+    let value = View { module, ..*view }.analyze(|analysis| analysis.value(expr).cloned())?;
+    let is_marked =
+        ["sensitive", "ephemeral"].iter().any(|flag| declaration.flag(flag) == Some(true));
+    let marks = if is_marked { Marks::SENSITIVE } else { Marks::NONE };
+    Some(as_secret_if_it_sets_one(view, expr, &value).marked(marks))
+}
+
+/// Text is not sensitive to Terraform before it reaches a sensitive variable, but it is to a user.
+fn as_secret_if_it_sets_one(view: &View<'_, '_>, written: Expr<'_>, value: &Value) -> Value {
+    let is_secret = view.project.secrets().is_in(&written.into());
+    value.clone().marked(if is_secret { Marks::SENSITIVE } else { Marks::NONE })
 }
 
 fn description<'p, 'a>(view: &View<'p, 'a>, block: Block<'a>) -> &'p str {
@@ -137,12 +159,15 @@ fn expression<'a>(view: &View<'_, 'a>, node: Node<'a>) -> Option<(Span, String)>
     let (expr, value) = view.analyze(|analysis| {
         chain.clone().find_map(|expr| Some((expr, analysis.value(expr)?.clone())))
     })?;
+    let value = as_secret_if_it_sets_one(view, expr, &value);
     let documented = || {
         let ExprKind::GetAttribute { base, name } = expr.kind() else { return None };
         schema_of(view, base).fields(view).into_iter().find(|field| field.name == name.text())
     };
+    let text = view.project.secrets().masked_text(view.file);
+    let source = text.get(expr.span().range()).unwrap_or_default();
     let name = attribute_name(expr).map_or_else(
-        || shortened(expr.source().lines().next().unwrap_or(""), 60),
+        || shortened(source.lines().next().unwrap_or(""), 60),
         |name| name.text().into(),
     );
     let field = Field {

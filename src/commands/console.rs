@@ -72,7 +72,9 @@ fn print_answer<'a>(
                     .file(path)
                     .or_else(|| console.lines().iter().find(|line| **line.path() == *path))
             };
-            output::print_errors(&errors, &find, may_color).into_diagnostic().map(|()| false)
+            output::print_errors(&errors, &find, project.secrets(), may_color)
+                .into_diagnostic()
+                .map(|()| false)
         }
     }
 }

@@ -1,15 +1,21 @@
+use std::cell::LazyCell;
 use std::collections::HashSet;
-use std::io::{self, Read};
+use std::io::{self, Read, Write};
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
+use std::sync::Arc;
 
 use clap::{Arg, ArgAction, Args};
 use miette::{IntoDiagnostic, Result, WrapErr, bail};
 use rayon::prelude::*;
-use tfhint_analyzer::{Disk, FileSystem, StagedWrite};
+use tfhint_analyzer::{
+    Disk, Extent, FileKind, FileSystem, Options, Overlay, Secrets, Sources, StagedWrite,
+};
+use tfhint_rules::{Choices, Settings};
 use tfhint_syntax::{File, MAX_FILE_BYTES};
 
-use crate::output;
+use crate::engine::{in_real_folder, secrets_in};
+use crate::output::{self, Patch};
 
 /// As `terraform fmt -check` exits.
 const UNFORMATTED: u8 = 3;
@@ -90,33 +96,40 @@ pub(crate) fn run(arguments: &Arguments) -> Result<ExitCode> {
         }
     }
     leave_out_links_elsewhere(&arguments.paths, &mut files);
-    let outcome = |path| {
-        Disk.read(path)
-            .map_or_else(Outcome::Unreadable, |bytes| Outcome::of(File::parse(path, bytes)))
+    let outcome = |path: &Path| {
+        let parse = |bytes| File::parse(in_real_folder(path).as_deref().unwrap_or(path), bytes);
+        Disk.read(path).map_or_else(Outcome::Unreadable, |bytes| Outcome::of(parse(bytes)))
     };
     let outcomes: Vec<_> = files.par_iter().map(|path| outcome(path)).collect();
+    // Most runs show no text, and so need not find out which is secret.
+    let secrets = LazyCell::new(|| secrets_around(&outcomes));
 
     let (mut has_failed, mut differs) = (false, false);
     let (mut listing, mut written) = (Vec::new(), HashSet::new());
-    for (path, outcome) in files.iter().zip(outcomes) {
+    for (path, outcome) in files.iter().zip(&outcomes) {
         let name = output::printable(&path.strip_prefix(".").unwrap_or(path).to_string_lossy())
             .into_owned();
         let done = match outcome {
             Outcome::Formatted => Ok(()),
-            Outcome::Unreadable(error) => Err(error),
+            Outcome::Unreadable(error) => Err(io::Error::other(error.to_string())),
             Outcome::Invalid(file) => {
                 has_failed = true;
-                output::print_syntax_errors(&file, !arguments.no_color)
+                output::print_syntax_errors(file, &secrets[0], !arguments.no_color)
             }
             Outcome::Differs(file, formatted) => {
                 differs = true;
-                describe(arguments, &name, &file, &formatted, &mut listing).into_diagnostic()?;
+                if arguments.list {
+                    listing.extend(format!("{name}\n").bytes());
+                }
+                if arguments.diff {
+                    write_diff(&mut listing, &name, file, formatted, &secrets).into_diagnostic()?;
+                }
                 // Two names can be links to one file.
                 let is_due = arguments.write
                     && !arguments.check
                     && written.insert(Disk.real_path(path).ok());
                 if is_due {
-                    StagedWrite::new(path, file.bytes(), &formatted).and_then(StagedWrite::commit)
+                    StagedWrite::new(path, file.bytes(), formatted).and_then(StagedWrite::commit)
                 } else {
                     Ok(())
                 }
@@ -153,21 +166,37 @@ fn leave_out_links_elsewhere(given: &[PathBuf], files: &mut Vec<PathBuf>) {
     }
 }
 
-fn describe(
-    arguments: &Arguments,
+/// The secrets in the files, before and after they are formatted. A variables file may be far from
+/// its module, so the whole repository is read.
+fn secrets_around(outcomes: &[Outcome]) -> [Arc<Secrets>; 2] {
+    let (mut before, mut after) = (Overlay(Default::default()), Overlay(Default::default()));
+    for outcome in outcomes {
+        let (file, formatted) = match outcome {
+            Outcome::Differs(file, formatted) => (file, &formatted[..]),
+            Outcome::Invalid(file) => (file, file.bytes()),
+            Outcome::Formatted | Outcome::Unreadable(_) => continue,
+        };
+        before.0.insert(file.path().to_path_buf(), file.bytes().to_vec());
+        after.0.insert(file.path().to_path_buf(), formatted.to_vec());
+    }
+    let known = before.0.keys().filter(|path| FileKind::of_path(path).is_some());
+    let paths: Vec<_> = known.cloned().collect();
+    [before, after].map(|disk| {
+        let settings = Settings::new(&disk, Choices::default());
+        let sources = Sources::load(&disk, &paths, Extent::TreeWithCallers, &settings);
+        sources.map(|sources| secrets_in(&sources, &Options::default())).unwrap_or_default()
+    })
+}
+
+fn write_diff(
+    out: &mut dyn Write,
     name: &str,
     file: &File,
     formatted: &[u8],
-    out: &mut Vec<u8>,
+    secrets: &[Arc<Secrets>; 2],
 ) -> io::Result<()> {
-    if arguments.list {
-        out.extend(format!("{name}\n").bytes());
-    }
-    if arguments.diff {
-        output::write_diff(out, ["old", "new"], name, file.bytes(), formatted)
-    } else {
-        Ok(())
-    }
+    let patch = Patch { sides: ["old", "new"], secrets: [&secrets[0], &secrets[1]] };
+    patch.write(out, file.path(), name, [file.bytes(), formatted])
 }
 
 fn standard_input(arguments: &Arguments) -> Result<ExitCode> {
@@ -177,13 +206,18 @@ fn standard_input(arguments: &Arguments) -> Result<ExitCode> {
         .read_to_end(&mut bytes)
         .into_diagnostic()
         .wrap_err("cannot read standard input")?;
-    let file = File::parse("<stdin>", bytes);
+    let file = Arc::new(File::parse("<stdin>", bytes));
     let Some(formatted) = tfhint_syntax::format(&file) else {
-        output::print_syntax_errors(&file, !arguments.no_color).into_diagnostic()?;
+        output::print_syntax_errors(&file, &Secrets::in_lone_file(&file), !arguments.no_color)
+            .into_diagnostic()?;
         return Ok(crate::FAILURE.into());
     };
     output::to_stdout(|out| match (arguments.diff, arguments.check) {
-        (true, _) => output::write_diff(out, ["old", "new"], "<stdin>", file.bytes(), &formatted),
+        (true, _) => {
+            let after = Arc::new(File::parse(file.path(), formatted.clone()));
+            let secrets = [&file, &after].map(|file| Arc::new(Secrets::in_lone_file(file)));
+            write_diff(out, "<stdin>", &file, &formatted, &secrets)
+        }
         (false, true) => Ok(()),
         (false, false) => out.write_all(&formatted),
     })?;

@@ -9,8 +9,8 @@ use tfhint_rules::Choices;
 use tfhint_upgrade::{Group, Plan, Release, Upgrade, Verdict};
 
 use super::lint::FailOn;
-use crate::engine::{EngineArguments, unreadable};
-use crate::output::{self, Format, Paths, Presentation, counted};
+use crate::engine::{EngineArguments, secrets_in, unreadable};
+use crate::output::{self, Format, Patch, Paths, Presentation, counted};
 
 /// What a shell reports for a program that Ctrl-C ended.
 const INTERRUPTED: i32 = 130;
@@ -64,7 +64,10 @@ pub(crate) fn run(arguments: &Arguments) -> Result<ExitCode> {
     };
     ctrlc::set_handler(finish_group_and_exit).into_diagnostic().wrap_err("cannot handle Ctrl-C")?;
     let settings = arguments.engine.settings(Choices::default());
-    let options = arguments.engine.load(&Disk, &arguments.paths, Extent::Tree, &settings)?.1;
+    let (original, options) =
+        arguments.engine.load(&Disk, &arguments.paths, Extent::Tree, &settings)?;
+    let secrets = if arguments.diff { secrets_in(&original, &options) } else { Default::default() };
+    drop(original);
     let plan = Plan {
         paths: &arguments.paths,
         preferences: &settings,
@@ -85,15 +88,15 @@ pub(crate) fn run(arguments: &Arguments) -> Result<ExitCode> {
         return Ok(crate::FAILURE.into());
     }
     if arguments.diff {
+        let patch = Patch { sides: ["a", "b"], secrets: [&secrets, &report.secrets] };
         output::to_stdout(|out| {
             changes().try_for_each(|change| {
                 let original = change.original.as_deref().unwrap_or_default();
-                output::write_diff(
+                patch.write(
                     out,
-                    ["a", "b"],
+                    &change.path,
                     &paths.show(&change.path),
-                    original,
-                    &change.content,
+                    [original, &change.content],
                 )
             })
         })?;

@@ -2,22 +2,42 @@
 
 use std::io::{self, IsTerminal, Write};
 use std::ops::Range;
+use std::path::Path;
 
 use imara_diff::{Algorithm, Diff, Hunk, InternedInput};
+use tfhint_analyzer::Secrets;
 
 use super::escape::{harmless, printable};
 
 const CONTEXT: u32 = 3;
 
-/// The two `sides` are the first folder of the file's name.
-pub(crate) fn write_diff(
-    out: &mut dyn Write,
-    sides: [&str; 2],
-    name: &str,
-    old: &[u8],
-    new: &[u8],
-) -> io::Result<()> {
-    let hunks = hunks(old, new)?;
+/// Writes the diffs of files, with stars for the secrets on either side.
+pub(crate) struct Patch<'s> {
+    /// The first folder of each file's name, before and after.
+    pub(crate) sides: [&'static str; 2],
+    pub(crate) secrets: [&'s Secrets; 2],
+}
+
+impl Patch<'_> {
+    pub(crate) fn write(
+        &self,
+        out: &mut dyn Write,
+        path: &Path,
+        name: &str,
+        contents: [&[u8]; 2],
+    ) -> io::Result<()> {
+        let masked = [0, 1].map(|side| self.secrets[side].masked_bytes(path, contents[side]));
+        let shown = hunks(contents, [&masked[0], &masked[1]])?;
+        if masked != contents && shown != hunks(contents, contents)? {
+            super::note(&format!(
+                "note: the diff of {name} shows stars for a sensitive value, so it does not apply as a patch"
+            ));
+        }
+        write_hunks(out, self.sides, name, &shown)
+    }
+}
+
+fn write_hunks(out: &mut dyn Write, sides: [&str; 2], name: &str, hunks: &[u8]) -> io::Result<()> {
     if hunks.is_empty() {
         return Ok(());
     }
@@ -25,12 +45,14 @@ pub(crate) fn write_diff(
     writeln!(out, "--- {}/{name}\n+++ {}/{name}", sides[0], sides[1])?;
     // In a pipe it has to stay a patch that applies.
     if io::stdout().is_terminal() {
-        return out.write_all(harmless(&String::from_utf8_lossy(&hunks)).as_bytes());
+        return out.write_all(harmless(&String::from_utf8_lossy(hunks)).as_bytes());
     }
-    out.write_all(&hunks)
+    out.write_all(hunks)
 }
 
-fn hunks(old: &[u8], new: &[u8]) -> io::Result<Vec<u8>> {
+/// Compares `old` and `new`, and prints the lines of `shown`, which has as many on each side.
+fn hunks([old, new]: [&[u8]; 2], shown: [&[u8]; 2]) -> io::Result<Vec<u8>> {
+    let shown = shown.map(|side| side.split_inclusive(|&byte| byte == b'\n').collect::<Vec<_>>());
     let input = InternedInput::new(old, new);
     let mut diff = Diff::compute(Algorithm::Myers, &input);
     diff.postprocess_no_heuristic(&input);
@@ -50,11 +72,8 @@ fn hunks(old: &[u8], new: &[u8]) -> io::Result<Vec<u8>> {
             extent(&(first.after.start - above..last.after.end + below))
         )?;
         let mut lines = |sign: u8, range: Range<u32>| {
-            let side = if sign == b'+' { &input.after } else { &input.before };
-            for line in side[range.start as usize..range.end as usize]
-                .iter()
-                .map(|&token| input.interner[token])
-            {
+            let side = shown[usize::from(sign == b'+')].iter();
+            for &line in side.skip(range.start as usize).take(range.len()) {
                 let ending: &[u8] =
                     if line.ends_with(b"\n") { b"" } else { b"\n\\ No newline at end of file\n" };
                 out.extend([&[sign], line, ending].concat());
@@ -83,7 +102,8 @@ fn extent(lines: &Range<u32>) -> String {
 #[test]
 fn distant_changes_get_hunks_of_their_own() {
     let diff = |old: &str, new: &str| {
-        String::from_utf8(hunks(old.as_bytes(), new.as_bytes()).unwrap()).unwrap()
+        let sides = [old, new].map(str::as_bytes);
+        String::from_utf8(hunks(sides, sides).unwrap()).unwrap()
     };
     assert_eq!(
         diff("a\n1\n2\n3\n4\n5\n6\n7\nb", "1\n2\n3\n4\n5\n6\n7\nc\n"),

@@ -4,7 +4,7 @@ use std::io::{self, Write};
 
 use rayon::prelude::*;
 use serde::Serialize;
-use tfhint_analyzer::{Applicability, Diagnostic, Location, Report, Severity};
+use tfhint_analyzer::{Applicability, Diagnostic, Location, Report, Secrets, Severity};
 use tfhint_syntax::{Block, File, Span};
 
 use super::{FindFile, Paths};
@@ -80,7 +80,7 @@ pub(super) fn write(
     let paths = Paths::new();
     let render = |group: &[Diagnostic]| {
         let path = &group[0].location.path;
-        let place = Place::new(find(path), paths.show(path));
+        let place = Place::new(find(path), paths.show(path), &report.secrets);
         let mut bytes = Vec::new();
         for diagnostic in group {
             bytes.extend(b",\n    ");
@@ -109,6 +109,9 @@ pub(super) fn write(
 /// The file that findings are in. It is absent if it could not be read.
 struct Place<'f> {
     file: Option<&'f File>,
+    /// Without its secrets.
+    text: std::borrow::Cow<'f, str>,
+    secrets: &'f Secrets,
     name: String,
     blocks: Vec<Block<'f>>,
 }
@@ -123,10 +126,12 @@ fn range<'r>(file: Option<&File>, filename: std::borrow::Cow<'r, str>, span: Spa
 }
 
 impl<'f> Place<'f> {
-    fn new(file: Option<&'f File>, name: String) -> Self {
+    fn new(file: Option<&'f File>, name: String, secrets: &'f Secrets) -> Self {
         let native = file.filter(|file| !file.is_json());
         Self {
             file,
+            text: file.map(|file| secrets.masked_text(file)).unwrap_or_default(),
+            secrets,
             name,
             blocks: native.into_iter().flat_map(|file| file.body().blocks()).collect(),
         }
@@ -141,6 +146,7 @@ impl<'f> Place<'f> {
         let here = |span| range(self.file, self.name.as_str().into(), span);
         let elsewhere =
             |Location { path, span }: &Location| range(find(path), paths.show(path).into(), *span);
+        let is_shown = |fix: &&_| !self.secrets.is_repeated_by(fix, &diagnostic.location.path);
         Finding {
             severity: diagnostic.severity.name(),
             summary: &diagnostic.summary,
@@ -156,7 +162,7 @@ impl<'f> Place<'f> {
                     range: elsewhere(&related.location),
                 })
                 .collect(),
-            fix: diagnostic.fix.as_ref().map(|fix| Fix {
+            fix: diagnostic.fix.as_ref().filter(is_shown).map(|fix| Fix {
                 title: &fix.title,
                 applicability: if fix.applicability == Applicability::Safe {
                     "safe"
@@ -172,9 +178,9 @@ impl<'f> Place<'f> {
         }
     }
 
-    fn snippet(&self, span: Span) -> Option<Snippet<'f>> {
+    fn snippet(&self, span: Span) -> Option<Snippet<'_>> {
         let file = self.file?;
-        let (text, highlight) = (file.text(), span.range());
+        let (text, highlight) = (&*self.text, span.range());
         let start_line = file.line_number(span.start);
         let lines =
             file.line_span(start_line).to(file.line_span(file.line_number(span.end))).range();

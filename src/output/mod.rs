@@ -22,10 +22,10 @@ use clap::ValueEnum;
 use miette::{IntoDiagnostic, Result, WrapErr};
 
 use tfhint_analyzer::plan::Plan;
-use tfhint_analyzer::{Diagnostic, Disk, FileSystem, Findings, Report, Severity, Sources};
+use tfhint_analyzer::{Diagnostic, Disk, FileSystem, Findings, Report, Secrets, Severity, Sources};
 use tfhint_syntax::File;
 
-pub(crate) use diff::write_diff;
+pub(crate) use diff::Patch;
 pub(crate) use escape::printable;
 pub(crate) use summary::counted;
 
@@ -113,7 +113,9 @@ pub(crate) fn print_report(
         Format::Text => {
             match &table {
                 Some(table) => table.lines().try_for_each(|line| writeln!(out, "{line}"))?,
-                None => text::write(out, findings, &find, presentation.has_color())?,
+                None => {
+                    text::write(out, findings, &find, &report.secrets, presentation.has_color())?
+                }
             }
             let mut lines =
                 summary::lines(report, presentation).into_iter().chain(afterword.drain(..));
@@ -130,7 +132,7 @@ pub(crate) fn print_report(
         Format::Compact => lines::write_compact(out, &placed()),
         Format::Github => lines::write_github(out, &placed()),
         Format::Gitlab => gitlab::write(out, &placed()),
-        Format::Sarif => sarif::write(out, &placed(), &find),
+        Format::Sarif => sarif::write(out, &placed(), &find, &report.secrets),
         Format::Junit => xml::write_junit(out, &placed()),
         Format::Checkstyle => xml::write_checkstyle(out, &placed()),
     })?;
@@ -167,7 +169,7 @@ pub(crate) fn print_plan(
         return print_report(sources, report, presentation);
     };
     to_stdout(|out| {
-        text::write(out, &report.diagnostics, &find, presentation.has_color())?;
+        text::write(out, &report.diagnostics, &find, &report.secrets, presentation.has_color())?;
         plan_text::write(out, plan, has_state)?;
         summary::unchecked(&report.unchecked)
             .iter()
@@ -179,21 +181,29 @@ pub(crate) fn print_plan(
 pub(crate) fn print_errors(
     errors: &[Diagnostic],
     find: &FindFile<'_>,
+    secrets: &Secrets,
     may_color: bool,
 ) -> io::Result<()> {
-    text::write(&mut io::stderr().lock(), errors, find, may_color && wants_color(&io::stderr()))
+    let mut errors = errors.to_vec();
+    errors.iter_mut().for_each(|error| secrets.conceal(error));
+    let has_color = may_color && wants_color(&io::stderr());
+    text::write(&mut io::stderr().lock(), &errors, find, secrets, has_color)
 }
 
-pub(crate) fn print_syntax_errors(file: &File, may_color: bool) -> io::Result<()> {
+pub(crate) fn print_syntax_errors(
+    file: &File,
+    secrets: &Secrets,
+    may_color: bool,
+) -> io::Result<()> {
     let mut findings = Findings::default();
     findings.add_syntax_errors(file);
-    print_errors(&findings.0, &|_| Some(file), may_color)
+    print_errors(&findings.0, &|_| Some(file), secrets, may_color)
 }
 
 /// Prints to standard error, for when standard output holds a diff.
 pub(crate) fn print_findings_aside(sources: &Sources<'_>, report: &Report) -> io::Result<()> {
     let (find, has_color) = (|path: &Path| sources.file(path), wants_color(&io::stderr()));
-    text::write(&mut io::stderr().lock(), &report.diagnostics, &find, has_color)
+    text::write(&mut io::stderr().lock(), &report.diagnostics, &find, &report.secrets, has_color)
 }
 
 pub(crate) fn note_unsearched(sources: &Sources<'_>, paths: &Paths) {

@@ -6,7 +6,7 @@ use std::io::{self, Write};
 use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, utf8_percent_encode};
 use serde_json::{Value, json};
 use tfhint_analyzer::names::engine_error;
-use tfhint_analyzer::{Applicability, Fix, Location, Severity};
+use tfhint_analyzer::{Applicability, Fix, Location, Secrets, Severity};
 use tfhint_rules::Rule;
 use tfhint_syntax::{File, Span, TextEdit};
 
@@ -23,6 +23,7 @@ pub(super) fn write(
     out: &mut dyn Write,
     findings: &[Placed<'_>],
     find: &FindFile<'_>,
+    secrets: &Secrets,
 ) -> io::Result<()> {
     let names: Vec<_> = findings
         .iter()
@@ -44,7 +45,7 @@ pub(super) fn write(
     for (index, placed) in findings.iter().enumerate() {
         write!(out, "{}\n      ", if index == 0 { "" } else { "," })?;
         let rule_index = names.partition_point(|name| *name < placed.finding.rule);
-        write_json(&mut *out, &result(placed, rule_index, find, &paths))?;
+        write_json(&mut *out, &result(placed, rule_index, find, secrets, &paths))?;
     }
     writeln!(out, "\n    ]\n  }}]\n}}")
 }
@@ -67,7 +68,13 @@ fn rule(name: &str) -> Value {
     })
 }
 
-fn result(placed: &Placed<'_>, rule_index: usize, find: &FindFile<'_>, paths: &Paths) -> Value {
+fn result(
+    placed: &Placed<'_>,
+    rule_index: usize,
+    find: &FindFile<'_>,
+    secrets: &Secrets,
+    paths: &Paths,
+) -> Value {
     let finding = placed.finding;
     let physical = |Location { path, span }: &Location| {
         let (artifact, region) = (artifact(&paths.show(path)), region(find(path), *span));
@@ -76,8 +83,9 @@ fn result(placed: &Placed<'_>, rule_index: usize, find: &FindFile<'_>, paths: &P
     let related = finding.related.iter().zip(0..).map(|(related, id)| {
         json!({ "id": id, "physicalLocation": physical(&related.location), "message": message(&related.message) })
     });
-    let fixes =
-        finding.fix.iter().map(|found| fix(found, &placed.path, find(&finding.location.path)));
+    let shown =
+        finding.fix.iter().filter(|fix| !secrets.is_repeated_by(fix, &finding.location.path));
+    let fixes = shown.map(|found| fix(found, &placed.path, find(&finding.location.path)));
     json!({
         "ruleId": finding.rule,
         "ruleIndex": rule_index,

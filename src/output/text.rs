@@ -8,7 +8,7 @@ use codespan_reporting::files::SimpleFiles;
 use codespan_reporting::term::termcolor::Buffer;
 use codespan_reporting::term::{Config, DisplayStyle, emit_to_write_style};
 use rayon::prelude::*;
-use tfhint_analyzer::{Applicability, Diagnostic, Location, Severity};
+use tfhint_analyzer::{Applicability, Diagnostic, Location, Secrets, Severity};
 use tfhint_syntax::File;
 
 use super::escape::harmless;
@@ -22,13 +22,19 @@ pub(super) fn write(
     out: &mut dyn Write,
     diagnostics: &[Diagnostic],
     find: &FindFile<'_>,
+    secrets: &Secrets,
     color: bool,
 ) -> io::Result<()> {
     let paths = Paths::new();
     let render = |group: &[Diagnostic]| {
         let mut buffer = if color { Buffer::ansi() } else { Buffer::no_color() };
-        let mut renderer =
-            Renderer { find, paths: &paths, files: SimpleFiles::new(), loaded: Vec::new() };
+        let mut renderer = Renderer {
+            find,
+            secrets,
+            paths: &paths,
+            files: SimpleFiles::new(),
+            loaded: Vec::new(),
+        };
         group
             .iter()
             .try_for_each(|diagnostic| renderer.emit(diagnostic, &mut buffer))
@@ -41,6 +47,7 @@ pub(super) fn write(
 
 struct Renderer<'r, 'f> {
     find: &'r FindFile<'f>,
+    secrets: &'r Secrets,
     paths: &'r Paths,
     files: SimpleFiles<String, String>,
     /// The path of each of `files`, by id.
@@ -52,7 +59,10 @@ impl Renderer<'_, '_> {
         let file = (self.find)(&location.path).filter(|file| !file.text().is_empty())?;
         let id = self.loaded.iter().position(|path| **path == **file.path()).unwrap_or_else(|| {
             self.loaded.push(file.path());
-            self.files.add(printable(&self.paths.show(file.path())).into_owned(), excerptable(file))
+            self.files.add(
+                printable(&self.paths.show(file.path())).into_owned(),
+                excerptable(file, self.secrets),
+            )
         });
         let mark = if file.text().starts_with('\u{feff}') { '\u{feff}'.len_utf8() } else { 0 };
         let range = location.span.range();
@@ -131,9 +141,10 @@ impl Renderer<'_, '_> {
     }
 }
 
-/// The file's text without a byte-order mark, and made harmless in place.
-fn excerptable(file: &File) -> String {
-    harmless(file.text().strip_prefix('\u{feff}').unwrap_or(file.text()))
+/// The file's text without a byte-order mark or a secret, and made harmless in place.
+fn excerptable(file: &File, secrets: &Secrets) -> String {
+    let text = secrets.masked_text(file);
+    harmless(text.strip_prefix('\u{feff}').unwrap_or(&text))
 }
 
 /// Each line is made printable after the wrapping, which decides what starts a line.

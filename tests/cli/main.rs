@@ -20,6 +20,7 @@ mod properties;
 mod real_providers;
 mod rules;
 mod schema_cache;
+mod secrets;
 mod settings;
 mod strangers;
 mod terraform;

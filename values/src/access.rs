@@ -86,11 +86,12 @@ impl Value {
 
     fn no_entry(&self, kind: ErrorKind, name: &str, name_marks: Marks) -> Error {
         let entry = if self.ty().is_map() { "map has no key" } else { "object has no attribute" };
-        if name_marks.has(Marks::SECRET) {
+        if name_marks.has(Marks::CONFIDENTIAL) {
             return Error::new(kind, format!("This {entry} of that name."));
         }
         let names = self.ty().as_object().map_or(self.keys(), |object| &object.names);
-        let shown = names.iter().map(|name| &**name).filter(|_| !self.marks().has(Marks::SECRET));
+        let shown =
+            names.iter().map(|name| &**name).filter(|_| !self.marks().has(Marks::CONFIDENTIAL));
         Error::new(kind, format!("This {entry} {}.{}", quoted(name), did_you_mean(name, shown)))
     }
 
@@ -104,7 +105,7 @@ impl Value {
         element.map(|element| element.marked(self.marks())).ok_or_else(|| {
             let (keyword, length) = (self.ty().keyword(), self.known_length().unwrap_or(0));
             let message = match number {
-                _ if (self.marks() | key.marks()).has(Marks::SECRET) => {
+                _ if (self.marks() | key.marks()).has(Marks::CONFIDENTIAL) => {
                     format!("This {keyword} has no element at that index.")
                 }
                 Some(number) if number.is_negative() => {

@@ -13,8 +13,12 @@ impl Marks {
     pub const IMPURE: Self = Self(1 << 3);
     /// Unknown only to tfhint: Terraform may know the value, or more of its type.
     pub const APPROXIMATE: Self = Self(1 << 4);
-    /// The marks of values that must not be printed.
+    /// Comes from a secret by a way on which Terraform drops its mark, as the items of a `for` do.
+    const FROM_SECRET: Self = Self(1 << 5);
+    /// The marks for which Terraform does not print a value.
     pub const SECRET: Self = Self(Self::SENSITIVE.0 | Self::EPHEMERAL.0);
+    /// The marks for which no message shows anything of a value.
+    pub const CONFIDENTIAL: Self = Self(Self::SECRET.0 | Self::FROM_SECRET.0);
     /// The marks that Terraform has too.
     const TERRAFORM: Self = Self(Self::SECRET.0 | Self::DEPRECATED.0);
 
@@ -33,7 +37,8 @@ impl Marks {
 
     /// tfhint's own marks. They flow on even where Terraform drops its marks.
     pub const fn own(self) -> Self {
-        self.without(Self::TERRAFORM)
+        let trace = if self.has(Self::SECRET) { Self::FROM_SECRET } else { Self::NONE };
+        Self(self.without(Self::TERRAFORM).0 | trace.0)
     }
 }
 

@@ -12,6 +12,16 @@ impl fmt::Display for Value {
     }
 }
 
+impl Value {
+    /// As it is displayed, unless a part of it was taken out of a secret. For messages.
+    pub fn quoted_in_message(&self) -> String {
+        match self.deep_marks().has(Marks::CONFIDENTIAL) {
+            true => "(sensitive value)".to_owned(),
+            false => self.to_string(),
+        }
+    }
+}
+
 impl fmt::Debug for Value {
     fn fmt(&self, formatter: &mut Formatter<'_>) -> fmt::Result {
         write!(formatter, "{self}: {} {:?}", self.ty(), self.deep_marks())

@@ -13,7 +13,7 @@ pub(super) fn call(function: &Function, arguments: &[Value]) -> Result<Value, Er
         Value::unknown(if decodes { Type::DYNAMIC } else { Type::STRING }).not_null()
     } else if decodes {
         decode(argument.as_str().unwrap_or_default()).map_err(|problem| {
-            let is_secret = argument.marks().has(Marks::SECRET);
+            let is_secret = argument.marks().has(Marks::CONFIDENTIAL);
             failure(format!(
                 "The text is not a tfvars file. {}",
                 if is_secret { "" } else { &problem }

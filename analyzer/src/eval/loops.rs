@@ -44,7 +44,8 @@ impl<'a> Evaluator<'a, '_> {
             if self.work_left == 0 {
                 break;
             }
-            let element = element.clone().marked(collection.marks().own());
+            let [key, element] =
+                [key, element.clone()].map(|part| part.marked(collection.marks().own()));
             self.with_bindings(parts, key, element, |this| this.round(parts, &mut output));
         }
         let value = if output.is_unknown {
@@ -147,7 +148,7 @@ impl<'a> Evaluator<'a, '_> {
         if group.is_empty() || parts.groups {
             return group.push(value);
         }
-        let shown = Value::from(name).marked(output.marks);
+        let shown = Value::from(name).marked(output.marks).quoted_in_message();
         let detail = format!(
             "Two elements give the key {shown}. Make the keys distinct, or write `...` after the \
              value to group them."
@@ -209,8 +210,8 @@ impl<'a> Evaluator<'a, '_> {
 
     fn splat_known(&mut self, splat: Splat<'a>, source: &Value) -> Value {
         let start = self.errors.len();
-        let items: Vec<_> =
-            source.elements().iter().map(|item| self.for_item(splat, item.clone())).collect();
+        let items = source.elements().iter().map(|item| item.clone().marked(source.marks().own()));
+        let items: Vec<_> = items.map(|item| self.for_item(splat, item)).collect();
         if self.failed_since(start) {
             let reported = self.errors.len();
             let ty = self.splat_type(splat, source.ty());

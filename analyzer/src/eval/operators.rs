@@ -158,7 +158,7 @@ impl<'a> Evaluator<'a, '_> {
     }
 
     fn branches_differ(&mut self, whole: Expr<'a>, a: &Value, b: &Value) -> Value {
-        let is_secret = (a.deep_marks() | b.deep_marks()).has(Marks::SECRET);
+        let is_secret = (a.deep_marks() | b.deep_marks()).has(Marks::CONFIDENTIAL);
         let difference = difference(a.ty(), b.ty(), is_secret);
         let detail = format!("Both results must convert to one type, but {difference}.");
         self.fail(whole, EvalErrorKind::TypeMismatch, BRANCHES_DIFFER, detail)

@@ -64,7 +64,7 @@ impl<'a> Evaluator<'a, '_> {
             return Ok(unknown(text.marks() | variables.deep_marks()));
         };
         self.spend(WORK_PER_TEMPLATE + known.len());
-        let is_secret = source.marks().has(Marks::SECRET);
+        let is_secret = source.marks().has(Marks::CONFIDENTIAL);
         let name = source.as_str().filter(|_| !is_string).unwrap_or("the template");
         let file = File::parse_template(name, known);
         let value =
@@ -109,7 +109,7 @@ impl<'a> Evaluator<'a, '_> {
                 |name: &&str| variables.get(name).is_none() && expr.for_binding().is_none();
             if let Some(name) = expr.as_variable().filter(is_absent) {
                 let given =
-                    variables.keys().iter().filter(|_| !variables.marks().has(Marks::SECRET));
+                    variables.keys().iter().filter(|_| !variables.marks().has(Marks::CONFIDENTIAL));
                 let near = did_you_mean(name, given.map(|key| &**key));
                 let message =
                     format!("The template uses `{name}`, which is not passed to it.{near}");
@@ -142,7 +142,7 @@ impl<'a> Evaluator<'a, '_> {
         } else if let Some(key) =
             variables.keys().iter().find(|key| is_strict && !is_identifier(key))
         {
-            let key = Value::from(key.clone()).marked(variables.marks());
+            let key = Value::from(key.clone()).marked(variables.marks()).quoted_in_message();
             format!("The key {key} is not a name that a template can use.")
         } else {
             return Ok(());

@@ -292,6 +292,11 @@ impl<'d> Sources<'d> {
         Ok(path)
     }
 
+    /// Those from [`Sources::add_variables_file`] that are in no loaded folder.
+    pub(crate) fn named_variables_files(&self) -> &[SourceFile] {
+        &self.extra_files
+    }
+
     /// The folders that could not be searched for modules.
     pub fn unsearched(&self) -> &[ReadFailure] {
         &self.walk_failures

@@ -5,10 +5,11 @@ use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
 use miette::{IntoDiagnostic, Result, WrapErr, bail};
-use tfhint_analyzer::{Disk, FileSystem, Overlay};
+use tfhint_analyzer::Overlay;
 use tfhint_rules::Fixed;
 
 use super::{Run, fixing};
+use crate::engine::{in_real_folder, secrets_in};
 use crate::output::{self, Format, Presentation};
 
 impl Run<'_> {
@@ -32,6 +33,7 @@ impl Run<'_> {
             .wrap_err("cannot read standard input")?;
         let disk = Overlay([(path.clone(), content.clone())].into());
         let (mut sources, options) = self.load(&disk, std::slice::from_ref(&path))?;
+        let secrets = arguments.diff.then(|| secrets_in(&sources, &options));
 
         let mut fixed = if arguments.fix || arguments.diff {
             tfhint_rules::fix_file(&mut sources, &options, settings, arguments.fixes_up_to(), &path)
@@ -43,8 +45,8 @@ impl Run<'_> {
         };
         fixed.report.diagnostics.retain(|found| *found.location.path == path);
         let known = self.leave_out_known(&sources, &mut fixed.report);
-        if arguments.diff {
-            return fixing::show_diff(&fixed, arguments.fail_on);
+        if let Some(secrets) = secrets {
+            return fixing::show_diff(&fixed, &secrets, arguments.fail_on);
         } else if arguments.fix {
             let result = fixed.changes.get(&*path).map_or(&content, |change| &change.content);
             output::to_stdout(|out| out.write_all(result))?;
@@ -58,12 +60,4 @@ impl Run<'_> {
         }
         Ok(output::status(&fixed.report, arguments.fail_on.is_met(&fixed.report)))
     }
-}
-
-/// The file itself need not exist.
-fn in_real_folder(name: &Path) -> std::io::Result<PathBuf> {
-    let absolute = std::path::absolute(name)?;
-    Ok(Disk
-        .real_path(absolute.parent().unwrap_or(&absolute))?
-        .join(absolute.file_name().unwrap_or_default()))
 }

@@ -5,11 +5,11 @@ use std::process::ExitCode;
 
 use miette::Result;
 use rayon::prelude::*;
-use tfhint_analyzer::{Applicability, Options, Report, Sources, StagedWrite};
+use tfhint_analyzer::{Applicability, Options, Report, Secrets, Sources, StagedWrite};
 use tfhint_rules::{Fixed, Settings};
 
 use super::FailOn;
-use crate::output::{self, Paths, counted};
+use crate::output::{self, Patch, Paths, counted};
 
 /// Returns what remains, how many findings were fixed, and whether every file could be written.
 pub(super) fn fix_files(
@@ -41,17 +41,16 @@ pub(super) fn fix_files(
     (tfhint_rules::lint(sources, options, settings), fixed, false)
 }
 
-pub(super) fn show_diff(fixed: &Fixed, fail_on: FailOn) -> Result<ExitCode> {
+pub(super) fn show_diff(
+    fixed: &Fixed,
+    secrets_before: &Secrets,
+    fail_on: FailOn,
+) -> Result<ExitCode> {
     let paths = Paths::new();
+    let patch = Patch { sides: ["a", "b"], secrets: [secrets_before, &fixed.report.secrets] };
     output::to_stdout(|out| {
         fixed.changes.iter().try_for_each(|(path, change)| {
-            output::write_diff(
-                out,
-                ["a", "b"],
-                &paths.show(path),
-                change.original.bytes(),
-                &change.content,
-            )
+            patch.write(out, path, &paths.show(path), [change.original.bytes(), &change.content])
         })
     })?;
     let fixes = fixed.changes.values().map(|change| change.fixes).sum();

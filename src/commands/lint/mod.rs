@@ -14,7 +14,7 @@ use tfhint_rules::{Choices, PRESETS, Selection, SelectionError, Settings};
 
 use super::rules::selection_failure;
 use crate::baseline::Baseline;
-use crate::engine::EngineArguments;
+use crate::engine::{EngineArguments, secrets_in};
 use crate::inputs::InputArguments;
 use crate::output::{self, Format, Paths, Presentation};
 
@@ -151,10 +151,11 @@ impl Run<'_> {
         let Self { arguments, settings, .. } = self;
         let (mut sources, options) = self.load(&Disk, &arguments.paths)?;
         if arguments.diff {
+            let secrets = secrets_in(&sources, &options);
             let mut fixed =
                 tfhint_rules::fix(&mut sources, &options, settings, arguments.fixes_up_to());
             self.leave_out_known(&sources, &mut fixed.report);
-            return fixing::show_diff(&fixed, arguments.fail_on);
+            return fixing::show_diff(&fixed, &secrets, arguments.fail_on);
         }
         let (mut report, fixed, is_written) = if arguments.fix {
             fixing::fix_files(&mut sources, &options, settings, arguments.fixes_up_to())

@@ -56,7 +56,7 @@ impl ConversionError {
     /// Hides the keys inside the secret parts of `value`.
     pub(super) fn about(mut self, mut value: &Value) -> Self {
         for depth in 0..=self.path.len() {
-            if value.marks().has(Marks::SECRET) {
+            if value.marks().has(Marks::CONFIDENTIAL) {
                 self.path.truncate(depth);
                 self.problem.truncate(self.problem.find(NEAR_NAME).unwrap_or(self.problem.len()));
                 break;

@@ -1,0 +1,94 @@
+//! Finds secrets line by line, in a file that does not parse and so has no tree to trust.
+
+use tfhint_syntax::Span;
+
+/// The values in a variables file whose names are `is_secret`. That is also told whether the name
+/// stands where a variable's would, and not a key's.
+pub(super) fn in_variables_file(text: &str, is_secret: impl Fn(&str, bool) -> bool) -> Vec<Span> {
+    let is_json = text.trim_start_matches('\u{feff}').trim_start().starts_with('{');
+    values(text, 0, |name, indentation| is_secret(name, is_json || indentation == 0))
+}
+
+/// The arguments whose names are `is_secret_argument`, and the defaults of the variables that are
+/// `is_secret_variable` or say so themselves.
+pub(super) fn in_configuration(
+    text: &str,
+    is_secret_argument: impl Fn(&str) -> bool,
+    is_secret_variable: impl Fn(&str) -> bool,
+) -> Vec<Span> {
+    let starts_block = |line: &str| {
+        line.starts_with(char::is_alphabetic) && line.contains('{') && !starts_setting(line)
+    };
+    let starts = lines(text).filter(|(_, line)| starts_block(line)).map(|(start, _)| start);
+    let bounds: Vec<_> = std::iter::once(0).chain(starts).chain([text.len()]).collect();
+    let in_block = |bounds: &[usize]| {
+        let block = &text[bounds[0]..bounds[1]];
+        let mut header = words(block).map(|(_, word)| word);
+        let is_flag = |(end, word): (usize, &str)| {
+            matches!(word, "sensitive" | "ephemeral")
+                && words(&block[end..]).next().is_some_and(|(_, value)| value == "true")
+        };
+        let hides_default = header.next() == Some("variable")
+            && (header.next().is_some_and(&is_secret_variable) || words(block).any(is_flag));
+        let is_secret =
+            |name: &str, _| is_secret_argument(name) || hides_default && name == "default";
+        values(block, bounds[0], is_secret)
+    };
+    bounds.windows(2).flat_map(in_block).collect()
+}
+
+/// What follows each name that `is_secret`, up to the next setting that is indented no further.
+fn values(text: &str, base: usize, is_secret: impl Fn(&str, usize) -> bool) -> Vec<Span> {
+    let (mut spans, mut open) = (Vec::new(), None);
+    for (start, line) in lines(text) {
+        let code = line.trim_start();
+        let indentation = line.len() - code.len();
+        let ends_value = |outer: usize| {
+            indentation <= outer && (starts_setting(code) || code.ends_with('{'))
+                || indentation < outer && code == "}"
+        };
+        let from = if open.is_some_and(|outer| !ends_value(outer)) {
+            Some(indentation)
+        } else {
+            let secret = settings(line).find(|(name, _)| is_secret(name, indentation));
+            open = secret.map(|_| indentation);
+            secret.map(|(_, value)| value)
+        };
+        spans.extend(from.map(|from| Span::of(base + start + from..base + start + line.len())));
+    }
+    spans
+}
+
+/// Each line with its offset, and without its end.
+fn lines(text: &str) -> impl Iterator<Item = (usize, &str)> {
+    text.split_inclusive('\n').scan(0, |next, line| {
+        let start = std::mem::replace(next, *next + line.len());
+        Some((start, line.trim_end()))
+    })
+}
+
+/// Each word with the offset of its end.
+fn words(text: &str) -> impl Iterator<Item = (usize, &str)> {
+    let is_outside = |character: char| !character.is_alphanumeric() && !"_-".contains(character);
+    let pieces = text.split_inclusive(is_outside).scan(0, move |next, piece| {
+        let (start, word) =
+            (std::mem::replace(next, *next + piece.len()), piece.trim_end_matches(is_outside));
+        Some((start + word.len(), word))
+    });
+    pieces.filter(|(_, word)| !word.is_empty())
+}
+
+/// Each name in a line with the offset of its value. The first word counts even without its `=`.
+fn settings(line: &str) -> impl Iterator<Item = (&str, usize)> {
+    words(line).enumerate().filter_map(|(position, (end, name))| {
+        let after = line[end..].strip_prefix('"').unwrap_or(&line[end..]).trim_start();
+        let is_first = position == 0 && line.trim_start().starts_with(name);
+        let value = after.strip_prefix(['=', ':']).or(is_first.then_some(after))?;
+        Some((name, line.len() - value.trim_start().len()))
+    })
+}
+
+fn starts_setting(code: &str) -> bool {
+    let after = |(end, _): (usize, &str)| code[end..].trim_start_matches(['"', ' ', '\t']);
+    words(code).next().map(after).is_some_and(|rest| rest.starts_with(['=', ':']))
+}

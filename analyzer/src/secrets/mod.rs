@@ -1,0 +1,159 @@
+//! The text that sets secrets, and the one place that keeps it out of what is shown.
+//!
+//! A value carries its own marks, so printing one is safe already. This is about source text: the
+//! excerpts, diffs and fixes that show it, and the messages that quote it.
+
+mod lines;
+mod quotes;
+mod search;
+
+use std::borrow::Cow;
+use std::collections::BTreeSet;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use rustc_hash::FxHashMap;
+use tfhint_syntax::{File, Span};
+
+use crate::{Diagnostic, Fix, Location, Project};
+
+/// Shorter text is too common to be taken for a secret wherever it occurs.
+const SHORTEST_RECOGNIZED: usize = 4;
+
+#[derive(Default)]
+pub struct Secrets {
+    /// Under every name that a file has.
+    files: FxHashMap<Arc<Path>, SecretParts>,
+    /// The secret strings that are written in each folder.
+    strings: FxHashMap<PathBuf, BTreeSet<String>>,
+}
+
+#[derive(Clone)]
+struct SecretParts {
+    file: Arc<File>,
+    /// Sorted, and apart from each other.
+    spans: Vec<Span>,
+}
+
+impl Secrets {
+    pub(crate) fn of(project: &Project<'_>) -> Self {
+        let mut by_real_path: FxHashMap<&Arc<Path>, (Vec<_>, Vec<Span>)> = FxHashMap::default();
+        for (path, spans) in search::secret_spans(project) {
+            let Some(source) = project.sources().source(path) else { continue };
+            let (names, all) = by_real_path.entry(&source.real_path).or_default();
+            names.push(&source.file);
+            all.extend(spans);
+        }
+        let mut secrets = Self::default();
+        for (real_path, (names, spans)) in by_real_path {
+            for file in names {
+                secrets.add(file.path(), file, spans.clone());
+                secrets.add(real_path, file, spans.clone());
+            }
+        }
+        secrets
+    }
+
+    /// For a file that belongs to no module, such as standard input.
+    pub fn in_lone_file(file: &Arc<File>) -> Self {
+        let mut secrets = Self::default();
+        secrets.add(file.path(), file, lines::in_configuration(file.text(), |_| false, |_| false));
+        secrets
+    }
+
+    fn add(&mut self, path: &Arc<Path>, file: &Arc<File>, mut spans: Vec<Span>) {
+        spans.retain(|span| !span.is_empty());
+        spans.sort();
+        spans.dedup_by(|next, kept| {
+            let overlaps = next.start < kept.end;
+            kept.end = if overlaps { kept.end.max(next.end) } else { kept.end };
+            overlaps
+        });
+        let written = spans.iter().map(|&span| file.slice(span).trim().to_owned());
+        let strings = self.strings.entry(path.parent().unwrap_or(path).to_owned()).or_default();
+        strings.extend(written.filter(|text| text.len() >= SHORTEST_RECOGNIZED));
+        self.files.insert(path.clone(), SecretParts { file: file.clone(), spans });
+    }
+
+    /// The text of a file with stars for its secrets. Offsets, lines and columns stay the same.
+    pub fn masked_text<'f>(&self, file: &'f File) -> Cow<'f, str> {
+        match self.masked_bytes(file.path(), file.text().as_bytes()) {
+            Cow::Borrowed(_) => file.text().into(),
+            Cow::Owned(bytes) => String::from_utf8_lossy(&bytes).into_owned().into(),
+        }
+    }
+
+    /// As [`Secrets::masked_text`], for the content that the file at `path` had when it was read.
+    pub fn masked_bytes<'b>(&self, path: &Path, content: &'b [u8]) -> Cow<'b, [u8]> {
+        let Some(parts) = self.files.get(path) else { return content.into() };
+        let mut masked = content.to_vec();
+        for &span in &parts.spans {
+            let stars: String = parts.file.slice(span).chars().map(star).collect();
+            let bytes = masked.iter_mut().skip(span.range().start);
+            bytes.zip(stars.bytes()).for_each(|(byte, star)| *byte = star);
+        }
+        masked.into()
+    }
+
+    /// The secret texts that a place touches.
+    fn touched(&self, at: &Location) -> impl Iterator<Item = &str> {
+        let (parts, span) = (self.files.get(&at.path), at.span);
+        parts.into_iter().flat_map(move |parts| {
+            let from = parts.spans.partition_point(|secret| secret.end < span.start);
+            let touched = parts.spans[from..].iter().take_while(move |s| s.start <= span.end);
+            touched.map(|&secret| parts.file.slice(secret))
+        })
+    }
+
+    /// Whether some of the text at this place sets a secret.
+    pub fn is_in(&self, at: &Location) -> bool {
+        self.touched(at).next().is_some()
+    }
+
+    /// Whether the new text of a fix for the file at `path` may repeat a secret.
+    pub fn is_repeated_by(&self, fix: &Fix, path: &Arc<Path>) -> bool {
+        fix.edits.iter().any(|edit| !edit.text.trim().is_empty())
+            && fix
+                .edits
+                .iter()
+                .any(|edit| self.is_in(&Location { path: path.clone(), span: edit.span }))
+    }
+
+    /// Takes the secrets out of the words of a finding.
+    pub fn conceal(&self, finding: &mut Diagnostic) {
+        if self.files.is_empty() {
+            return;
+        }
+        let Diagnostic { summary, detail, location, related, fix, .. } = finding;
+        let others = related.iter().map(|related| &related.location);
+        let quoter = self.quoter(std::iter::once(&*location).chain(others));
+        let messages = related.iter_mut().map(|related| &mut related.message);
+        let texts = [summary, detail].into_iter().chain(messages);
+        texts.chain(fix.as_mut().map(|fix| &mut fix.title)).for_each(|text| quoter.conceal(text));
+    }
+
+    /// Takes the secrets out of a text about the code at `at`.
+    pub fn conceal_text(&self, text: &mut String, at: &Location) {
+        self.quoter([at]).conceal(text);
+    }
+
+    fn quoter<'l>(&self, places: impl IntoIterator<Item = &'l Location>) -> quotes::Quoter<'_> {
+        let mut quoter = quotes::Quoter::default();
+        for at in places {
+            quoter.touched.extend(self.touched(at));
+            quoter.nearby.extend(at.path.parent().and_then(|folder| self.strings.get(folder)));
+        }
+        quoter
+    }
+}
+
+/// A stand-in with as many bytes.
+fn star(character: char) -> char {
+    match character.len_utf8() {
+        _ if matches!(character, '\n' | '\r') => character,
+        1 => '*',
+        2 => '·',
+        3 => '∗',
+        _ => '🞶',
+    }
+}

@@ -1,0 +1,279 @@
+//! Goes back from each secret to the text that gives it its value.
+
+use std::path::Path;
+
+use rayon::prelude::*;
+use rustc_hash::{FxHashMap, FxHashSet};
+use tfhint_providers::Block as Schema;
+use tfhint_syntax::{Attribute, Block, Call, Expr, ExprKind, File, Span, TokenKind};
+
+use super::lines;
+use crate::module::static_steps;
+use crate::{
+    Address, Content, Declaration, FileKind, Module, ModuleId, Project, Reference, Segment,
+    generated_type,
+};
+
+/// The keys that lead to the secret part of a value. Empty if all of it is secret.
+type Keys<'a> = Vec<&'a str>;
+
+pub(super) fn secret_spans<'a>(project: &Project<'a>) -> FxHashMap<&'a Path, Vec<Span>> {
+    let mut search = Search {
+        project,
+        spans: FxHashMap::default(),
+        pending: Vec::new(),
+        reached: FxHashSet::default(),
+        secret_objects: FxHashSet::default(),
+    };
+    let modules = project.modules().par_iter();
+    let written: Vec<_> =
+        modules.flat_map_iter(|module| written_secrets(project, module)).collect();
+    written.into_iter().for_each(|expr| _ = search.hide(None, expr));
+    for module in project.modules() {
+        let is_secret =
+            |found: &&Declaration<'a>| found.keyword() == "variable" && is_marked(found);
+        for variable in module.declarations().iter().filter(is_secret) {
+            search.reach(module, variable, Keys::new());
+        }
+    }
+    while let Some((module, expr, keys)) = search.pending.pop() {
+        search.follow(module, expr, keys);
+    }
+    search.hide_by_name();
+    search.spans
+}
+
+/// A flag that is not a plain `false` may turn out true.
+fn is_marked(declaration: &Declaration<'_>) -> bool {
+    ["sensitive", "ephemeral"].into_iter().any(|flag| {
+        declaration.content.attribute(flag).is_some() && declaration.flag(flag) != Some(false)
+    })
+}
+
+/// The secrets that are no variables: what `sensitive()` is given, the values of sensitive outputs,
+/// and the arguments that a schema calls sensitive. What they refer to may well be public.
+fn written_secrets<'a>(project: &Project<'a>, module: &Module<'a>) -> Vec<Expr<'a>> {
+    let files = module.folder.configuration().map(|source| &*source.file);
+    let nodes =
+        files.filter(|file| file.text().contains("sensitive(")).flat_map(|f| f.root().subtree());
+    let calls = nodes.filter_map(Call::cast).filter(|call| call.function() == "sensitive");
+    let mut found: Vec<_> = calls.flat_map(Call::arguments).collect();
+    let schemas = project.schemas(module);
+    for declaration in module.sound_declarations() {
+        let schema = match declaration.address {
+            Some(Address::Resource { .. }) => schemas.resource(declaration),
+            Some(Address::Provider(provider)) => {
+                schemas.provider(provider.name).and_then(|schema| schema.configuration())
+            }
+            Some(Address::Output(_)) if is_marked(declaration) => {
+                found.extend(declaration.content.value("value"));
+                None
+            }
+            _ => None,
+        };
+        schema.inspect(|schema| sensitive_arguments(&declaration.content, schema, &mut found));
+    }
+    found
+}
+
+fn sensitive_arguments<'a>(content: &Content<'a>, schema: &Schema, found: &mut Vec<Expr<'a>>) {
+    let is_sensitive = |argument: &&Attribute<'a>| {
+        let attribute = schema.attributes.get(argument.name().text());
+        attribute.is_some_and(|attribute| attribute.sensitive || attribute.write_only)
+    };
+    found.extend(content.attributes.iter().filter(is_sensitive).map(|argument| argument.value()));
+    for &block in &content.blocks {
+        let body = if block.is("dynamic") { block.body().blocks().next() } else { Some(block) };
+        if let Some((body, nested)) = body.zip(schema.blocks.get(generated_type(block))) {
+            sensitive_arguments(&Content::of(body.body()), &nested.block, found);
+        }
+    }
+}
+
+struct Search<'p, 'a> {
+    project: &'p Project<'a>,
+    spans: FxHashMap<&'a Path, Vec<Span>>,
+    /// Expressions whose value, or a part of it, goes into a secret variable.
+    pending: Vec<(&'p Module<'a>, Expr<'a>, Keys<'a>)>,
+    reached: FxHashSet<(ModuleId, Address<'a>, Keys<'a>)>,
+    /// As `reached`, whatever the keys.
+    secret_objects: FxHashSet<(ModuleId, Address<'a>)>,
+}
+
+impl<'p, 'a> Search<'p, 'a> {
+    /// Notes that the value of a variable, a local or an output is secret, and what sets that.
+    fn reach(&mut self, module: &'p Module<'a>, declaration: &Declaration<'a>, keys: Keys<'a>) {
+        let Some(address) = declaration.address else { return };
+        if !self.reached.insert((module.id, address, keys.clone())) {
+            return;
+        }
+        self.secret_objects.insert((module.id, address));
+        let (name, project) = (address.name(), self.project);
+        // What an override replaces is still written there.
+        let written = |declaration: &Declaration<'a>, name: &'a str| {
+            let blocks = std::iter::once(declaration.block).chain(declaration.overrides.clone());
+            let arguments = blocks.flat_map(|block| block.body().attributes());
+            let named = arguments.filter(move |argument| argument.name().text() == name);
+            named
+                .chain(declaration.content.attribute(name))
+                .map(Attribute::value)
+                .collect::<Vec<_>>()
+        };
+        let own = match address {
+            Address::Variable(_) => "default",
+            Address::Output(_) => "value",
+            _ => name,
+        };
+        self.pending
+            .extend(written(declaration, own).into_iter().map(|e| (module, e, keys.clone())));
+        for (caller, call) in project.callers(module).filter(|_| own == "default") {
+            self.pending.extend(written(call, name).into_iter().map(|e| (caller, e, keys.clone())));
+        }
+    }
+
+    fn follow(&mut self, module: &'p Module<'a>, expr: Expr<'a>, keys: Keys<'a>) {
+        if let (Some(items), [first, rest @ ..]) = (expr.unwrapped().as_object(), &keys[..]) {
+            let named = items.filter(|item| item.key_text().is_none_or(|key| key == *first));
+            return self.pending.extend(named.map(|item| (module, item.value(), rest.to_vec())));
+        }
+        for reference in self.hide(Some(module), expr) {
+            let steps = static_steps(reference.expr).map(|(segment, _)| segment);
+            let key = |segment| match segment {
+                Segment::Name(key) | Segment::Key(key) => Some(key),
+                _ => None,
+            };
+            let Some(target) = reference.target.map(|id| &module[id]) else { continue };
+            match target.address {
+                Some(Address::Variable(_) | Address::Local(_)) => {
+                    self.reach(module, target, steps.map_while(key).collect())
+                }
+                Some(Address::Module(_)) => {
+                    let child = self.project.callee(module, target);
+                    let output = reference.module_output().map(Address::Output);
+                    if let Some((child, output)) = child.zip(output)
+                        && let Some(output) = child.find(output)
+                    {
+                        self.reach(child, output, Keys::new());
+                    }
+                }
+                _ => {}
+            }
+        }
+    }
+
+    /// Hides the literals in `expr`, and returns its references in `module`. Conditions and indexes
+    /// only choose among values, and are left out.
+    fn hide(&mut self, module: Option<&'p Module<'a>>, expr: Expr<'a>) -> Vec<&'p Reference<'a>> {
+        let file = expr.file();
+        let spans = self.spans.entry(file.path()).or_default();
+        let (mut references, mut choosers) = (Vec::new(), Vec::<Expr<'a>>::new());
+        let mut chooser = None;
+        // Backwards, each expression comes right before those inside it.
+        for part in expr.descendants().collect::<Vec<_>>().into_iter().rev() {
+            chooser = choosers.pop_if(|next| *next == part).or(chooser);
+            if chooser.is_some_and(|outer: Expr<'a>| outer.span().contains(part.span())) {
+                continue;
+            }
+            references.extend(module.and_then(|module| module.reference(part)));
+            match part.kind() {
+                ExprKind::Conditional { condition: inner, .. } => choosers.push(inner),
+                ExprKind::Index { key, .. } => choosers.push(key),
+                ExprKind::Template(_) if !file.is_json() => {
+                    let texts = file.tokens_in(part.span()).iter();
+                    spans.extend(texts.filter(|t| t.kind == TokenKind::Text).map(|t| t.span));
+                }
+                ExprKind::String(_) | ExprKind::Template(_) => {
+                    spans.push(without_quotes(file, part.span()))
+                }
+                ExprKind::Number(_)
+                | ExprKind::Bool(_)
+                | ExprKind::BareKey(_)
+                | ExprKind::Error => spans.push(part.span()),
+                // Text that lacks its quotes.
+                ExprKind::Variable(_)
+                    if part.postfix().is_none() && part.for_binding().is_none() =>
+                {
+                    spans.push(part.span())
+                }
+                _ => {}
+            }
+        }
+        references
+    }
+
+    /// Variables files and tests name a variable but not its module, and so do broken files.
+    fn hide_by_name(&mut self) {
+        let (project, objects) = (self.project, std::mem::take(&mut self.secret_objects));
+        let variables = objects.iter().filter(|(_, found)| matches!(found, Address::Variable(_)));
+        let names: FxHashSet<_> = variables.map(|(_, variable)| variable.name()).collect();
+        let has_modules = project.modules().iter().any(|module| module.folder.is_module());
+        let declared = std::cell::LazyCell::new(|| {
+            let all = project.modules().iter().flat_map(|module| module.all("variable"));
+            all.filter_map(|variable| Some(variable.address?.name())).collect::<FxHashSet<_>>()
+        });
+        // A name that nothing declares may be a misspelt secret, or one of a module not at hand.
+        let may_be_secret =
+            |name: &str| !has_modules || !names.is_empty() && !declared.contains(name);
+        let in_folders = project.modules().iter().flat_map(|module| {
+            module.folder.files.iter().map(move |source| (Some(module), source))
+        });
+        let named = project.sources().named_variables_files().iter().map(|source| (None, source));
+        for (module, source) in in_folders.chain(named) {
+            let file = &*source.file;
+            let is_own = |address: Address<'_>| {
+                let found = module?.find(address)?.address?;
+                Some(objects.contains(&(module?.id, found)))
+            };
+            // Only the files that Terraform loads by itself are certain to be for this module.
+            let is_secret = |name: &str, is_variable: bool| {
+                let own =
+                    is_own(Address::Variable(name)).filter(|_| crate::is_automatic(file.path()));
+                own.unwrap_or_else(|| names.contains(name) || is_variable && may_be_secret(name))
+            };
+            let is_broken = !file.errors().is_empty();
+            let spans = match source.kind {
+                FileKind::Variables if is_broken || file.body().blocks().next().is_some() => {
+                    lines::in_variables_file(file.text(), is_secret)
+                }
+                FileKind::Variables => {
+                    let settings = file.body().attributes();
+                    let secret = settings.filter(|setting| is_secret(setting.name().text(), true));
+                    secret.flat_map(|setting| all_words(file, setting.value().span())).collect()
+                }
+                FileKind::Test if !is_broken && !file.is_json() => {
+                    let blocks = file.root().subtree().filter_map(Block::cast);
+                    let settings =
+                        blocks.filter(|b| b.is("variables")).flat_map(|b| b.body().attributes());
+                    let secret = settings.filter(|setting| names.contains(setting.name().text()));
+                    secret.for_each(|setting| _ = self.hide(None, setting.value()));
+                    continue;
+                }
+                FileKind::Configuration { .. } if !is_broken && !source.is_hidden => continue,
+                FileKind::Configuration { .. } | FileKind::Test => lines::in_configuration(
+                    file.text(),
+                    |name| names.contains(name) || is_own(Address::Local(name)) == Some(true),
+                    |name| is_own(Address::Variable(name)) == Some(true),
+                ),
+                FileKind::Lock => continue,
+            };
+            self.spans.entry(file.path()).or_default().extend(spans);
+        }
+        self.spans.retain(|_, spans| !spans.is_empty());
+    }
+}
+
+fn without_quotes(file: &File, span: Span) -> Span {
+    let text = file.slice(span);
+    let is_quoted = text.len() >= 2 && text.starts_with('"') && text.ends_with('"');
+    if is_quoted { Span::new(span.start + 1, span.end - 1) } else { span }
+}
+
+/// Everything in a constant but its punctuation, which helps to read a type error.
+fn all_words(file: &File, span: Span) -> impl Iterator<Item = Span> {
+    use TokenKind::*;
+    let words = file.tokens_in(span).iter().filter(|token| {
+        token.kind.is_comment()
+            || matches!(token.kind, Identifier | Number | Text | JsonString | Invalid)
+    });
+    words.map(|token| without_quotes(file, token.span))
+}
