@@ -256,6 +256,7 @@ fn nothing_is_unused_while_a_test_a_template_or_a_misspelt_reference_may_mean_it
         (local, "lib/use.tf", output("var.region"), true),
         (local, "lib/use.tf", output("region"), true),
         (local, "lib/use.tf", output("local.other"), false),
+        (local, "lib/use.tf", output("module.missing.region"), false),
         (
             local,
             "lib/use.tf",

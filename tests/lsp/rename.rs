@@ -246,6 +246,10 @@ fn a_move_that_terraform_would_not_make_is_refused() {
         );
         check_refused(&[child, middle, ("middle/terraform.tfstate", &state)], reason);
     }
+    let state = r#"{"resources": [{"module": "module.old", "mode": "managed",
+        "type": "terraform_data", "name": "old", "instances": [{"index_key": 0}]}]}"#;
+    let root = ("main.tf", "module \"old\" { source = \"./child\" }\n");
+    check_refused(&[root, child, ("terraform.tfstate", state)], "`count`");
     let root = "module \"old\" {\n  source = \"./child\"\n  count = 1\n}\n\
                 moved {\n  from = module.old\n  to = module.old[0]\n}\n\
                 moved {\n  from = module.old.terraform_data.a\n  to = terraform_data.a\n}\n";

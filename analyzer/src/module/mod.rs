@@ -12,7 +12,7 @@ mod walk;
 
 use std::sync::OnceLock;
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashMap;
 use tfhint_syntax::{Attribute, Block, Expr, File, fitted};
 
 pub use argument::{Argument, Site, Surroundings};
@@ -53,7 +53,6 @@ pub struct Module<'a> {
     uses: OnceLock<Vec<Vec<u32>>>,
     by_attribute: OnceLock<FxHashMap<Attribute<'a>, u32>>,
     inputs: OnceLock<FxHashMap<(DeclarationId, &'a str), Attribute<'a>>>,
-    quoted_addresses: OnceLock<FxHashSet<Address<'a>>>,
     /// The blocks that overrides were merged into or from, whose lost arguments are still there.
     overridden_text: Vec<&'a str>,
     /// Text that could not be understood, and so may declare or use any name in it.
@@ -78,7 +77,6 @@ impl<'a> Module<'a> {
             uses: OnceLock::new(),
             by_attribute: OnceLock::new(),
             inputs: OnceLock::new(),
-            quoted_addresses: OnceLock::new(),
             overridden_text: Vec::new(),
             damaged_text: Vec::new(),
             has_unread_parts: true,
@@ -249,23 +247,6 @@ impl<'a> Module<'a> {
             || matches!(argument.meaning, Meaning::DependsOn | Meaning::Triggers))
             && !is_action_trigger
             && (argument.surroundings.site != Site::Connection || has_provisioner())
-    }
-
-    /// The objects that a string spells out, as `"var.x"` does.
-    pub fn quoted_addresses(&self) -> &FxHashSet<Address<'a>> {
-        self.quoted_addresses.get_or_init(|| {
-            let parts =
-                self.arguments.iter().flat_map(|argument| argument.attribute.value().descendants());
-            let paths = parts.filter_map(|part| StaticPath::parse(part.as_string()?));
-            let named = |path| {
-                if let Subject::Named(address) = Subject::of_path(&path).0 {
-                    Some(address)
-                } else {
-                    None
-                }
-            };
-            paths.filter_map(named).collect()
-        })
     }
 
     pub fn overridden_text(&self) -> impl Iterator<Item = &'a str> + '_ {

@@ -149,15 +149,15 @@ impl<'p, 'a> OutOfSight<'p, 'a> {
     }
 }
 
-fn is_near<'n>(name: &str, written: impl ExactSizeIterator<Item = &'n str>) -> bool {
-    let mut written = written;
+fn is_near<'n>(name: &str, mut written: impl ExactSizeIterator<Item = &'n str>) -> bool {
     written.len() > MAX_MISSPELT
         || written.any(|other| other == name || closest(other, [name]).is_some())
 }
 
-/// The first three names of a reference, as in `data.type.name`; also those written as `["name"]`.
+/// The names that say what a reference means: `a.b`, or `data.b.c`. Also those written as `["name"]`.
 fn leading_names(root: Expr<'_>) -> impl Iterator<Item = &str> {
-    let steps = std::iter::successors(Some(root), |step| step.postfix()).take(3);
+    let count = if is_near("data", root.as_variable().into_iter()) { 3 } else { 2 };
+    let steps = std::iter::successors(Some(root), |step| step.postfix()).take(count);
     steps.filter_map(|step| match step.kind() {
         ExprKind::Index { key, .. } => key.as_string(),
         _ => step.as_variable().or_else(|| Some(attribute_name(step)?.text())),

@@ -2,8 +2,8 @@
 
 use serde::Deserialize;
 use serde_json::Value;
-use tfhint_analyzer::usage::Usage;
-use tfhint_analyzer::{Address, Mode, Module, Repetition};
+use tfhint_analyzer::usage::{Target, Usage};
+use tfhint_analyzer::{Address, Declaration, Mode, Module, Repetition};
 
 use super::{Rename, Verdict};
 
@@ -46,35 +46,45 @@ impl<'a> Rename<'_, 'a> {
         let (kind, name) = (&*resource.kind, &*resource.name);
         let path = without_keys(&resource.module);
         let calls = path.split('.').skip(1).step_by(2).map(Address::Module);
-        let mut module = root;
+        let (mut module, mut is_moved) = (root, false);
         for address in calls.chain([Address::Resource { mode: Mode::Managed, kind, name }]) {
-            if module.id == self.module.id && address == self.new && !resource.instances.is_empty()
-            {
+            let is_ours = module.id == self.module.id;
+            if is_ours && address == self.new && !resource.instances.is_empty() {
                 return Some(format!(
                     "The state still has `{address}`, which the next apply destroys, and Terraform \
                      cannot move an object to an address that is taken."
                 ));
             }
+            is_moved |= is_ours && address == self.old;
             let declaration = module.find(address)?;
-            if module.id == self.module.id && address == self.old && address.mode().is_some() {
-                let has_key =
-                    |key: Option<Value>| resource.instances.iter().any(|it| it.index_key == key);
-                let is_implied = match declaration.repetition() {
-                    Repetition::Count(_) => has_key(None),
-                    Repetition::Single => has_key(Some(0.into())),
-                    Repetition::ForEach(_) => false,
-                };
-                let is_explicit = self.mentions.iter().any(|it| it.usage == Usage::History);
-                return (is_implied && !is_explicit).then(|| {
-                    format!(
-                        "`count` was added to or removed from `{address}` since the last apply, and \
-                         Terraform does not combine that change with a `moved` block."
-                    )
-                });
+            if is_moved && self.has_implied_move(module, declaration, resource) {
+                return Some(format!(
+                    "`count` was added to or removed from `{address}` since the last apply, and \
+                     Terraform does not combine that change with a `moved` block."
+                ));
             }
             module = self.project.callee(module, declaration)?;
         }
         None
+    }
+
+    /// Whether Terraform would by itself move the resource to or from index 0.
+    fn has_implied_move(
+        &self,
+        module: &Module<'a>,
+        block: &Declaration<'a>,
+        stored: &Resource,
+    ) -> bool {
+        let Some(address @ Address::Resource { .. }) = block.address else { return false };
+        let stale_key = match block.repetition() {
+            Repetition::Count(_) => None,
+            Repetition::Single => Some(0.into()),
+            Repetition::ForEach(_) => return false,
+        };
+        stored.instances.iter().any(|instance| instance.index_key == stale_key) && {
+            let mentions = self.project.mentions_of(Target { module: module.id, address });
+            mentions.iter().all(|mention| mention.usage != Usage::History)
+        }
     }
 }
 
