@@ -47,16 +47,20 @@ fn an_excerpt_keeps_its_columns_and_what_is_public() {
 #[test]
 fn a_fix_that_would_repeat_a_secret_is_not_printed_but_is_made() {
     let workspace = Workspace::main(
-        "output \"o\" {\n  value     = \"${\"hunter2\"}\"\n  sensitive = true\n}\n",
+        r#"
+output "o" {
+  value     = "{\"pin\": \"hunter2\", \"at\": \"${path.module}\"}"
+  sensitive = true
+}
+"#,
     );
-    assert!(workspace.json("lint")["diagnostics"][0]["fix"].is_null());
-    let diff = workspace.run("lint --diff");
-    assert!(
-        diff.stdout.contains("+  value     = \"*******\"")
-            && diff.stderr.contains("does not apply")
-    );
-    workspace.run("lint --fix");
-    assert!(workspace.read("main.tf").contains("= \"hunter2\"\n"));
+    let finding = &workspace.json("lint")["diagnostics"][0];
+    assert!(finding["rule"] == "json-in-template" && finding["fix"].is_null(), "{finding}");
+    let diff = workspace.run("lint --diff --unsafe-fixes");
+    assert!(diff.stdout.contains("jsonencode") && !diff.stdout.contains(SECRET));
+    assert!(diff.stderr.contains("does not apply"));
+    workspace.run("lint --fix --unsafe-fixes");
+    assert!(workspace.read("main.tf").contains("pin = \"hunter2\""));
 }
 
 #[test]
