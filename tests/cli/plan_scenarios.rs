@@ -21,8 +21,16 @@ fn summary(plan: &Value) -> Value {
         .map(|found| {
             let change = &found["change"];
             let is_import = change["importing"].is_object();
-            let action = if is_import { &json!("import") } else { &change["actions"][0] };
-            let reason = if action == "forget" { &Value::Null } else { &found["action_reason"] };
+            let reason = &found["action_reason"];
+            // tfhint predicts no update, and a replacement only of a tainted object.
+            let stays = change["actions"][0] == "update"
+                || change["actions"][1].is_string() && reason != "replace_because_tainted";
+            let action = match (is_import, stays) {
+                (true, _) => &json!("import"),
+                (_, true) => &json!("no-op"),
+                _ => &change["actions"][0],
+            };
+            let reason = if action == "forget" || stays { &Value::Null } else { reason };
             let facts: Vec<_> = [action, reason, &found["previous_address"]]
                 .into_iter()
                 .filter_map(Value::as_str)
