@@ -98,6 +98,19 @@ impl<'p, 'a> Analysis<'p, 'a> {
 impl<'a> Project<'a> {
     /// Validates the modules under check, and adds what `inspect` finds in each.
     pub fn analyze(&self, inspect: impl Fn(&Analysis<'_, 'a>) -> Vec<Diagnostic> + Sync) -> Report {
+        self.analyze_with(self.options.plan.as_ref(), inspect)
+    }
+
+    /// Validates the modules under check, and plans none whatever the options say.
+    pub fn validate(&self) -> Report {
+        self.analyze_with(None, |_| Vec::new())
+    }
+
+    fn analyze_with(
+        &self,
+        plan: Option<&'a Inputs>,
+        inspect: impl Fn(&Analysis<'_, 'a>) -> Vec<Diagnostic> + Sync,
+    ) -> Report {
         let mut report = Report::default();
         for layer in &self.calls.layers {
             let modules = layer.iter().par_bridge().map(|&id| self.module(id));
@@ -117,7 +130,7 @@ impl<'a> Project<'a> {
             .unknown()
             .filter(|&caller| self.module(caller).folder.role == Role::Checked)
             .count();
-        if let Some(inputs) = &self.options.plan {
+        if let Some(inputs) = plan {
             self.add_plans(inputs, &mut report);
         }
         self.options.schemas.add_gaps(&mut report.unchecked);

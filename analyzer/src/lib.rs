@@ -4,9 +4,11 @@
 //! folder. [`Project::analyze`] validates the modules and hands each to the caller's rules.
 
 pub mod eval;
+pub mod experiments;
 pub mod language;
 pub mod names;
 pub mod plan;
+pub mod removed_functions;
 pub mod usage;
 
 mod address;
@@ -25,7 +27,6 @@ mod node_map;
 mod origins;
 mod paths;
 mod project;
-mod removed_functions;
 mod schemas;
 mod secrets;
 mod sources;

@@ -13,6 +13,7 @@ fn check(bytes: &[u8]) {
     with_file("main.tf", bytes, |disk| {
         let plan = Plan {
             paths: &paths(disk),
+            workspace: &[],
             preferences: &None,
             options: &Options::default(),
             from: Some(Release::LEGACY),

@@ -41,7 +41,7 @@ impl Engine {
     /// The mistakes in settings files are among the findings. Those files are returned too.
     pub(crate) fn lint(&self, sources: &Sources<'_>) -> (Report, Vec<Arc<File>>) {
         let settings = self.settings(sources.disk());
-        let mut report = tfhint_rules::lint(sources, &self.options, &settings);
+        let mut report = tfhint_upgrade::lint(sources, &self.options, &settings);
         let remarks = settings.remarks(sources);
         report.diagnostics.extend(remarks.iter().flat_map(|remarks| remarks.mistakes.clone()));
         (report, remarks.into_iter().map(|remarks| remarks.file).collect())
@@ -52,7 +52,7 @@ impl Engine {
     pub(crate) fn fix(&self, sources: &mut Sources<'_>, path: &Path) -> Option<Vec<u8>> {
         let settings = self.settings(sources.disk());
         let mut fixed =
-            tfhint_rules::fix_file(sources, &self.options, &settings, Applicability::Safe, path);
+            tfhint_upgrade::fix(sources, &self.options, &settings, Applicability::Safe, Some(path));
         let is_sound = settings.remarks(sources).iter().all(|remarks| remarks.mistakes.is_empty());
         fixed.changes.remove(path).filter(|_| is_sound).map(|change| change.content)
     }

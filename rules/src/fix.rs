@@ -39,18 +39,8 @@ pub fn fix(
     fix_where(sources, options, settings, up_to, |_| true)
 }
 
-/// As [`fix`], in the one file at this real path.
-pub fn fix_file(
-    sources: &mut Sources<'_>,
-    options: &Options,
-    settings: &Settings<'_>,
-    up_to: Applicability,
-    path: &Path,
-) -> Fixed {
-    fix_where(sources, options, settings, up_to, |other| other == path)
-}
-
-fn fix_where(
+/// As [`fix`], in the files whose real path passes `may_change`.
+pub fn fix_where(
     sources: &mut Sources<'_>,
     options: &Options,
     settings: &Settings<'_>,

@@ -20,7 +20,7 @@ mod tflint;
 mod type_inference;
 
 pub use edits::add_argument;
-pub use fix::{Change, Fixed, fix, fix_file};
+pub use fix::{Change, Fixed, fix, fix_where};
 pub use lint::lint;
 pub use presets::{PRESETS, Preset};
 pub use registry::{RULES, Rule};

@@ -13,6 +13,7 @@ use tfhint_analyzer::{
 };
 use tfhint_rules::{Choices, Settings};
 use tfhint_syntax::{File, MAX_FILE_BYTES};
+use tfhint_upgrade::OldModules;
 
 use crate::engine::{in_real_folder, secrets_in};
 use crate::output::{self, Patch};
@@ -100,7 +101,8 @@ pub(crate) fn run(arguments: &Arguments) -> Result<ExitCode> {
         let parse = |bytes| File::parse(in_real_folder(path).as_deref().unwrap_or(path), bytes);
         Disk.read(path).map_or_else(Outcome::Unreadable, |bytes| Outcome::of(parse(bytes)))
     };
-    let outcomes: Vec<_> = files.par_iter().map(|path| outcome(path)).collect();
+    let mut outcomes: Vec<_> = files.par_iter().map(|path| outcome(path)).collect();
+    spare_old_modules(&mut outcomes);
     // Most runs show no text, and so need not find out which is secret.
     let secrets = LazyCell::new(|| secrets_around(&outcomes));
 
@@ -149,6 +151,37 @@ pub(crate) fn run(arguments: &Arguments) -> Result<ExitCode> {
         0
     }
     .into())
+}
+
+/// Files that wait for `tfhint upgrade` get their layout only. Without `"${…}"` and quoted types,
+/// 0.11 could not read them, and the upgrade would take them for current.
+fn spare_old_modules(outcomes: &mut [Outcome]) {
+    let suspects = outcomes.iter().filter_map(|outcome| match outcome {
+        Outcome::Differs(file, _) if OldModules::may_hold(file) => Some(file.path().to_path_buf()),
+        _ => None,
+    });
+    let paths: Vec<_> = suspects.filter(|path| FileKind::of_path(path).is_some()).collect();
+    let Ok(sources) = Sources::load(&Disk, &paths, Extent::Tree, None) else { return };
+    let (old, mut spared) = (OldModules::find(&sources, &Options::default(), &None), 0);
+    for outcome in outcomes.iter_mut().filter(|_| !paths.is_empty()) {
+        if let Outcome::Differs(file, formatted) = outcome
+            && Disk.real_path(file.path()).is_ok_and(|path| old.holds(&path))
+            && let Some(laid_out) = tfhint_syntax::lay_out(file).filter(|text| text != formatted)
+        {
+            spared += 1;
+            if laid_out == file.bytes() {
+                *outcome = Outcome::Formatted;
+            } else {
+                *formatted = laid_out;
+            }
+        }
+    }
+    if spared > 0 {
+        output::note(&format!(
+            "note: kept the Terraform 0.11 syntax in {}. Run `tfhint upgrade` to rewrite it.",
+            output::counted(spared, "file")
+        ));
+    }
 }
 
 /// A checkout could link to any file of the user's, to have it quoted or rewritten.

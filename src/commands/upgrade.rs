@@ -70,6 +70,7 @@ pub(crate) fn run(arguments: &Arguments) -> Result<ExitCode> {
     drop(original);
     let plan = Plan {
         paths: &arguments.paths,
+        workspace: &[],
         preferences: &settings,
         options: &options,
         from: arguments.from,

@@ -26,6 +26,8 @@ mod strangers;
 mod terraform;
 mod tflint;
 mod upgrade;
+mod upgrade_first;
+mod upgrade_later;
 mod upgrade_properties;
 mod validate;
 mod workspace;

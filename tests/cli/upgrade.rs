@@ -96,6 +96,22 @@ fn the_optional_steps() {
     check_fixture("opt-in", "--with templatefile,terraform-data");
 }
 
+/// Terraform 0.12 gave `before` the same outputs as Terraform 1.15 gave `after`.
+#[test]
+fn a_tree_for_0_12() {
+    check_fixture("from-0.12", "");
+}
+
+#[test]
+fn an_ended_experiment_and_its_function() {
+    check_fixture("experiments", "");
+}
+
+#[test]
+fn names_and_nulls_in_the_optional_steps() {
+    check_fixture("opt-in-edges", "--with templatefile,terraform-data");
+}
+
 /// Terraform 0.11 gave each `before` the same value as Terraform 1.15 gave its `after`.
 /// If a rewrite changes, record the sample again as docs/upgrade.md shows.
 #[test]

@@ -159,6 +159,19 @@ fn the_upgrade_of_an_unsaved_module_is_that_of_the_command_line() {
     }
 }
 
+#[test]
+fn a_module_for_0_11_is_offered_the_upgrade_and_nothing_that_would_hide_its_age() {
+    let old =
+        "variable \"a\" {\n  type = \"list\"\n}\n\noutput \"o\" {\n  value = \"${var.a}\"\n}\n";
+    let mut editor = Editor::main(old);
+    let actions = offered(&mut editor, "type", Value::Null);
+    assert_eq!(texts(&actions, "title"), ["Upgrade this module"]);
+    assert_eq!(offered(&mut editor, "value", json!(["source.fixAll"])), json!([]));
+    let mut params = editor.document("main.tf");
+    params["options"] = json!({"tabSize": 2, "insertSpaces": true});
+    assert_eq!(editor.request("textDocument/formatting", params), json!([]));
+}
+
 /// With a CLI configuration that names `mirror`, and no other source.
 fn loading_schemas(mirror: impl FnOnce(&Workspace) -> String) -> Editor {
     let workspace = Workspace::main(

@@ -4,15 +4,17 @@ use std::collections::{BTreeMap, BTreeSet, HashSet};
 use std::path::{Path, PathBuf};
 
 use tfhint_analyzer::{
-    Diagnostic, Failures, Folder, Location, Project, Role, Severity, SourceFile, Sources,
+    Diagnostic, Failures, Folder, Location, Role, Severity, SourceFile, Sources,
 };
-use tfhint_syntax::{File, Span, TokenKind, apply_edits, format};
+use tfhint_syntax::{File, Span, TextEdit, TokenKind, apply_edits, format};
 
-use crate::dialect::{self, Verdict};
-use crate::module::{self, LegacyModule, Unreadable, linked_groups};
+use crate::calls::reachable;
+use crate::dialect::{self, Decision, Evidence, Verdict};
+use crate::era::Era;
+use crate::module::{self, LegacyModule, Unreadable};
 use crate::schemas::Layouts;
-use crate::translate::{Translation, translate};
-use crate::{NOT_UPGRADED, Plan};
+use crate::translate::Translation;
+use crate::{NOT_UPGRADED, Plan, todo};
 
 /// New content by real path.
 pub(crate) type Contents = BTreeMap<PathBuf, Vec<u8>>;
@@ -21,118 +23,108 @@ pub(crate) type Contents = BTreeMap<PathBuf, Vec<u8>>;
 pub(crate) struct FirstStep {
     /// By folder, for the modules that were asked for.
     pub(crate) verdicts: BTreeMap<PathBuf, Verdict>,
+    /// By folder.
+    pub(crate) eras: BTreeMap<PathBuf, Era>,
     pub(crate) contents: Contents,
     pub(crate) diagnostics: Vec<Diagnostic>,
     pub(crate) without_schema: BTreeSet<String>,
     pub(crate) failures: Failures,
 }
 
-/// Counts the errors in each folder, as it would be with these contents.
-pub(crate) type CountErrors<'a> = dyn Fn(&Contents) -> BTreeMap<PathBuf, usize> + 'a;
+pub(crate) fn first_step(sources: &Sources<'_>, plan: &Plan<'_>) -> FirstStep {
+    let Plan { options, preferences, from, .. } = *plan;
+    let (folders, failures) = (sources.folders(), Failures::default());
+    let (modules, layouts) = (&module::read_all(sources), &Layouts::new(&options.schemas));
+    let evidence = Evidence { sources, modules, layouts, options, preferences, from };
+    let decision = evidence.decide(&failures);
 
-pub(crate) fn first_step(
-    sources: &Sources<'_>,
-    plan: &Plan<'_>,
-    count_errors: &CountErrors<'_>,
-) -> FirstStep {
-    let failures = Failures::default();
-    let (folders, modules) = (sources.folders(), module::read_all(sources));
-    let (project, from) = (Project::new(sources, plan.options), plan.from);
-    let mut verdicts: Vec<_> = folders
-        .iter()
-        .zip(&modules)
-        .map(|(folder, module)| dialect::by_itself(folder, module, from))
-        .collect();
-
-    let layouts = Layouts::new(&plan.options.schemas);
-    let translate_open = |verdicts: &[Verdict]| {
-        let open = modules
-            .iter()
-            .enumerate()
-            .filter(|(index, _)| matches!(verdicts[*index], Verdict::Legacy | Verdict::Ambiguous));
-        let open = open.filter_map(|(index, module)| Some((index, module.as_ref().ok()?)));
-        let translated = linked_groups(open).into_iter().filter_map(|group| {
-            let first = &folders[*group.keys().next()?].path;
-            failures.isolate(first, || translate(folders, &group, &layouts))
-        });
-        translated.flatten().collect()
-    };
-    let mut translations: BTreeMap<_, _> = translate_open(&verdicts);
-    if verdicts.contains(&Verdict::Ambiguous) {
-        weigh_validity(folders, &translations, count_errors, &mut verdicts);
-        dialect::spread(&mut verdicts, &calls(&project, &modules));
-        if translations.keys().any(|&index| verdicts[index] == Verdict::Current) {
-            translations = translate_open(&verdicts);
-        }
+    let mut step = FirstStep::of(&evidence, &decision, &BTreeMap::new());
+    let held_back = step.held_back(folders, &decision);
+    if !held_back.is_empty() {
+        step = FirstStep::of(&evidence, &decision, &held_back);
     }
-
-    let mut step = FirstStep::default();
-    for (index, folder) in folders.iter().enumerate().filter(|(_, folder)| folder.is_module()) {
-        if folder.role != Role::Checked {
-            continue;
-        }
-        let verdict = match (verdicts[index], &modules[index], translations.get(&index)) {
-            (Verdict::Legacy, Ok(module), Some(translation)) => {
-                step.take(sources, module, translation)
-            }
-            (Verdict::Ambiguous, _, Some(translation)) => step.mark(sources, translation),
-            (Verdict::Legacy, _, None) => Verdict::Unreadable,
-            (Verdict::Unreadable, module, _) => step.refuse(folder, module.as_ref().err()),
-            (verdict, ..) => verdict,
-        };
-        step.verdicts.insert(folder.path.clone(), verdict);
-    }
-    FirstStep { failures, ..step }
+    let eras = Era::of_all(folders, &decision.calls, from);
+    let eras = folders.iter().map(|folder| folder.path.clone()).zip(eras).collect();
+    FirstStep { failures, eras, ..step }
 }
 
-/// A module that is refused today, and would be less so once upgraded, is for 0.11.
-fn weigh_validity(
-    folders: &[Folder],
-    translations: &BTreeMap<usize, Translation<'_>>,
-    count_errors: &CountErrors<'_>,
-    verdicts: &mut [Verdict],
-) {
-    for (&index, _) in translations.iter().filter(|(_, translation)| translation.is_obsolete) {
-        verdicts[index] = Verdict::Legacy;
-    }
-    let before = count_errors(&Contents::new());
-    let is_suspect = |index: &usize| {
-        verdicts[*index] == Verdict::Ambiguous && before.contains_key(&folders[*index].path)
-    };
-    let suspects: Vec<usize> = translations.keys().copied().filter(is_suspect).collect();
-    if suspects.is_empty() {
-        return;
-    }
-    let files = suspects.iter().flat_map(|index| &translations[index].files);
-    let after = count_errors(
-        &files
-            .map(|(source, text)| (source.real_path.to_path_buf(), text.clone().into()))
-            .collect(),
-    );
-    for index in suspects {
-        if after.get(&folders[index].path) < before.get(&folders[index].path) {
-            verdicts[index] = Verdict::Legacy;
-        }
-    }
-}
-
-/// Pairs of a caller's folder and its callee's.
-fn calls(
-    project: &Project<'_>,
-    modules: &[Result<LegacyModule<'_>, Unreadable>],
-) -> Vec<(usize, usize)> {
-    let current = project.modules().iter().flat_map(|callee| {
-        project.callers(callee).map(|(caller, _)| (caller.id.index(), callee.id.index()))
-    });
-    let legacy = modules.iter().enumerate().flat_map(|(caller, module)| {
-        module
-            .iter()
-            .flat_map(move |module| module.callees.values().map(move |&callee| (caller, callee)))
-    });
-    current.chain(legacy).collect()
+/// A TODO for each argument of `source` that says something else in its translation `text`.
+pub(crate) fn differences(source: &SourceFile, text: &str) -> Vec<TextEdit> {
+    let Ok(translated) = finished(source, text, []) else { return Vec::new() };
+    dialect::mark_differences(&source.file, &File::parse(source.file.path(), translated))
 }
 
 impl FirstStep {
+    fn of(
+        evidence: &Evidence<'_>,
+        decision: &Decision<'_>,
+        held_back: &BTreeMap<usize, &Folder>,
+    ) -> Self {
+        let (sources, mut step) = (evidence.sources, Self::default());
+        for (index, folder) in sources.folders().iter().enumerate() {
+            if folder.role != Role::Checked || !folder.is_module() {
+                continue;
+            }
+            let (module, translation) =
+                (&evidence.modules[index], decision.translations.get(&index));
+            let verdict = match (decision.verdicts[index], module, translation) {
+                _ if held_back.contains_key(&index) => step.hold_back(folder, held_back[&index]),
+                (Verdict::Legacy, Ok(module), Some(translation)) => {
+                    step.take(sources, module, translation)
+                }
+                (Verdict::Ambiguous, _, Some(translation)) => step.mark(sources, translation),
+                (Verdict::Legacy, _, None) => Verdict::Unreadable,
+                (Verdict::Unreadable, module, _) => step.refuse(folder, module.as_ref().err()),
+                (verdict, ..) => verdict,
+            };
+            step.verdicts.insert(folder.path.clone(), verdict);
+        }
+        step
+    }
+
+    /// The modules that calls link to one that cannot be upgraded, each with that one. One release
+    /// runs them all, so upgrading a part would leave a tree that no release can run.
+    fn held_back<'f>(
+        &self,
+        folders: &'f [Folder],
+        decision: &Decision<'_>,
+    ) -> BTreeMap<usize, &'f Folder> {
+        let is_stuck = |index: &usize| {
+            let verdict = self.verdicts.get(&folders[*index].path);
+            *verdict.unwrap_or(&decision.verdicts[*index]) == Verdict::Unreadable
+        };
+        let (mut held, mut seen) = (BTreeMap::new(), BTreeSet::new());
+        for stuck in (0..folders.len()).filter(is_stuck) {
+            if !seen.contains(&stuck) {
+                let linked = reachable([stuck], |module| decision.calls.neighbours(module));
+                let others = linked.iter().filter(|index| !is_stuck(index));
+                held.extend(others.map(|&index| (index, &folders[stuck])));
+                seen.extend(linked);
+            }
+        }
+        held
+    }
+
+    fn hold_back(&mut self, folder: &Folder, stuck: &Folder) -> Verdict {
+        let Some(first) = folder.configuration().next() else { return Verdict::Unreadable };
+        self.report(
+            Severity::Warning,
+            start_of(first),
+            "This module was left as it is, because one that it is used with cannot be upgraded",
+            "Modules that call each other are upgraded together. Correct the other module and run \
+             the upgrade again.",
+        );
+        let broken = stuck.configuration().find_map(|source| {
+            Some(Location::new(&source.file, source.file.errors().first()?.span))
+        });
+        if let Some(at) = broken.or_else(|| stuck.configuration().next().map(start_of))
+            && let Some(finding) = self.diagnostics.last_mut()
+        {
+            finding.related(at, "the other module");
+        }
+        Verdict::Unreadable
+    }
+
     fn report(
         &mut self,
         severity: Severity,
@@ -175,6 +167,31 @@ impl FirstStep {
             );
             return Verdict::Unreadable;
         }
+        let mut created = Vec::new();
+        for &source in &module.misnamed_json {
+            let path = source.file.path().with_added_extension("json");
+            if source.real_path != *source.file.path() || sources.disk().real_path(&path).is_ok() {
+                self.report(
+                    Severity::Error,
+                    start_of(source),
+                    "This file keeps its module from being upgraded",
+                    "It holds JSON, which Terraform now reads only from files that end in \
+                     `.tf.json`. Rename it, and run the upgrade again.",
+                );
+                return Verdict::Unreadable;
+            }
+            let message = format!(
+                "This file held JSON, which Terraform now reads only from files that end in \
+                 `.tf.json`. The JSON is now in `{}`, and was not upgraded. Check it there, and \
+                 delete this file.",
+                path.file_name().unwrap_or_default().display()
+            );
+            let lines = todo::comment_lines(&message).into_iter();
+            let comment: String = lines.map(|line| line + source.file.line_end()).collect();
+            contents.push((source, comment.into_bytes()));
+            created.push((path, source.file.bytes().to_vec()));
+        }
+        self.contents.extend(created);
         for (source, content) in contents {
             let first = self
                 .contents
@@ -208,11 +225,7 @@ impl FirstStep {
         for (source, text) in
             translation.files.iter().filter(|(source, _)| sources.covers(&source.real_path))
         {
-            let Ok(translated) = finished(source, text, []) else { continue };
-            let edits = dialect::mark_differences(
-                &source.file,
-                &File::parse(source.file.path(), translated),
-            );
+            let edits = differences(source, text);
             let marked = apply_edits(source.file.bytes(), &edits)
                 .filter(|_| !edits.is_empty() && source.file.errors().is_empty());
             self.contents.extend(marked.map(|content| (source.real_path.to_path_buf(), content)));
@@ -283,12 +296,7 @@ fn finished(
         .iter()
         .filter(|token| token.kind == TokenKind::Newline || token.kind.is_comment());
     let edits: Vec<_> = breaks
-        .map(|token| {
-            tfhint_syntax::TextEdit::replace(
-                token.span,
-                file.slice(token.span).replace('\n', "\r\n"),
-            )
-        })
+        .map(|token| TextEdit::replace(token.span, file.slice(token.span).replace('\n', "\r\n")))
         .collect();
     apply_edits(file.bytes(), &edits).ok_or_else(|| fault("could not keep its line ends"))
 }

@@ -3,13 +3,16 @@
 //! The result has the same values, or a `TF-UPGRADE-TODO` comment where that cannot be decided.
 //! Everything happens in memory until [`Upgrade::groups`] are written.
 
+mod calls;
 mod commit;
 mod current;
 mod dialect;
+mod era;
 mod from_legacy;
 mod layout;
 mod legacy;
 mod module;
+mod old_modules;
 mod release;
 mod run;
 mod schemas;
@@ -19,6 +22,7 @@ mod write;
 
 pub use commit::{Change, Group, WriteFailure};
 pub use dialect::Verdict;
+pub use old_modules::{OldModules, asks_for_upgrade, fix, lint};
 pub use release::{Release, UnknownRelease};
 pub use run::{LEGACY_SYNTAX_RULES, Plan, Upgrade};
 

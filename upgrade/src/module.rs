@@ -5,9 +5,10 @@ use std::path::Path;
 
 use petgraph::unionfind::UnionFind;
 use rustc_hash::FxHashMap;
-use tfhint_analyzer::{FileKind, Folder, Location, SourceFile, Sources};
-use tfhint_syntax::{Block, Name, Span};
+use tfhint_analyzer::{FileKind, Folder, Location, SourceFile, Sources, language};
+use tfhint_syntax::{Block, File, Name, Span};
 
+use crate::dialect::is_plainly_current;
 use crate::legacy::{self, Body, Item, Value};
 
 pub(crate) struct LegacyFile<'a> {
@@ -24,6 +25,8 @@ pub(crate) struct LegacyModule<'a> {
     pub(crate) variable_files: Vec<LegacyFile<'a>>,
     /// The variable files that are in JSON, are for Terragrunt, or parse in no dialect.
     pub(crate) skipped_files: Vec<&'a SourceFile>,
+    /// The `.tf` files that hold JSON, which only 0.11 read.
+    pub(crate) misnamed_json: Vec<&'a SourceFile>,
     /// The folder that each call of a local module names.
     pub(crate) callees: BTreeMap<String, usize>,
 }
@@ -63,13 +66,22 @@ pub(crate) fn read_all<'a>(sources: &'a Sources<'_>) -> Vec<Result<LegacyModule<
     };
     let is_native = |source: &&SourceFile| !source.file.is_json();
     let modules = folders.iter().enumerate().map(|(index, folder)| {
-        let files =
-            folder.configuration().filter(is_native).map(&mut read).collect::<Result<_, _>>()?;
+        if let Some(first) = folder.configuration().next().filter(|_| is_plainly_current(folder)) {
+            let location = Location::new(&first.file, Span::empty(0));
+            return Err(Unreadable {
+                location,
+                reason: "it has expressions outside quotes".into(),
+            });
+        }
+        let (misnamed_json, native): (Vec<_>, Vec<_>) =
+            folder.configuration().filter(is_native).partition(|source| holds_json(source));
+        let files = native.into_iter().map(&mut read).collect::<Result<_, _>>()?;
         let mut module = LegacyModule {
             folder,
             files,
             variable_files: Vec::new(),
             skipped_files: Vec::new(),
+            misnamed_json,
             callees: BTreeMap::new(),
         };
         for source in variable_files.remove(&index).unwrap_or_default() {
@@ -90,6 +102,12 @@ pub(crate) fn read_all<'a>(sources: &'a Sources<'_>) -> Vec<Result<LegacyModule<
         Ok(module)
     });
     modules.collect()
+}
+
+fn holds_json(source: &SourceFile) -> bool {
+    let file = &source.file;
+    file.text().trim_start().starts_with('{')
+        && File::parse_json(file.path(), file.bytes(), &language::FILE).errors().is_empty()
 }
 
 /// Modules by the index of their folder.

@@ -29,10 +29,16 @@ impl Release {
     pub(crate) const NEW_LANGUAGE: Self = Self::new(0, 12);
     pub(crate) const PROVIDER_SOURCES: Self = Self::new(0, 13);
     pub(crate) const CONFIGURATION_ALIASES: Self = Self::new(0, 15);
+    /// The first in which what a provider calls sensitive stays so, as outputs do since 0.14.
+    pub(crate) const SENSITIVE_ATTRIBUTES: Self = Self::new(0, 15);
+    pub(crate) const SENSITIVE_VALUES: Self = Self::new(0, 14);
+    /// The first to refuse quoted types, `list()` and `map()`.
+    pub(crate) const WITHOUT_OLD_SYNTAX: Self = Self::new(0, 15);
     pub(crate) const STABLE: Self = Self::new(1, 0);
+    pub(crate) const OPTIONAL_ATTRIBUTES: Self = Self::new(1, 3);
     pub const MOVES_BETWEEN_TYPES: Self = Self::new(1, 9);
 
-    const fn new(major: u64, minor: u64) -> Self {
+    pub(crate) const fn new(major: u64, minor: u64) -> Self {
         Self { major, minor }
     }
 

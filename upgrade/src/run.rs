@@ -9,14 +9,15 @@ use tfhint_analyzer::{
     Preferences, Project, ReadFailure, Report, Severity, Sources,
 };
 use tfhint_rules::{Selection, Settings, fix, lint};
-use tfhint_syntax::{File, Span, apply_edits, format};
+use tfhint_syntax::{File, Span, apply_edits, format, lay_out};
 
 use crate::commit::{Change, Group};
 use crate::current::{self, Edits};
-use crate::dialect::Verdict;
+use crate::dialect::{LATE_ERRORS, Verdict};
+use crate::era::Era;
 use crate::from_legacy::{Contents, first_step};
 use crate::release::Release;
-use crate::{NOT_UPGRADED, todo};
+use crate::{NOT_UPGRADED, UPGRADE_TODO, todo};
 
 /// The lint rules whose safe fixes replace old syntax.
 pub const LEGACY_SYNTAX_RULES: [&str; 8] = [
@@ -30,12 +31,11 @@ pub const LEGACY_SYNTAX_RULES: [&str; 8] = [
     "splat-then-index",
 ];
 
-/// Warnings of what Terraform refuses later than in `terraform validate`.
-const LATE_ERRORS: [&str; 2] = ["fails-at-plan", "removed-function"];
-
 /// What to upgrade, and how far.
 pub struct Plan<'a> {
     pub paths: &'a [PathBuf],
+    /// The real paths of folders that count as part of the project, repositories or not.
+    pub workspace: &'a [PathBuf],
     pub preferences: &'a dyn Preferences,
     pub options: &'a Options,
     /// The release that all the modules are for, in place of the evidence.
@@ -55,6 +55,8 @@ pub struct Upgrade {
     pub result: Overlay,
     /// The content before the upgrade, of each file in `result` that existed.
     originals: HashMap<PathBuf, Vec<u8>>,
+    /// By folder, the oldest release that can read a module, where the upgrade has changed that.
+    needed: HashMap<PathBuf, Release>,
     diagnostics: Vec<Diagnostic>,
     /// Nothing is written for these modules, or for those linked to them.
     failures: Failures,
@@ -62,7 +64,8 @@ pub struct Upgrade {
 
 impl Plan<'_> {
     pub fn load<'d>(&self, disk: &'d dyn FileSystem) -> Result<Sources<'d>, ReadFailure> {
-        Sources::load(disk, self.paths, Extent::TreeWithCallers, self.preferences)
+        let extent = Extent::TreeWithCallers;
+        Sources::load_within(disk, self.paths, extent, self.workspace, self.preferences)
     }
 
     /// Reports only what Terraform would refuse.
@@ -74,14 +77,6 @@ impl Plan<'_> {
         )
     }
 
-    fn count_errors(&self, disk: &Overlay) -> BTreeMap<PathBuf, usize> {
-        let mut counts = BTreeMap::new();
-        for error in self.load(disk).iter().flat_map(|sources| self.validate(sources).diagnostics) {
-            *counts.entry(folder_of(&error.location.path).to_owned()).or_default() += 1;
-        }
-        counts
-    }
-
     pub fn run(&self) -> Result<Upgrade, ReadFailure> {
         self.run_on(&Overlay::default())
     }
@@ -89,15 +84,14 @@ impl Plan<'_> {
     /// Starts from an editor's unsaved buffers, which [`Upgrade::result`] then holds too.
     pub fn run_on(&self, unsaved: &Overlay) -> Result<Upgrade, ReadFailure> {
         let sources = self.load(unsaved)?;
-        let over =
-            |contents: Contents| Overlay(unsaved.0.clone().into_iter().chain(contents).collect());
-        let first =
-            first_step(&sources, self, &|contents| self.count_errors(&over(contents.clone())));
+        let first = first_step(&sources, self);
+        let legacy = first.verdicts.iter().filter(|(_, verdict)| **verdict == Verdict::Legacy);
         let files = sources.folders().iter().flat_map(|folder| &folder.files);
         let mut upgrade = Upgrade {
+            needed: legacy.map(|(path, _)| (path.clone(), Release::NEW_LANGUAGE)).collect(),
             verdicts: first.verdicts,
             without_schema: first.without_schema,
-            result: over(first.contents),
+            result: Overlay(unsaved.0.clone().into_iter().chain(first.contents).collect()),
             originals: files
                 .map(|source| (source.real_path.to_path_buf(), source.file.bytes().to_vec()))
                 .collect(),
@@ -105,43 +99,79 @@ impl Plan<'_> {
             failures: first.failures,
         };
         drop(sources);
+        self.take_steps(&mut upgrade, &first.eras)?;
+        Ok(upgrade)
+    }
 
-        // The oldest release that can read each module, where the upgrade has changed that.
-        let legacy = upgrade.verdicts.iter().filter(|(_, verdict)| **verdict == Verdict::Legacy);
-        let mut needed: HashMap<_, _> =
-            legacy.map(|(path, _)| (path.clone(), Release::NEW_LANGUAGE)).collect();
-        let mut need = |module: &Module<'_>, release: Release| {
-            let oldest = needed.entry(module.folder.path.clone()).or_insert(release);
-            *oldest = release.max(*oldest);
+    /// From 0.12 on. `eras` are by folder, and from before the upgrade.
+    fn take_steps(
+        &self,
+        upgrade: &mut Upgrade,
+        eras: &BTreeMap<PathBuf, Era>,
+    ) -> Result<(), ReadFailure> {
+        let target = self.to;
+        let era = |module: &Module<'_>| {
+            eras.get(&module.folder.path).copied().unwrap_or_else(|| Era::of(module.folder))
         };
-        upgrade.edit(self, |_, module, edits| current::replace_removed(module, edits))?;
+        // The translation from 0.11 already writes what has the old value today.
+        let verdicts = upgrade.verdicts.clone();
+        let is_translated = |folder: &Path| verdicts.get(folder) == Some(&Verdict::Legacy);
+
+        upgrade.edit(self, |project, module, edits| {
+            current::replace_removed(module, edits);
+            current::update_settings(module, target, edits);
+            if !is_translated(&module.folder.path) {
+                current::check_callees(project, module, era(module), target, edits);
+            }
+        })?;
+        if target >= Release::OPTIONAL_ATTRIBUTES {
+            upgrade.edit(self, current::replace_defaults)?;
+        }
         if self.to_templatefile {
             upgrade.edit(self, current::to_templatefile)?;
         }
         if self.to_terraform_data {
-            upgrade.edit(self, |_, module, edits| {
-                if current::to_terraform_data(module, edits) {
-                    need(module, Release::MOVES_BETWEEN_TYPES);
-                }
-            })?;
+            upgrade.edit(self, current::to_terraform_data)?;
         }
-        if self.to >= Release::PROVIDER_SOURCES {
+        if target >= Release::PROVIDER_SOURCES {
             upgrade.edit(self, |project, module, edits| {
-                current::declare_providers(project, module, self.to, edits)
-                    .into_iter()
-                    .for_each(|r| need(module, r));
+                current::declare_providers(project, module, era(module), target, edits);
             })?;
         }
+        let needed = upgrade.needed.clone();
         upgrade.edit(self, |project, module, edits| {
+            if target >= Release::WITHOUT_OLD_SYNTAX {
+                current::check_templates(project, module, edits);
+            }
+            if target >= Release::SENSITIVE_VALUES {
+                let schemas = &self.options.schemas;
+                current::declare_sensitive(project, module, schemas, era(module), edits);
+            }
             let needed = needed.get(&module.folder.path).copied();
-            current::require_version(project, module, needed, self.to, edits);
+            current::require_version(project, module, needed, target, edits);
         })?;
-        // The rules pass over a module whose `required_version` still asks for 0.11.
+        // Evaluation and the rules pass over a module whose `required_version` still asks for 0.11.
+        let may_change = |folder: &Path| {
+            !is_translated(folder)
+                && eras.get(folder).is_some_and(|era| era.may_be_before(current::NEW_CONVERSIONS))
+        };
+        if verdicts.keys().any(|folder| may_change(folder)) {
+            upgrade.edit_project(self, |project, each_module| {
+                let samples = current::Samples::new(project);
+                each_module(&mut |module, edits| {
+                    if may_change(&module.folder.path) {
+                        current::keep_values(&samples, module, era(module), target, edits);
+                    }
+                });
+            })?;
+        }
         upgrade.fix_syntax(self)?;
-        upgrade.mark_errors(self)?;
-        Ok(upgrade)
+        upgrade.mark_errors(self)
     }
 }
+
+/// Runs a step on every module that is being upgraded.
+type EachModule<'e, 'a> = dyn FnMut(&mut dyn FnMut(&Module<'a>, &mut Edits)) + 'e;
 
 impl Upgrade {
     fn is_upgraded(&self, folder: &Path) -> bool {
@@ -163,29 +193,54 @@ impl Upgrade {
         plan: &Plan<'_>,
         mut step: impl for<'a> FnMut(&Project<'a>, &Module<'a>, &mut Edits),
     ) -> Result<(), ReadFailure> {
+        self.edit_project(plan, |project, each_module| {
+            each_module(&mut |module, edits| step(project, module, edits));
+        })
+    }
+
+    /// As [`Upgrade::edit`], for a step that first learns something about the whole project.
+    fn edit_project(
+        &mut self,
+        plan: &Plan<'_>,
+        work: impl for<'a> FnOnce(&Project<'a>, &mut EachModule<'_, 'a>),
+    ) -> Result<(), ReadFailure> {
         let sources = plan.load(&self.result)?;
         let project = Project::new(&sources, plan.options);
-        let mut contents = Contents::new();
-        let mut refusals = Vec::new();
-        for module in
-            project.modules().iter().filter(|module| self.is_upgraded(&module.folder.path))
-        {
-            let mut edits = Edits::default();
-            let edited = self.failures.isolate(&module.folder.path, || {
-                step(&project, module, &mut edits);
-                applied(&sources, edits)
-            });
-            match edited.unwrap_or_else(|| Ok(Contents::new())) {
-                Ok(new) => new
-                    .into_iter()
-                    .for_each(|(path, content)| _ = contents.entry(path).or_insert(content)),
-                Err(refusal) => refusals.push(*refusal),
+        let mut edited = Vec::new();
+        work(&project, &mut |step| {
+            for module in project.modules().iter().filter(|m| self.is_upgraded(&m.folder.path)) {
+                let done = self.failures.isolate(&module.folder.path, || {
+                    let mut edits = Edits::default();
+                    step(module, &mut edits);
+                    (applied(&sources, &edits), edits)
+                });
+                edited.extend(done.map(|done| (module.folder.path.clone(), done)));
             }
-        }
+        });
         drop(project);
         drop(sources);
+
+        let mut contents = Contents::new();
+        for (folder, (new, edits)) in edited {
+            for (at, message) in edits.json_todos {
+                let summary = "The upgrade leaves JSON files alone, and this one needs a change";
+                let mut todo = Diagnostic::new(Severity::Warning, UPGRADE_TODO, at, summary);
+                todo.detail(message);
+                self.diagnostics.push(todo);
+            }
+            match new.and_then(|new| fitting(new, &contents)) {
+                Ok(new) => contents.extend(new),
+                Err(refusal) => {
+                    self.diagnostics.push(*refusal);
+                    continue;
+                }
+            }
+            if let Some(release) = edits.needed {
+                let oldest = self.needed.entry(folder).or_insert(release);
+                *oldest = release.max(*oldest);
+            }
+        }
         self.result.0.extend(contents);
-        self.diagnostics.extend(refusals);
         Ok(())
     }
 
@@ -205,30 +260,34 @@ impl Upgrade {
         Ok(())
     }
 
-    /// Marks what today's Terraform would still refuse in a module that came from 0.11.
+    /// Marks what today's Terraform would still refuse.
     fn mark_errors(&mut self, plan: &Plan<'_>) -> Result<(), ReadFailure> {
-        if !self.verdicts.values().any(|verdict| *verdict == Verdict::Legacy) {
-            return Ok(());
-        }
         let mut remaining: HashMap<PathBuf, Vec<Diagnostic>> = HashMap::new();
         for error in plan.validate(&plan.load(&self.result)?).diagnostics {
             let folder = folder_of(&error.location.path);
-            if self.verdicts.get(folder) == Some(&Verdict::Legacy) {
+            // An earlier target takes some of it, and another version of a provider may.
+            let is_certain = plan.to == Release::CURRENT
+                && (error.severity == Severity::Error || LATE_ERRORS.contains(&error.rule));
+            if is_certain || self.verdicts.get(folder) == Some(&Verdict::Legacy) {
                 remaining.entry(folder.to_owned()).or_default().push(error);
             }
         }
+        if remaining.is_empty() {
+            return Ok(());
+        }
+        let verdicts = self.verdicts.clone();
         self.edit(plan, |project, module, edits| {
+            let is_legacy = verdicts.get(&module.folder.path) == Some(&Verdict::Legacy);
             for error in remaining.get(&module.folder.path).into_iter().flatten() {
-                if let Some(file) = project
-                    .sources()
-                    .file(&error.location.path)
-                    .filter(|file| file.errors().is_empty())
-                {
-                    edits.todo_at(
-                        file,
-                        error.location.span,
-                        &format!("{}. {}", error.summary, error.detail),
-                    );
+                let Location { path, span } = &error.location;
+                let is_markable = |file: &&File| {
+                    // An earlier step's TODO says it better.
+                    file.errors().is_empty()
+                        && !file.is_json()
+                        && (is_legacy || !todo::is_marked(file, span.start))
+                };
+                if let Some(file) = project.sources().file(path).filter(is_markable) {
+                    edits.todo_at(file, *span, &format!("{}. {}", error.summary, error.detail));
                 }
             }
         })
@@ -293,36 +352,58 @@ fn folder_of(file: &Path) -> &Path {
 }
 
 fn formatted(path: &Path, content: Vec<u8>) -> Option<Vec<u8>> {
-    format(&File::parse(path, content))
+    let file = File::parse(path, content);
+    // Where the first step was left out, `format` would give a quoted type the wrong elements.
+    let mut types = file.body().blocks().filter_map(|block| block.body().attribute("type"));
+    let has_quoted_type = types.any(|ty| matches!(ty.value().as_string(), Some("list" | "map")));
+    if has_quoted_type { lay_out(&file) } else { format(&file) }
+}
+
+fn left_out(file: &Path, reason: &str) -> Box<Diagnostic> {
+    let at = Location { path: file.into(), span: Span::empty(0) };
+    let summary = "One step of the upgrade was left out for this module";
+    let mut refusal = Diagnostic::new(Severity::Warning, NOT_UPGRADED, at, summary);
+    refusal.detail(reason);
+    refusal.into()
+}
+
+/// `new`, unless another module has written one of these files differently in the same step.
+fn fitting(new: Contents, written: &Contents) -> Result<Contents, Box<Diagnostic>> {
+    let differs = |(path, content): &(&PathBuf, &Vec<u8>)| {
+        written.get(*path).is_some_and(|other| other != *content)
+    };
+    let reason = "This file is linked into several modules that need it written differently. Run \
+                  the upgrade again, or give each module a copy.";
+    match new.iter().find(differs) {
+        Some((path, _)) => Err(left_out(path, reason)),
+        None => Ok(new),
+    }
 }
 
 /// The files of a module after `edits`, if they can all be made.
-fn applied(sources: &Sources<'_>, edits: Edits) -> Result<Contents, Box<Diagnostic>> {
+fn applied(sources: &Sources<'_>, edits: &Edits) -> Result<Contents, Box<Diagnostic>> {
     let mut contents = Contents::new();
-    for (source, edits) in
-        edits.changed.iter().filter_map(|(path, edits)| Some((sources.source(path)?, edits)))
-    {
+    let changed = edits.changed.iter().filter_map(|(path, all)| Some((sources.source(path)?, all)));
+    for (source, edits) in changed.filter(|(source, _)| !source.is_excluded) {
         let edited = apply_edits(source.file.bytes(), edits)
             .and_then(|content| formatted(&source.real_path, content));
         let Some(content) = edited.filter(|_| sources.covers(&source.real_path)) else {
-            let at = Location::new(&source.file, Span::empty(0));
-            let mut refusal = Diagnostic::new(
-                Severity::Warning,
-                NOT_UPGRADED,
-                at,
-                "One step of the upgrade was left out for this module",
-            );
-            refusal.detail(if sources.covers(&source.real_path) {
-                "This file would not parse after it. That is a limit or a fault of tfhint."
-            } else {
-                "This file is a link to one outside the given paths. Upgrade both folders in one run."
-            });
-            return Err(refusal.into());
+            return Err(left_out(
+                source.file.path(),
+                if sources.covers(&source.real_path) {
+                    "This file would not parse after it. That is a limit or a fault of tfhint."
+                } else {
+                    "This file is a link to one outside the given paths. Upgrade both folders in one run."
+                },
+            ));
         };
         contents.insert(source.real_path.to_path_buf(), content);
     }
     contents.extend(
-        edits.created.and_then(|(path, text)| Some((path.clone(), formatted(&path, text.into())?))),
+        edits
+            .created
+            .clone()
+            .and_then(|(path, text)| Some((path.clone(), formatted(&path, text.into())?))),
     );
     Ok(contents)
 }
@@ -344,6 +425,7 @@ mod tests {
         }
         let plan = Plan {
             paths: &[root.path().to_owned()],
+            workspace: &[],
             preferences: &None::<Dialect>,
             options: &Options::default(),
             from: None,

@@ -44,6 +44,14 @@ pub(crate) fn insertion(file: &File, offset: u32, message: &str) -> Option<TextE
     Some(TextEdit::insert(start, lines.collect::<String>()))
 }
 
+/// Whether there is such a comment above the argument or block at `offset`.
+pub(crate) fn is_marked(file: &File, offset: u32) -> bool {
+    let start = file.statement_at(offset).map_or(offset, |statement| statement.span().start);
+    let above = file.text()[..file.line_span(file.line_number(start)).start as usize].lines().rev();
+    let mut comments = above.map(str::trim).take_while(|line| line.starts_with('#'));
+    comments.any(|line| line.starts_with(MARKER))
+}
+
 /// A warning for each such comment in `file`.
 pub(crate) fn warnings(file: &File) -> Vec<Diagnostic> {
     let mut found: Vec<Diagnostic> = Vec::new();

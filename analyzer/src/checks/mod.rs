@@ -35,6 +35,7 @@ pub(crate) fn run<'a>(
     addresses::check(project, module, findings);
     providers::check(project, module, findings);
     settings::check(project, module, findings);
+    crate::removed_functions::check_guarded(module, findings);
     graph::report_cycles(project, module, findings);
     suspects(project, module, findings)
 }

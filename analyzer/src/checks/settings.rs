@@ -57,17 +57,7 @@ pub(super) fn check<'a>(project: &Project<'a>, module: &Module<'a>, findings: &m
                 .detail("Widen it, or run `tfhint upgrade` if the module is written for an older release.");
         }
     }
-    let experiments =
-        module.all("terraform").filter_map(|settings| settings.content.value("experiments"));
-    for experiment in experiments
-        .filter_map(Expr::as_tuple)
-        .flatten()
-        .filter(|_| project.sources().extent() == Extent::Configuration)
-    {
-        findings
-            .error(INVALID_ARGUMENT, experiment, "A stable release has no experiments")
-            .detail("If the feature has been released since, just remove this.");
-    }
+    crate::experiments::check(project, module, findings);
     for written in module.all("module").filter_map(|call| call.content.value("version")) {
         constraints(written, Constraints::parse_core, findings);
     }

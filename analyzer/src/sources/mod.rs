@@ -139,6 +139,20 @@ impl<'d> Sources<'d> {
         Ok(sources)
     }
 
+    /// The same paths read again, with every caller that the project has.
+    pub fn with_callers(&self, preferences: impl Preferences) -> Result<Self, ReadFailure> {
+        Self::load_within(self.disk, &self.roots, Extent::TreeWithCallers, &self.tops, preferences)
+    }
+
+    /// Other paths of the same project.
+    pub fn for_paths(
+        &self,
+        paths: &[PathBuf],
+        preferences: impl Preferences,
+    ) -> Result<Self, ReadFailure> {
+        Self::load_within(self.disk, paths, Extent::Tree, &self.tops, preferences)
+    }
+
     fn load_with_callees(
         &mut self,
         mut wanted: Vec<(PathBuf, Role)>,

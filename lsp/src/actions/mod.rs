@@ -10,6 +10,7 @@ use std::path::Path;
 use serde::{Deserialize, Serialize};
 use tfhint_analyzer::{Applicability, Diagnostic, Project, Severity};
 use tfhint_syntax::{File, Span};
+use tfhint_upgrade::asks_for_upgrade;
 use tower_lsp_server::ls_types::{
     CodeAction, CodeActionKind, CodeActionParams, CodeActionResponse, Command, MessageType, Uri,
     WorkspaceEdit,
@@ -107,7 +108,7 @@ impl Server {
                 let action = action(title, Changes::of(file, fix.edits.clone()));
                 repairs.push(CodeAction { is_preferred: Some(is_safe), ..action });
             }
-            if unused::is_variable(file, found) {
+            if unused::is_variable(file, found) && !asks_for_upgrade(found) {
                 let work = Deferred::RemoveVariable(
                     params.text_document.uri.clone(),
                     found.location.span.start,
@@ -117,7 +118,7 @@ impl Server {
                 let is_offered = self.editor.resolves_edits || removal.edit.is_some();
                 repairs.extend(is_offered.then_some(CodeAction { diagnostics, ..removal }));
             }
-            if missing::RULES.contains(&found.rule) {
+            if missing::RULES.contains(&found.rule) && !asks_for_upgrade(found) {
                 let project = project.get_or_init(|| Project::new(&sources, &self.engine.options));
                 let view = View::of(project, path, found.location.span.start);
                 let addition = view.and_then(|view| missing::addition(&view, found));
@@ -172,6 +173,5 @@ fn touches(file: &File, found: &Diagnostic, selected: Span) -> bool {
 
 /// Whether the finding is about code for an old release.
 fn is_dated(found: &Diagnostic) -> bool {
-    tfhint_upgrade::LEGACY_SYNTAX_RULES.contains(&found.rule)
-        || found.detail.contains("tfhint upgrade")
+    tfhint_upgrade::LEGACY_SYNTAX_RULES.contains(&found.rule) || asks_for_upgrade(found)
 }

@@ -2,6 +2,7 @@
 
 use std::path::Path;
 
+use tfhint_analyzer::repository_root;
 use tfhint_upgrade::{Plan, Release};
 use tower_lsp_server::ls_types::request::ApplyWorkspaceEdit;
 use tower_lsp_server::ls_types::{ApplyWorkspaceEditParams, MessageType};
@@ -11,8 +12,11 @@ use crate::server::Server;
 
 impl Server {
     pub(super) fn upgrade(&self, path: &Path) -> Result<(), String> {
+        // Callers are looked for in the repository, or else in the workspace.
+        let workspace = self.root_of(path).filter(|_| repository_root(path).is_none());
         let plan = Plan {
             paths: &[path.to_owned()],
+            workspace: &Vec::from_iter(workspace.map(Path::to_owned)),
             preferences: &self.engine.settings(&self.files),
             options: &self.engine.options,
             from: None,

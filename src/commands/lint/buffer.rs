@@ -36,10 +36,16 @@ impl Run<'_> {
         let secrets = arguments.diff.then(|| secrets_in(&sources, &options));
 
         let mut fixed = if arguments.fix || arguments.diff {
-            tfhint_rules::fix_file(&mut sources, &options, settings, arguments.fixes_up_to(), &path)
+            tfhint_upgrade::fix(
+                &mut sources,
+                &options,
+                settings,
+                arguments.fixes_up_to(),
+                Some(&path),
+            )
         } else {
             Fixed {
-                report: tfhint_rules::lint(&sources, &options, settings),
+                report: tfhint_upgrade::lint(&sources, &options, settings),
                 changes: Default::default(),
             }
         };

@@ -18,7 +18,7 @@ pub(super) fn fix_files(
     settings: &Settings<'_>,
     up_to: Applicability,
 ) -> (Report, usize, bool) {
-    let Fixed { report, changes } = tfhint_rules::fix(sources, options, settings, up_to);
+    let Fixed { report, changes } = tfhint_upgrade::fix(sources, options, settings, up_to, None);
     let failures: Vec<_> = changes
         .par_iter()
         .filter_map(|(path, change)| {
@@ -38,7 +38,7 @@ pub(super) fn fix_files(
         fixed -= change.fixes;
     }
     sources.replace(&unchanged);
-    (tfhint_rules::lint(sources, options, settings), fixed, false)
+    (tfhint_upgrade::lint(sources, options, settings), fixed, false)
 }
 
 pub(super) fn show_diff(

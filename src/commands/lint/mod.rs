@@ -152,15 +152,20 @@ impl Run<'_> {
         let (mut sources, options) = self.load(&Disk, &arguments.paths)?;
         if arguments.diff {
             let secrets = secrets_in(&sources, &options);
-            let mut fixed =
-                tfhint_rules::fix(&mut sources, &options, settings, arguments.fixes_up_to());
+            let mut fixed = tfhint_upgrade::fix(
+                &mut sources,
+                &options,
+                settings,
+                arguments.fixes_up_to(),
+                None,
+            );
             self.leave_out_known(&sources, &mut fixed.report);
             return fixing::show_diff(&fixed, &secrets, arguments.fail_on);
         }
         let (mut report, fixed, is_written) = if arguments.fix {
             fixing::fix_files(&mut sources, &options, settings, arguments.fixes_up_to())
         } else {
-            (tfhint_rules::lint(&sources, &options, settings), 0, true)
+            (tfhint_upgrade::lint(&sources, &options, settings), 0, true)
         };
         let known = match &arguments.write_baseline {
             Some(path) if report.failures.is_empty() => {

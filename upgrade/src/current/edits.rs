@@ -5,9 +5,10 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use rustc_hash::FxHashSet;
-use tfhint_analyzer::{FileKind, Module, Project};
+use tfhint_analyzer::{FileKind, Location, Module, Project};
 use tfhint_syntax::{Block, File, Node, Span, TextEdit, TokenKind};
 
+use crate::release::Release;
 use crate::todo;
 
 const SETTINGS_FILE: &str = "versions.tf";
@@ -17,6 +18,10 @@ pub(crate) struct Edits {
     /// By the path in the module's folder.
     pub(crate) changed: BTreeMap<Arc<Path>, Vec<TextEdit>>,
     pub(crate) created: Option<(PathBuf, String)>,
+    /// The oldest release that can read what was written.
+    pub(crate) needed: Option<Release>,
+    /// What is to be decided in JSON files, which take no comments.
+    pub(crate) json_todos: Vec<(Location, String)>,
     /// So that each is written once.
     todos: FxHashSet<(Arc<Path>, Span, String)>,
 }
@@ -36,6 +41,26 @@ impl Edits {
     pub(super) fn replace<'a>(&mut self, node: impl Into<Node<'a>>, text: impl Into<String>) {
         let node = node.into();
         self.replace_span(node.file(), node.span(), text);
+    }
+
+    /// As [`Edits::replace`]. In a JSON file it asks a person to do that.
+    pub(super) fn replace_or_ask<'a>(&mut self, node: impl Into<Node<'a>>, text: &str) {
+        let node = node.into();
+        if node.file().is_json() {
+            return self.todo(node, &format!("Write `{text}` instead of `{}`.", node.source()));
+        }
+        self.replace(node, text);
+    }
+
+    /// Replaces an argument or a block, and puts the comments in it above the new text.
+    pub(super) fn replace_keeping_comments<'a>(&mut self, node: impl Into<Node<'a>>, text: &str) {
+        let node = node.into();
+        let comments = comments_in(node.file(), node.span()).flat_map(|comment| [comment, "\n"]);
+        self.replace(node, comments.chain([text]).collect::<String>());
+    }
+
+    pub(super) fn need(&mut self, release: Release) {
+        self.needed = self.needed.max(Some(release));
     }
 
     pub(super) fn surround<'a>(&mut self, node: impl Into<Node<'a>>, before: &str, after: &str) {
@@ -63,6 +88,15 @@ impl Edits {
 
     /// Adds lines to a block: one argument at its start, anything longer at its end.
     pub(super) fn add_to(&mut self, block: Block<'_>, lines: &str) {
+        self.insert_in(block, lines, !lines.trim_end().contains('\n'));
+    }
+
+    /// Adds lines at the end of a block.
+    pub(super) fn append_to(&mut self, block: Block<'_>, lines: &str) {
+        self.insert_in(block, lines, false);
+    }
+
+    fn insert_in(&mut self, block: Block<'_>, lines: &str, goes_first: bool) {
         let (file, close) = (block.file(), block.span().end - 1);
         let tokens = file.tokens_in(block.span());
         let open = tokens
@@ -72,7 +106,6 @@ impl Edits {
         let is_one_line = file.line_number(open) == file.line_number(close);
         let is_empty = file.slice(Span::new(open, close)).trim().is_empty();
         let gap = if !is_empty && block.is("terraform") { "\n" } else { "" };
-        let goes_first = !lines.trim_end().contains('\n');
         let (first, last) = match (goes_first, is_one_line) {
             (true, false) => {
                 return self.push(
@@ -137,6 +170,9 @@ impl Edits {
     }
 
     pub(crate) fn todo_at(&mut self, file: &File, span: Span, message: &str) {
+        if file.is_json() {
+            return self.json_todos.push((Location::new(file, span), message.to_owned()));
+        }
         let start = file.statement_at(span.start).map_or(span, Node::span).start;
         if let Some(edit) = todo::insertion(file, start, message)
             && self.todos.insert((file.path().clone(), edit.span, edit.text.clone()))

@@ -1,34 +1,46 @@
 //! `null_resource` to the built-in `terraform_data`, with a `moved` block.
 
-use tfhint_analyzer::{Address, Declaration, Mode, Module, Reference, Subject};
-use tfhint_syntax::{Expr, Span};
+use tfhint_analyzer::{
+    Address, Declaration, Mode, Module, Project, Reference, Repetition, Subject,
+};
+use tfhint_syntax::{Expr, ExprKind, Span};
 
 use super::Edits;
-use super::expressions::{conversions_to_strings, first_attribute};
+use super::expressions::{
+    Wrapping, conversions_to_strings, first_attribute, is_hidden_at, is_read_only, may_be_null,
+};
+use crate::release::Release;
+use crate::write::quoted;
 
-/// Returns whether it replaced anything.
-pub(crate) fn to_terraform_data<'a>(module: &Module<'a>, edits: &mut Edits) -> bool {
-    let mut has_replaced = false;
+pub(crate) fn to_terraform_data<'a>(project: &Project<'a>, module: &Module<'a>, edits: &mut Edits) {
     for resource in module.all("resource") {
         let Some(Address::Resource { kind: "null_resource", name, .. }) = resource.address else {
             continue;
         };
         let twin = Address::Resource { mode: Mode::Managed, kind: "terraform_data", name };
-        let is_in_json =
-            module.references_to(resource.id).any(|reference| reference.expr.file().is_json());
+        let is_out_of_reach = module
+            .references_to(resource.id)
+            .any(|reference| is_read_only(module, reference.expr.file()));
+        let address = format!("null_resource.{name}");
         let obstacle = match () {
             () if module.find(twin).is_some() => "a terraform_data of this name exists",
-            () if is_in_json || resource.block.file().is_json() => "a JSON file refers to it",
+            () if is_out_of_reach || is_read_only(module, resource.block.file()) => {
+                "a JSON file or an excluded file refers to it"
+            }
             () if !resource.overrides.is_empty() => "an override file changes it",
             () if resource.content.attribute("provider").is_some() => "it names a provider",
-            () if module.references_to(resource.id).any(|r| is_used_whole(module, r))
-                && resource.content.attribute("triggers").is_some() =>
-            {
-                "it is used as a whole, which may read `triggers`"
+            () if uses(module, resource).any(|reference| is_used_whole(module, reference)) => {
+                "it is used as a whole, and a terraform_data has other attributes"
+            }
+            () if uses(module, resource).any(|r| is_hidden_at(r.expr, "terraform_data")) => {
+                "a loop that refers to it has a variable named `terraform_data`"
+            }
+            () if project.test_files(module).any(|test| test.file.text().contains(&address)) => {
+                "a test file refers to it"
             }
             () => {
                 replace(module, resource, name, edits);
-                has_replaced = true;
+                edits.need(Release::MOVES_BETWEEN_TYPES);
                 continue;
             }
         };
@@ -37,7 +49,15 @@ pub(crate) fn to_terraform_data<'a>(module: &Module<'a>, edits: &mut Edits) -> b
             &format!("This stays a null_resource, because {obstacle}. Convert it by hand."),
         );
     }
-    has_replaced
+}
+
+/// The references to a resource, `self` among them.
+fn uses<'m, 'a>(
+    module: &'m Module<'a>,
+    resource: &Declaration<'a>,
+) -> impl Iterator<Item = &'m Reference<'a>> {
+    let own = module.references_in(resource).iter();
+    module.references_to(resource.id).chain(own.filter(|found| found.subject == Subject::Itself))
 }
 
 fn is_used_whole<'a>(module: &Module<'a>, reference: &Reference<'a>) -> bool {
@@ -45,7 +65,11 @@ fn is_used_whole<'a>(module: &Module<'a>, reference: &Reference<'a>) -> bool {
         module.argument(reference).attribute.name().text(),
         "depends_on" | "replace_triggered_by"
     );
-    !is_dependency && first_attribute(reference.expr).is_none()
+    let call = reference.expr.parent_expr().and_then(Expr::as_call);
+    let is_repeated = |id| !matches!(module[id].repetition(), Repetition::Single);
+    let is_counted = call.is_some_and(|call| matches!(call.function(), "keys" | "length"))
+        && reference.target.is_some_and(is_repeated);
+    !is_dependency && !is_counted && first_attribute(reference.expr).is_none()
 }
 
 fn replace<'a>(module: &Module<'a>, resource: &Declaration<'a>, name: &str, edits: &mut Edits) {
@@ -63,8 +87,8 @@ fn replace<'a>(module: &Module<'a>, resource: &Declaration<'a>, name: &str, edit
     if let Some(triggers) = resource.content.attribute("triggers") {
         edits.replace(triggers.name(), "triggers_replace");
         // The move stores an object of strings, and any other type would replace the resource.
-        for (value, before, after) in conversions_to_strings(triggers.value()) {
-            edits.surround(value, before, after);
+        for (value, before, after) in as_strings(module, triggers.value()) {
+            edits.surround(value, &before, after);
         }
     }
     let ignored =
@@ -72,11 +96,13 @@ fn replace<'a>(module: &Module<'a>, resource: &Declaration<'a>, name: &str, edit
     for key in ignored.filter(|key| key.as_variable() == Some("triggers")) {
         edits.replace(key, "triggers_replace");
     }
-    let own = module
-        .references_in(resource)
-        .iter()
-        .filter(|reference| reference.subject == Subject::Itself);
-    for reference in module.references_to(resource.id).chain(own) {
+    let ignored = resource.lifecycle.value("ignore_changes").and_then(Expr::as_tuple);
+    for key in ignored.into_iter().flatten() {
+        if let Some(rest) = key.as_string().and_then(|text| text.strip_prefix("triggers")) {
+            edits.replace(key, quoted(&format!("triggers_replace{rest}")));
+        }
+    }
+    for reference in uses(module, resource) {
         let expr = reference.expr;
         if let Some(offset) = expr.source().find("null_resource") {
             let start = expr.span().start + offset as u32;
@@ -92,4 +118,22 @@ fn replace<'a>(module: &Module<'a>, resource: &Declaration<'a>, name: &str, edit
             edits.replace(attribute, "triggers_replace");
         }
     }
+}
+
+/// Null triggers stay null.
+fn as_strings<'a>(module: &Module<'a>, triggers: Expr<'a>) -> Vec<Wrapping<'a>> {
+    if matches!(triggers.kind(), ExprKind::Null) {
+        return Vec::new();
+    }
+    if !may_be_null(module, triggers) {
+        return conversions_to_strings(triggers);
+    }
+    // Text that holds other edits cannot be written twice.
+    let text = triggers.source();
+    if triggers.as_traversal().is_some() && !text.contains("null_resource") {
+        let before = format!("{text} == null ? null : {{ for key, value in ");
+        return vec![(triggers, before, " : key => tostring(value) }")];
+    }
+    let after = "] : { for key, value in given : key => tostring(value) } if given != null])";
+    vec![(triggers, "one([for given in [".into(), after)]
 }

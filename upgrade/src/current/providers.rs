@@ -1,15 +1,17 @@
 //! `required_providers`: sources, versions out of `provider` blocks, and aliases for proxy blocks.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use tfhint_analyzer::{
-    Address, Declaration, FileKind, Module, Project, ProviderName, Requirement, StaticPath,
+    Address, Declaration, Module, Project, ProviderName, Requirement, StaticPath,
 };
 use tfhint_providers::{Constraints, Version};
-use tfhint_syntax::{Expr, Span};
+use tfhint_syntax::{Expr, ExprKind, Span};
 
 use super::edits::{Edits, comments_in};
-use super::provider_sources::{first_compatible, known_source};
+use super::provider_sources::first_compatible;
+use super::source_choice::choose_source;
+use crate::era::Era;
 use crate::release::Release;
 use crate::todo;
 use crate::write::quoted;
@@ -21,17 +23,15 @@ struct Additions {
     aliases: Vec<String>,
 }
 
-/// Returns the oldest release that can read what it wrote.
 pub(crate) fn declare_providers<'a>(
     project: &Project<'a>,
     module: &Module<'a>,
+    era: Era,
     target: Release,
     edits: &mut Edits,
-) -> Option<Release> {
+) {
     // A module has one such block, and this one cannot be changed.
-    if module.settings("required_providers").any(|block| block.file().is_json()) {
-        return None;
-    }
+    let in_json = module.settings("required_providers").find(|block| block.file().is_json());
     let mut wanted: BTreeMap<&str, Additions> = BTreeMap::new();
     let entries: BTreeMap<_, _> =
         module.requirements().into_iter().map(|entry| (entry.name(), entry)).collect();
@@ -43,6 +43,17 @@ pub(crate) fn declare_providers<'a>(
     for name in used.map(|provider| provider.name).chain(entries.keys().copied()) {
         wanted.entry(name).or_default();
     }
+    if let Some(block) = in_json {
+        let names = module.provider_uses().map(|(name, ..)| name).chain(wanted.into_keys());
+        let lacks_source = |name: &&str| entries.get(name).is_none_or(|e| e.source().is_none());
+        for name in names.filter(lacks_source).collect::<BTreeSet<_>>() {
+            let source = choose_source(project, module, name, era).source;
+            if source != format!("hashicorp/{name}") {
+                edits.todo(block, &format!("Give the provider `{name}` the source `{source}`."));
+            }
+        }
+        return;
+    }
     for block in module.all("provider") {
         if let Some(Address::Provider(provider)) = block.address {
             let additions = wanted.entry(provider.name).or_default();
@@ -51,7 +62,7 @@ pub(crate) fn declare_providers<'a>(
     }
     wanted.remove("terraform");
 
-    let (mut needed, mut new_entries) = (None, String::new());
+    let mut new_entries = String::new();
     for (name, additions) in wanted {
         let entry = entries.get(name).copied();
         let has_source = entry.is_some_and(|entry| entry.source().is_some());
@@ -59,12 +70,12 @@ pub(crate) fn declare_providers<'a>(
             continue;
         }
         let has_aliases = !additions.aliases.is_empty();
-        needed = needed.max(Some(if has_aliases {
+        edits.need(if has_aliases {
             Release::CONFIGURATION_ALIASES
         } else {
             Release::PROVIDER_SOURCES
-        }));
-        let (todos, text) = requirement(project, module, name, entry, additions);
+        });
+        let (todos, text) = requirement(project, module, name, era, entry, additions);
         match entry {
             Some(entry) => {
                 todos.iter().for_each(|message| edits.todo(entry.0, message));
@@ -88,7 +99,6 @@ pub(crate) fn declare_providers<'a>(
             edits.add_setting(project, module, &format!("required_providers {{\n{new_entries}}}\n"))
         }
     }
-    needed
 }
 
 fn provider_name(expr: Expr<'_>) -> Option<ProviderName<'_>> {
@@ -107,11 +117,13 @@ fn provider_block<'a>(
     if block.block.file().is_json() || !block.overrides.is_empty() {
         return;
     }
-    let version =
-        block.content.attribute("version").filter(|version| version.value().as_string().is_some());
+    let version = block
+        .content
+        .attribute("version")
+        .filter(|version| constraint_text(version.value()).is_some());
     additions
         .versions
-        .extend(version.and_then(|version| version.value().as_string()).map(String::from));
+        .extend(version.and_then(|version| constraint_text(version.value())).map(String::from));
 
     // A block without settings is a proxy if callers pass that configuration, and otherwise real.
     let is_empty = !block.configures_provider() && block.content.attribute("version") == version;
@@ -157,18 +169,21 @@ fn requirement<'a>(
     project: &Project<'a>,
     module: &Module<'a>,
     name: &str,
+    era: Era,
     entry: Option<Requirement<'a>>,
     additions: Additions,
 ) -> (Vec<String>, String) {
     let mut todos = Vec::new();
-    let source = entry.and_then(Requirement::source).map(|source| source.source().to_owned()).unwrap_or_else(|| {
-        quoted(&source_of(project, module, name).unwrap_or_else(|| {
-            todos.push(format!("It is not known who publishes `{name}`. Correct its source if that is not hashicorp."));
-            format!("hashicorp/{name}")
-        }))
-    });
+    let source = match entry.and_then(Requirement::source) {
+        Some(written) => written.source().to_owned(),
+        None => {
+            let choice = choose_source(project, module, name, era);
+            todos.extend(choice.doubt);
+            quoted(&choice.source)
+        }
+    };
     let mut versions: Vec<&str> =
-        entry.and_then(Requirement::version).and_then(Expr::as_string).into_iter().collect();
+        entry.and_then(Requirement::version).and_then(constraint_text).into_iter().collect();
     for version in additions.versions.iter().filter(|version| !version.trim().is_empty()) {
         if !versions.contains(&version.as_str()) {
             versions.push(version);
@@ -220,24 +235,10 @@ fn is_too_old(constraint: &str, first: (u64, u64)) -> bool {
     !nearby.any(|version| constraints.allows(&version))
 }
 
-/// From the lock file, else from the rest of the tree if that agrees, else from what is published.
-fn source_of<'a>(project: &Project<'a>, module: &Module<'a>, name: &str) -> Option<String> {
-    let locked = module.folder.of_kind(FileKind::Lock).flat_map(|lock| lock.file.body().blocks());
-    let mut locked = locked.filter_map(|block| block.label(0)).map(|address| address.text());
-    if let Some(address) = locked.find(|address| address.rsplit('/').next() == Some(name)) {
-        return Some(
-            address
-                .trim_start_matches("registry.terraform.io/")
-                .trim_start_matches("registry.opentofu.org/")
-                .into(),
-        );
+/// Terraform also takes a number here.
+fn constraint_text(version: Expr<'_>) -> Option<&str> {
+    match version.unwrapped().kind() {
+        ExprKind::String(text) | ExprKind::Number(text) => Some(text),
+        _ => None,
     }
-    known_source(name).or_else(|| {
-        let entries = project.modules().iter().flat_map(Module::requirements);
-        let mut sources = entries
-            .filter(|entry| entry.name() == name)
-            .filter_map(|entry| entry.source()?.as_string());
-        let first = sources.next()?;
-        sources.all(|other| other.eq_ignore_ascii_case(first)).then(|| first.into())
-    })
 }

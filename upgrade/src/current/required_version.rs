@@ -1,9 +1,10 @@
 //! Makes `required_version` allow the target, and refuse releases that cannot read the result.
 
-use tfhint_analyzer::{Dialect, Module, Project};
+use tfhint_analyzer::{Dialect, Module, Project, is_local};
 use tfhint_providers::{Constraints, Version};
 
 use super::Edits;
+use crate::era::Era;
 use crate::release::Release;
 
 /// `try`, which the rewrite from 0.11 may use, came in 0.12.20.
@@ -53,7 +54,36 @@ pub(crate) fn require_version<'a>(
         });
         let lower = at_least(&oldest.max(floor.clone()));
         let parts: Vec<_> = [lower.as_str()].into_iter().chain(limits).collect();
-        edits.replace(setting, format!("\"{}\"", parts.join(", ")));
+        edits.replace_or_ask(setting, &format!("\"{}\"", parts.join(", ")));
+    }
+}
+
+/// Marks the calls of modules that the upgrade does not reach, and that may refuse `target`.
+pub(crate) fn check_callees<'a>(
+    project: &Project<'a>,
+    module: &Module<'a>,
+    era: Era,
+    target: Release,
+    edits: &mut Edits,
+) {
+    for call in module.all("module") {
+        let Some(source) = call.content.value("source").and_then(|s| s.unwrapped().as_string())
+        else {
+            continue;
+        };
+        let is_pinned = call.content.attribute("version").is_some() || source.contains("ref=");
+        let is_stuck = match project.callee(module, call) {
+            _ if is_local(source) => false,
+            Some(child) => Era::of(child.folder).is_before(target),
+            None => is_pinned && era.is_before(target.min(Release::WITHOUT_OLD_SYNTAX)),
+        };
+        if is_stuck {
+            let message = format!(
+                "This module comes from elsewhere, and was not upgraded. Choose a version of it \
+                 that works with Terraform {target}."
+            );
+            edits.todo(call.block, &message);
+        }
     }
 }
 

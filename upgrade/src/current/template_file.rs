@@ -3,10 +3,15 @@
 use std::collections::BTreeSet;
 
 use tfhint_analyzer::{Address, Declaration, Module, Project, Reference, Subject};
-use tfhint_syntax::{Expr, ExprKind, File, Span, TemplatePart, TextEdit, apply_edits};
+use tfhint_syntax::{
+    Expr, ExprKind, File, Name, Span, TemplatePart, TextEdit, apply_edits, is_identifier,
+};
 
 use super::edits::{Edits, comments_in};
-use super::expressions::{conversions_to_strings, first_attribute};
+use super::expressions::{
+    conversions_to_strings, first_attribute, is_hidden_at, is_read_only, may_be_null,
+};
+use super::templates::{is_fixed, templates_at};
 
 pub(crate) fn to_templatefile<'a>(project: &Project<'a>, module: &Module<'a>, edits: &mut Edits) {
     let mut replaced = Vec::new();
@@ -36,8 +41,9 @@ pub(crate) fn to_templatefile<'a>(project: &Project<'a>, module: &Module<'a>, ed
         }
         let indexes =
             module.references_in(source).iter().filter(|r| r.subject == Subject::CountIndex);
+        let name = index_name(source);
         changes.extend(
-            indexes.map(|index| (index.expr.file(), TextEdit::replace(index.expr.span(), "index"))),
+            indexes.map(|index| (index.expr.file(), TextEdit::replace(index.expr.span(), &name))),
         );
     }
     for (source, path, local) in &replaced {
@@ -45,17 +51,27 @@ pub(crate) fn to_templatefile<'a>(project: &Project<'a>, module: &Module<'a>, ed
         let inside = changes
             .extract_if(.., |(other, edit)| std::ptr::eq(*other, file) && span.contains(edit.span));
         let mut inside: Vec<_> = inside.map(|(_, edit)| edit).collect();
-        if let Some(vars) =
-            source.content.value("vars").filter(|_| !only_prints_variables(project, module, *path))
-        {
-            for (value, before, after) in conversions_to_strings(vars) {
-                inside.extend([
-                    TextEdit::insert(value.span().start, before),
-                    TextEdit::insert(value.span().end, after),
-                ]);
+        let template = sole_template(project, module, *path);
+        if let Some(vars) = variables(source) {
+            let mut wrappings = Vec::new();
+            if !template.as_ref().is_some_and(only_prints_variables) {
+                wrappings = conversions_to_strings(vars);
             }
+            // The data source took null for no variables. `merge` passes over a null.
+            if may_be_null(module, vars) {
+                wrappings.push((vars, "merge({}, ".into(), ")"));
+            }
+            let (opening, closing): (Vec<_>, Vec<_>) = wrappings
+                .into_iter()
+                .map(|(value, before, after)| {
+                    let span = value.span();
+                    (TextEdit::insert(span.start, before), TextEdit::insert(span.end, after))
+                })
+                .unzip();
+            inside.extend(opening.into_iter().chain(closing.into_iter().rev()));
         }
-        edits.replace(source.block, locals_block(source, *path, local, &inside));
+        let is_text = !template.as_ref().is_some_and(is_one_interpolation);
+        edits.replace(source.block, locals_block(source, *path, local, is_text, &inside));
     }
     for (file, edit) in changes {
         edits.replace_span(file, edit.span, edit.text);
@@ -73,21 +89,45 @@ fn template_path<'a>(
     {
         return Err("it has arguments other than template, vars and count");
     }
-    if !source.overrides.is_empty() || source.block.file().is_json() {
+    if !source.overrides.is_empty() || is_read_only(module, source.block.file()) {
         return Err("it is also set in an override or JSON file");
     }
     let reads_text = |reference: &Reference<'a>| {
-        !reference.expr.file().is_json()
+        !is_read_only(module, reference.expr.file())
             && first_attribute(reference.expr).is_some_and(|name| name.text() == "rendered")
     };
     if !module.references_to(source.id).all(reads_text) {
         return Err("more than its `rendered` is used");
+    }
+    if module.references_to(source.id).any(|reference| is_hidden_at(reference.expr, "local")) {
+        return Err("a loop that refers to it has a variable named `local`");
+    }
+    let mut names = variables(source).and_then(Expr::as_object).into_iter().flatten();
+    if names.any(|item| item.key_text().is_some_and(|name| !is_identifier(name))) {
+        return Err("`templatefile` would refuse the name of one of its variables");
     }
     let call = source.content.value("template").and_then(|template| template.unwrapped().as_call());
     let [path] = call
         .and_then(|call| call.arguments_if_named("file"))
         .ok_or("its template is not read by file()")?;
     Ok(path)
+}
+
+fn variables<'a>(source: &Declaration<'a>) -> Option<Expr<'a>> {
+    source.content.value("vars").filter(|vars| !matches!(vars.kind(), ExprKind::Null))
+}
+
+/// A name for `count.index` that nothing in the block uses.
+fn index_name(source: &Declaration<'_>) -> String {
+    let values = || source.content.attributes.iter().map(|argument| argument.value());
+    let declared = values().flat_map(Expr::loop_variables).map(Name::text);
+    let used = values().flat_map(Expr::descendants).filter_map(Expr::as_variable);
+    let taken: BTreeSet<_> = declared.chain(used).collect();
+    let mut name = if taken.contains("index") { "count_index" } else { "index" }.to_owned();
+    while taken.contains(&*name) {
+        name.push('_');
+    }
+    name
 }
 
 fn local_name(module: &Module<'_>, name: &str) -> String {
@@ -117,6 +157,7 @@ fn locals_block(
     source: &Declaration<'_>,
     path: Expr<'_>,
     local: &str,
+    is_text: bool,
     inside: &[TextEdit],
 ) -> String {
     let file = source.block.file();
@@ -131,11 +172,11 @@ fn locals_block(
         let bytes = apply_edits(expr.source().as_bytes(), &moved.collect::<Vec<_>>());
         bytes.and_then(|bytes| String::from_utf8(bytes).ok()).unwrap_or_default()
     };
-    let (count, vars) = (source.content.value("count"), source.content.value("vars"));
-    let variables = vars.map_or("{}".into(), text);
-    let call = format!("templatefile({}, {variables})", text(path));
+    let (count, vars) = (source.content.value("count"), variables(source));
+    let call = format!("templatefile({}, {})", text(path), vars.map_or("{}".into(), text));
+    let call = if is_text { call } else { format!("tostring({call})") };
     let value = match count {
-        Some(count) => format!("[for index in range({}) : {call}]", text(count)),
+        Some(count) => format!("[for {} in range({}) : {call}]", index_name(source), text(count)),
         None => call,
     };
     let kept: BTreeSet<_> = [Some(path), count, vars]
@@ -150,15 +191,17 @@ fn locals_block(
     )
 }
 
+fn sole_template<'a>(project: &Project<'a>, module: &Module<'a>, path: Expr<'a>) -> Option<File> {
+    is_fixed(module, path).then(|| templates_at(project, module, path).pop())?
+}
+
+/// Of such a template, `templatefile` gives the value itself, where the data source gave its text.
+fn is_one_interpolation(template: &File) -> bool {
+    template.expression().is_some_and(|root| root.unwrapped() != root)
+}
+
 /// The data source made every variable a string. That cannot show in such a template.
-fn only_prints_variables<'a>(project: &Project<'a>, module: &Module<'a>, path: Expr<'a>) -> bool {
-    let relative = path
-        .as_string()
-        .or_else(|| path.source().strip_prefix("\"${path.module}/")?.strip_suffix('"'));
-    let bytes = relative.and_then(|relative| {
-        project.sources().disk().read(&module.folder.path.join(relative)).ok()
-    });
-    let Some(template) = bytes.map(|bytes| File::parse_template("", bytes)) else { return false };
+fn only_prints_variables(template: &File) -> bool {
     let is_plain = |part| match part {
         TemplatePart::Interpolation { value, .. } => value.as_variable().is_some(),
         other => matches!(other, TemplatePart::Text { .. }),

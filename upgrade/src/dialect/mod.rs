@@ -1,14 +1,15 @@
 //! Decides which modules are written for Terraform 0.11.
 
+mod decision;
 mod differences;
+mod neighbours;
 mod newer;
-
-use std::collections::BTreeMap;
 
 use tfhint_analyzer::{FileKind, Folder};
 use tfhint_providers::Constraints;
 use tfhint_syntax::{File, format};
 
+pub(crate) use decision::{Decision, Evidence, LATE_ERRORS};
 pub(crate) use differences::mark_differences;
 
 use crate::module::{LegacyModule, Unreadable};
@@ -76,23 +77,8 @@ pub(crate) fn by_itself(
     }
 }
 
-/// A module runs under the same release as those that it calls and that call it.
-/// `calls` holds pairs of folders.
-pub(crate) fn spread(verdicts: &mut [Verdict], calls: &[(usize, usize)]) {
-    loop {
-        let mut neighbours: BTreeMap<usize, Vec<Verdict>> = BTreeMap::new();
-        for (one, other) in calls.iter().flat_map(|&(a, b)| [(a, b), (b, a)]) {
-            let is_decided = matches!(verdicts[other], Verdict::Legacy | Verdict::Current);
-            if verdicts[one] == Verdict::Ambiguous && is_decided {
-                neighbours.entry(one).or_default().push(verdicts[other]);
-            }
-        }
-        neighbours.retain(|_, seen| seen.iter().all(|verdict| *verdict == seen[0]));
-        if neighbours.is_empty() {
-            return;
-        }
-        for (module, seen) in neighbours {
-            verdicts[module] = seen[0];
-        }
-    }
+/// Whether the module has an expression outside quotes, so that there is no need to read it as 0.11.
+pub(crate) fn is_plainly_current(folder: &Folder) -> bool {
+    folder.configuration().all(|source| source.file.errors().is_empty())
+        && folder.configuration().any(|source| source.file.has_modern_syntax())
 }

@@ -236,7 +236,8 @@ impl Translator<'_, '_> {
     }
 
     fn list_call(&mut self, call: &Call) -> Typed {
-        self.obsolete();
+        self.dated();
+        self.obsolete_if(call.arguments.is_empty());
         let (mut elements, mut types) = (Vec::new(), Vec::new());
         for argument in &call.arguments {
             let value = self.expression(argument, &Slot::Any);
@@ -249,7 +250,8 @@ impl Translator<'_, '_> {
     }
 
     fn map_call(&mut self, call: &Call) -> Typed {
-        self.obsolete();
+        self.dated();
+        self.obsolete_if(call.arguments.is_empty());
         let (mut items, mut types) = (Sequence::default(), Vec::new());
         for [key_expr, value_expr] in call.arguments.as_chunks().0 {
             let key = self.expression(key_expr, &Slot::Text);

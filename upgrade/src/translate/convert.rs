@@ -147,7 +147,7 @@ impl Translator<'_, '_> {
             value.ty.may(May::BOOL) && !value.ty.may(May::NON_BOOL)
         };
         if is_boolean && !value.ty.may(May::NUMBER) {
-            self.obsolete();
+            self.dated();
             let [one, zero] = [1, 0].map(Typed::integer);
             let code = self.as_condition(value).code.choose(one.code, zero.code);
             return Typed::new(code, Type { old, ..one.ty.join(zero.ty) });
@@ -233,7 +233,7 @@ impl Translator<'_, '_> {
         if let Some(layer @ Layer::Set) = value.ty.layers.first_mut() {
             *layer = Layer::List;
             value.code = Code::call("tolist", [value.code]);
-            self.obsolete();
+            self.dated();
         }
         value
     }

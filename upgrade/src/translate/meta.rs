@@ -57,7 +57,7 @@ impl Translator<'_, '_> {
         resource: &Body,
     ) -> Statements {
         if list.nodes().any(|key| matches!(key.as_str(), Some("*" | ""))) {
-            self.obsolete();
+            self.dated();
             self.notes.comments.extend(list.comments().cloned());
             return statement("ignore_changes = all".into());
         }

@@ -42,12 +42,23 @@ use types::{Place, Type};
 /// Far more than a chain of demands takes. Only types that feed on themselves get here.
 const MAX_PASSES: usize = 12;
 
+/// Which later releases can read a module as it is written.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Age {
+    /// All, as far as the translation shows.
+    #[default]
+    Timeless,
+    /// Not today's, but perhaps 0.12.
+    Dated,
+    /// None.
+    Obsolete,
+}
+
 #[derive(Default)]
 pub(crate) struct Translation<'a> {
     /// The new text of each file, not yet formatted.
     pub(crate) files: Vec<(&'a SourceFile, String)>,
-    /// Whether the module has something that today's Terraform refuses.
-    pub(crate) is_obsolete: bool,
+    pub(crate) age: Age,
     /// The providers whose blocks were rewritten without a schema.
     pub(crate) without_schema: BTreeSet<String>,
 }
@@ -325,9 +336,20 @@ impl<'a, 'i> Translator<'a, 'i> {
         }
     }
 
-    /// Records that the module uses something that today's Terraform refuses.
+    /// Records that the module uses something of this age.
+    fn date(&mut self, age: Age) {
+        let result = self.results.entry(self.scope.module).or_default();
+        result.age = result.age.max(age);
+    }
+
+    /// Records that the module uses something that 0.12 already refused.
     fn obsolete(&mut self) {
-        self.results.entry(self.scope.module).or_default().is_obsolete = true;
+        self.date(Age::Obsolete);
+    }
+
+    /// Records that the module uses something that today's Terraform refuses, and 0.12 may not have.
+    fn dated(&mut self) {
+        self.date(Age::Dated);
     }
 
     fn obsolete_if(&mut self, applies: bool) {

@@ -160,7 +160,7 @@ impl Translator<'_, '_> {
     pub(super) fn unifiable<T: AsRef<[Typed]> + AsMut<[Typed]>>(&mut self, mut values: T) -> T {
         let any = |now| values.as_ref().iter().any(|value| value.ty.may(now));
         if any(May::NUMBER) && any(May::BOOL) {
-            self.obsolete();
+            self.dated();
             for value in values.as_mut().iter_mut().filter(|value| value.ty.may(May::BOOL)) {
                 *value = self.as_string(value.clone());
             }

@@ -98,7 +98,7 @@ impl Translator<'_, '_> {
         if let [Entry { node: only, .. }] = &elements.entries[..]
             && matches!(slot, Slot::Map(_))
         {
-            self.obsolete();
+            self.dated();
             self.notes.comments.extend(elements.comments().cloned());
             return only.clone();
         }
@@ -118,7 +118,9 @@ impl Translator<'_, '_> {
             return Typed::new(as_written, ty);
         }
         if elements.nodes().any(|element| element.ty.is_list()) {
-            self.obsolete_if(!matches!(slot, Slot::Any | Slot::Data));
+            if !matches!(slot, Slot::Any | Slot::Data) {
+                self.dated();
+            }
         }
         if let [Entry { node: only, .. }] = &elements.entries[..]
             && only.ty.is_list()
@@ -170,7 +172,7 @@ impl Translator<'_, '_> {
                 value
             }
             Slot::Map(_) if value.ty.is_list() => {
-                self.obsolete();
+                self.dated();
                 let code = match self.as_list(value.clone()).code.text.as_str() {
                     "[]" => "{}".into(),
                     maps => format!("merge({maps}...)"),

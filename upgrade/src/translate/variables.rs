@@ -106,7 +106,9 @@ impl<'a> Translator<'a, '_> {
         let blocks = self.declarations(module, &format!("var.{name}"));
         let is_first = blocks.first().is_some_and(|first| std::ptr::eq(first.item, block));
         let mut missing = constraint.clone().filter(|_| is_first && body.get("type").is_none());
-        self.obsolete_if(body.get("type").is_some());
+        if body.get("type").is_some() {
+            self.dated();
+        }
 
         let mut statements = self.within(self.scope.literal(), |this| {
             this.statements(

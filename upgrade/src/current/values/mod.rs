@@ -1,0 +1,311 @@
+//! Expressions that are as valid today as in 0.12, but have another value.
+
+mod samples;
+mod untyped;
+mod uses;
+
+use tfhint_analyzer::{Module, is_guarded};
+use tfhint_syntax::{BinaryOperator, Call, Expr, ExprKind};
+use tfhint_values::{Type, TypeKind, Value};
+
+pub(crate) use samples::Samples;
+
+use super::Edits;
+use crate::era::Era;
+use crate::release::Release;
+
+/// Changed `merge` and `substr`.
+const NEW_FUNCTIONS: Release = Release::new(0, 13);
+/// Changed which type two results of different types get.
+pub(crate) const NEW_CONVERSIONS: Release = Release::new(0, 15);
+
+pub(crate) fn keep_values<'a>(
+    samples: &Samples<'_, 'a>,
+    module: &Module<'a>,
+    era: Era,
+    target: Release,
+    edits: &mut Edits,
+) {
+    let mut keeper = Keeper { samples, module, era, edits };
+    let is_crossed = |release| era.may_be_before(release) && target >= release;
+    let arguments = module.sound_declarations().flat_map(|found| module.arguments_of(found));
+    let values = arguments.filter(|argument| argument.meaning.holds_value());
+    for expr in values.flat_map(|argument| argument.attribute.value().descendants()) {
+        if is_crossed(NEW_CONVERSIONS) {
+            keeper.common_type(expr);
+            untyped::check_conversion(samples, module, expr, keeper.edits);
+        }
+        if !is_crossed(NEW_FUNCTIONS) {
+            continue;
+        }
+        keeper.caught_error(expr);
+        match expr.as_call() {
+            Some(call) if call.function() == "merge" => keeper.merge(call),
+            Some(call) if call.function() == "substr" => keeper.substr(call),
+            Some(call) if call.function() == "jsonencode" => keeper.jsonencode(call),
+            Some(call) if call.function() == "yamldecode" => keeper.yamldecode(call),
+            _ => {}
+        }
+    }
+}
+
+struct Keeper<'k, 'a> {
+    samples: &'k Samples<'k, 'a>,
+    module: &'k Module<'a>,
+    era: Era,
+    edits: &'k mut Edits,
+}
+
+impl<'a> Keeper<'_, 'a> {
+    fn values(&self, expr: Expr<'a>) -> Vec<Value> {
+        self.samples.of(self.module, expr)
+    }
+
+    fn may_be(&self, expr: Expr<'a>, is: impl Fn(&Value) -> bool) -> bool {
+        self.values(expr).iter().any(is)
+    }
+
+    /// Whether only 0.12 can have run the module, so that its value is the one to keep.
+    fn is_for_twelve(&self) -> bool {
+        self.era.is_before(NEW_FUNCTIONS)
+    }
+
+    fn todo(&mut self, expr: Expr<'a>, changed_in: Release, message: &str) {
+        if self.era.is_before(changed_in) {
+            return self.edits.todo(expr, message);
+        }
+        let message = format!(
+            "{message} If this module already runs under Terraform {changed_in} or later, nothing \
+             changes: say so in `required_version`."
+        );
+        self.edits.todo(expr, &message);
+    }
+
+    /// In 0.12 the result was always an object. Today maps of one type give a map.
+    fn merge(&mut self, call: Call<'a>) {
+        let is_for_twelve = self.is_for_twelve();
+        let may_be_map = |argument: Expr<'a>| {
+            self.may_be(argument, |value| {
+                let ty = if call.expands() { value.ty().element() } else { Some(value.ty()) };
+                let is_open = ty.is_none_or(Type::is_dynamic) && !value.is_null();
+                ty.is_some_and(Type::is_map) || is_open && is_for_twelve
+            })
+        };
+        let is_object =
+            |argument: Expr<'_>| matches!(argument.kind(), ExprKind::Object(_) | ExprKind::For(_));
+        let Some(first) = call.arguments().next() else { return };
+        if !call.arguments().all(|argument| !is_object(argument) && may_be_map(argument))
+            && !(call.expands() && call.arguments().count() == 1 && may_be_map(first))
+        {
+            return;
+        }
+        let maps = self.values(first);
+        let fits = |module: &Module<'a>, fallback| {
+            self.samples.of(module, fallback).iter().all(|value| {
+                let fits = |map: &Value| map.ty().element().is_none_or(|ty| ty == value.ty());
+                value.is_null() || maps.iter().all(|map| !map.has_unknown_type() && fits(map))
+            })
+        };
+        if !uses::type_shows(self.samples.project, self.module, call.expr(), fits) {
+            return;
+        }
+        if is_for_twelve && !call.file().is_json() {
+            return self.edits.surround(first, "{}, ", "");
+        }
+        let message = "In Terraform 0.12 `merge` always gave an object. Today maps give a map, which \
+                       equals no object and converts the fallback of `lookup`. To keep the object, \
+                       add `{}` as the first argument.";
+        self.todo(call.expr(), NEW_FUNCTIONS, message);
+    }
+
+    /// In 0.12 a length of zero meant the rest of the text.
+    fn substr(&mut self, call: Call<'a>) {
+        let Some([text, _, length]) = call.arguments_if_named("substr") else { return };
+        let is_zero = |value: &Value| {
+            let number = value.convert(&Type::NUMBER).ok();
+            number.as_ref().and_then(Value::as_number).is_some_and(|number| number.is_zero())
+        };
+        if self.is_for_twelve() && length.source() == "0" {
+            return self.edits.replace_or_ask(length, "-1");
+        }
+        let values = self.values(length);
+        // A variable is taken to be like its known values.
+        let is_open = self.is_for_twelve()
+            && !values.iter().any(Value::is_known)
+            && !is_zero_only_for_empty(length, text);
+        if is_open || values.iter().any(is_zero) {
+            let message = "In Terraform 0.12 `substr` with a length of 0 gave the rest of the text. \
+                           Today it gives \"\". If this length can be 0, use -1 in that case to \
+                           keep the value.";
+            self.todo(call.expr(), NEW_FUNCTIONS, message);
+        }
+    }
+
+    /// In 0.12 a null could make the result unknown for good, and an output then null.
+    fn jsonencode(&mut self, call: Call<'a>) {
+        let Some([value]) = call.arguments_if_named("jsonencode") else { return };
+        let is_tested = |outer: Expr<'_>| {
+            matches!(outer.kind(), ExprKind::Conditional { condition, .. }
+                if condition.source().contains("null"))
+        };
+        // Of a variable with a type, it was an error that the author would have seen.
+        let is_variable = self.module.leading_reference(value.unwrapped()).is_some_and(|found| {
+            found.target.is_some_and(|id| self.module[id].keyword() == "variable")
+        });
+        let is_silent =
+            |value: &Value| value.is_null() && (!is_variable || value.ty().is_dynamic());
+        if !is_guarded(call.expr())
+            && !value.ancestors().filter_map(Expr::cast).any(is_tested)
+            && self.may_be(value, is_silent)
+        {
+            let message = "In Terraform 0.12 `jsonencode` of null gave no value. Today it gives the \
+                           text \"null\". Check what is meant where this value is null.";
+            self.todo(call.expr(), NEW_FUNCTIONS, message);
+        }
+    }
+
+    fn yamldecode(&mut self, call: Call<'a>) {
+        let Some([text]) = call.arguments_if_named("yamldecode") else { return };
+        let is_read_otherwise = |word: &str| {
+            let digits = word.trim_start_matches(['-', '+']);
+            let has_base = ["0x", "0o"].iter().any(|base| {
+                digits.strip_prefix(base).is_some_and(|rest| u64::from_str_radix(rest, 16).is_ok())
+            });
+            has_base || digits.contains('_') && digits.replace('_', "").parse::<f64>().is_ok()
+        };
+        let has_such_number = |value: &Value| {
+            let is_break = |c: char| c.is_whitespace() || ",[]{}".contains(c);
+            value.as_str().is_some_and(|text| text.split(is_break).any(is_read_otherwise))
+        };
+        if self.may_be(text, has_such_number) {
+            let message = "Terraform 0.12 read `0x1F` and `0o17` in YAML as strings, and `1_000` as a \
+                           number. Today it is the other way round. Quote or rewrite such values in \
+                           this document.";
+            self.todo(call.expr(), NEW_FUNCTIONS, message);
+        }
+    }
+
+    /// Before 0.15, a collection of numbers made numbers of the strings written out beside it.
+    fn common_type(&mut self, expr: Expr<'a>) {
+        let parts: Vec<_> = match expr.kind() {
+            ExprKind::Conditional { then, otherwise, .. } => vec![then, otherwise],
+            ExprKind::Call(call) if call.function() == "coalesce" => call.arguments().collect(),
+            _ => converted_parts(expr).unwrap_or_default(),
+        };
+        let mut types: Vec<Type> = Vec::new();
+        for value in parts.iter().flat_map(|&part| self.values(part)) {
+            if !value.ty().is_primitive() && !types.contains(value.ty()) {
+                types.push(value.ty().clone());
+            }
+        }
+        if types.iter().any(|one| types.iter().any(|other| took_strings(one, other))) {
+            let message = "One value here is a collection of numbers or booleans, and another holds \
+                           strings. Before Terraform 0.15 the strings were converted; today the \
+                           numbers and booleans become strings. Give both the same type.";
+            self.todo(expr, NEW_CONVERSIONS, message);
+        }
+    }
+
+    /// What failed in 0.12 and works today changes the result of a `try` or `can` around it.
+    fn caught_error(&mut self, expr: Expr<'a>) {
+        let may_be_null = |part: Expr<'a>| self.may_be(part, Value::is_null);
+        let what = match expr.kind() {
+            ExprKind::Call(_) | ExprKind::Binary { .. } if !is_guarded(expr) => return,
+            ExprKind::Call(call) => match (call.function(), call.arguments().nth(1)) {
+                (name @ ("coalescelist" | "jsonencode" | "merge"), _)
+                    if call.arguments().any(may_be_null) =>
+                {
+                    format!("`{name}` failed on null")
+                }
+                ("flatten", _)
+                    if (call.arguments().filter_map(Expr::as_tuple).flatten()).any(may_be_null) =>
+                {
+                    "`flatten` failed on a null list".to_owned()
+                }
+                ("element", Some(index))
+                    if self.may_be(index, |i| i.as_number().is_some_and(|i| i.is_negative())) =>
+                {
+                    "`element` failed on a negative index".to_owned()
+                }
+                _ => return,
+            },
+            ExprKind::Binary {
+                operator: operator @ (BinaryOperator::And | BinaryOperator::Or),
+                left,
+                right,
+            } if self.guards(left, right) => {
+                format!("`{}` failed if its right side did, whatever its left", operator.symbol())
+            }
+            _ => return,
+        };
+        let message = format!(
+            "In Terraform 0.12 {what}, and today it does not. Check that the `try` or `can` here \
+             does not rely on that failure."
+        );
+        self.todo(expr, NEW_FUNCTIONS, &message);
+    }
+
+    /// Whether both sides read the same thing, as in `var.a != null && var.a.on`.
+    fn guards(&self, left: Expr<'a>, right: Expr<'a>) -> bool {
+        let targets =
+            |side: Expr<'a>| side.descendants().filter_map(|part| self.module.target(part));
+        let takes_apart = right.descendants().any(|part| {
+            let is_step = part.postfix().is_some() && self.module.reference(part).is_some();
+            is_step || part.as_call().is_some()
+        });
+        takes_apart && targets(left).any(|one| targets(right).any(|other| other.id == one.id))
+    }
+}
+
+/// The elements that are written out in a call of `tolist`, `toset` or `tomap`.
+fn converted_parts(expr: Expr<'_>) -> Option<Vec<Expr<'_>>> {
+    let call =
+        expr.as_call().filter(|call| matches!(call.function(), "tolist" | "toset" | "tomap"))?;
+    match call.arguments().next()?.kind() {
+        ExprKind::Tuple(elements) => Some(elements.collect()),
+        ExprKind::Object(items) => Some(items.map(|item| item.value()).collect()),
+        _ => None,
+    }
+}
+
+/// As in `substr(a, 0, min(length(a), 32))`, where the rest of the text is empty too.
+fn is_zero_only_for_empty(length: Expr<'_>, text: Expr<'_>) -> bool {
+    match length.unwrapped().kind() {
+        ExprKind::Number(digits) => digits != "0",
+        ExprKind::Call(call) if call.function() == "min" => {
+            call.arguments().all(|limit| is_zero_only_for_empty(limit, text))
+        }
+        ExprKind::Call(call) => {
+            call.arguments_if_named("length").is_some_and(|[of]| of.source() == text.source())
+        }
+        _ => false,
+    }
+}
+
+/// Whether `collection` has numbers or booleans where the tuple or object `written` has strings.
+fn took_strings(collection: &Type, written: &Type) -> bool {
+    match (collection.kind(), written.kind()) {
+        (TypeKind::List(element) | TypeKind::Set(element), TypeKind::Tuple(_))
+        | (TypeKind::Map(element), TypeKind::Object(_)) => {
+            written.parts().iter().any(|part| is_narrower(element, part))
+        }
+        (TypeKind::Object(one), TypeKind::Object(other)) => {
+            one.iter().any(|(name, ty)| other.get(name).is_some_and(|o| took_strings(ty, o)))
+        }
+        (TypeKind::Tuple(one), TypeKind::Tuple(other)) => {
+            one.iter().any(|ty| other.iter().any(|other| took_strings(ty, other)))
+        }
+        _ => false,
+    }
+}
+
+/// Whether `one` has a number or a boolean in a place where `other` has a string.
+fn is_narrower(one: &Type, other: &Type) -> bool {
+    match (one.kind(), other.kind()) {
+        (TypeKind::Number | TypeKind::Bool, TypeKind::String) => true,
+        (TypeKind::Object(one), TypeKind::Object(other)) => {
+            one.iter().any(|(name, ty)| other.get(name).is_some_and(|o| is_narrower(ty, o)))
+        }
+        _ => one.parts().iter().any(|ty| other.parts().iter().any(|other| is_narrower(ty, other))),
+    }
+}

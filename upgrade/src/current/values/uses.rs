@@ -1,0 +1,115 @@
+//! Follows a value forward, to see whether anything tells a map from an object.
+
+use rustc_hash::FxHashSet;
+use tfhint_analyzer::{Address, Module, ModuleId, Project};
+use tfhint_syntax::{Attribute, BinaryOperator, Expr, ExprKind, ObjectItem};
+
+/// How deep inside other values one is followed.
+const MAX_DEPTH: usize = 8;
+
+/// An expression that holds the value, `depth` levels down.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+struct Holder<'a> {
+    module: ModuleId,
+    expr: Expr<'a>,
+    depth: usize,
+}
+
+/// Whether a result could differ if `expr` were an object and not a map. A fallback of `lookup` is
+/// converted to a map's element type, which changes nothing where `fits` says so.
+pub(super) fn type_shows<'a>(
+    project: &Project<'a>,
+    module: &Module<'a>,
+    expr: Expr<'a>,
+    fits: impl Fn(&Module<'a>, Expr<'a>) -> bool,
+) -> bool {
+    let mut waiting = vec![Holder { module: module.id, expr, depth: 0 }];
+    let mut seen = FxHashSet::default();
+    while let Some(holder) = waiting.pop() {
+        let Holder { expr, depth, .. } = holder;
+        if depth > MAX_DEPTH || !seen.insert(holder) {
+            continue;
+        }
+        let module = project.module(holder.module);
+        let Some(outer) = expr.ancestors().find_map(Expr::cast) else {
+            let argument = expr.parent().and_then(Attribute::cast);
+            waiting.extend(argument.into_iter().flat_map(|found| readers(project, holder, found)));
+            continue;
+        };
+        let is_item = expr.parent().and_then(ObjectItem::cast).is_some();
+        let next_depth = match outer.kind() {
+            _ if outer.unwrapped() == expr.unwrapped() => Some(depth),
+            ExprKind::Binary {
+                operator: BinaryOperator::Equal | BinaryOperator::NotEqual,
+                left,
+                right,
+            } => {
+                if [left, right].iter().all(|side| !matches!(side.kind(), ExprKind::Null)) {
+                    return true;
+                }
+                None
+            }
+            ExprKind::Conditional { .. } | ExprKind::Splat(_) => Some(depth),
+            ExprKind::Tuple(_) => Some(depth + 1),
+            ExprKind::Object(_) if is_item => Some(depth + 1),
+            ExprKind::For(each) if each.result == expr => Some(depth + 1),
+            ExprKind::For(_) if depth > 0 => return true,
+            ExprKind::GetAttribute { .. } | ExprKind::Index { .. } => depth.checked_sub(1),
+            ExprKind::Call(call) => match (call.function(), call.arguments().nth(2)) {
+                ("contains" | "index" | "distinct" | "concat", _) => return true,
+                ("lookup", Some(fallback)) if fallback == expr => Some(depth),
+                ("lookup", Some(fallback)) if depth == 0 && !fits(module, fallback) => return true,
+                ("lookup" | "element", _) => depth.checked_sub(1),
+                ("merge", _) => Some(depth).filter(|depth| *depth > 0),
+                ("flatten", _) => Some(depth.min(1)),
+                ("coalesce" | "coalescelist" | "reverse" | "slice" | "try" | "values", _) => {
+                    Some(depth)
+                }
+                ("tolist" | "tomap" | "toset", _) => Some(depth).filter(|depth| *depth > 0),
+                _ => None,
+            },
+            _ => None,
+        };
+        waiting.extend(next_depth.map(|depth| Holder { expr: outer, depth, ..holder }));
+    }
+    false
+}
+
+/// The references that read a local value, an output, or an input of a module.
+fn readers<'a>(project: &Project<'a>, holder: Holder<'a>, set: Attribute<'a>) -> Vec<Holder<'a>> {
+    let (module, depth) = (project.module(holder.module), holder.depth);
+    let Some(owner) = module.argument_at(set).map(|argument| &module[argument.owner]) else {
+        return Vec::new();
+    };
+    let uses = |module: &Module<'a>, id| -> Vec<_> {
+        let references = module.references_to(id);
+        references.map(|found| Holder { module: module.id, expr: found.expr, depth }).collect()
+    };
+    match owner.address {
+        Some(Address::Local(_)) => uses(module, owner.id),
+        Some(Address::Module(_)) => {
+            let input = project.callee(module, owner).and_then(|child| {
+                let variable = child.find(Address::Variable(set.name().text()))?;
+                let keeps_type = project.port(child, variable)?.constraint.ty().is_dynamic();
+                keeps_type.then(|| uses(child, variable.id))
+            });
+            input.unwrap_or_default()
+        }
+        Some(Address::Output(name)) => {
+            let calls = project.callers(module).flat_map(|(caller, call)| uses(caller, call.id));
+            let read = calls.filter_map(|call| {
+                let chain = std::iter::successors(call.expr.postfix(), |expr| expr.postfix());
+                let mut names = chain.filter_map(|expr| match expr.kind() {
+                    ExprKind::GetAttribute { name, .. } => Some((name.text(), expr)),
+                    _ => None,
+                });
+                match names.next() {
+                    Some((read, expr)) => (read == name).then_some(Holder { expr, ..call }),
+                    None => Some(Holder { depth: depth + 1, ..call }),
+                }
+            });
+            read.collect()
+        }
+        _ => Vec::new(),
+    }
+}
