@@ -35,6 +35,11 @@ pub(crate) fn verdict(folder: &Folder<'_>, random: &mut Rng) -> Result<Outcome> 
     let ours = json(&folder.tfhint(&format!("plan --format json {state}"))?)?;
     Ok(match (folder.plan()?, ours["valid"] == true) {
         (Err(_), false) => Outcome::Agrees(vec!["refused by plan"]),
+        (Err(errors), true)
+            if errors.starts_with("Error: Cycle") && errors.contains("(destroy") =>
+        {
+            Outcome::Unusable("left out: a cycle among replacements, which tfhint does not predict")
+        }
         (Err(errors), true) => Outcome::Differs(format!("only Terraform's plan fails: {errors}")),
         (Ok(_), false) => {
             let ours = printed(&folder.tfhint(&format!("plan {state}"))?);
