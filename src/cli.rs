@@ -94,6 +94,20 @@ pub(crate) fn with_terraform_flags(arguments: impl Iterator<Item = OsString>) ->
                 *argument = format!("-{flag}").into();
             }
         }
+        if arguments[1] == "validate" {
+            arguments = arguments.into_iter().filter_map(without_truth_value).collect();
+        }
     }
     arguments
+}
+
+/// Terraform's switches may be given a value, as in `-json=true`. One that is false is left out.
+fn without_truth_value(argument: OsString) -> Option<OsString> {
+    const SWITCHES: [&str; 5] =
+        ["--json", "--no-tests", "--query", "--consolidate-warnings", "--consolidate-errors"];
+    match argument.to_str().and_then(|text| text.split_once('=')) {
+        Some((switch, "true" | "1")) if SWITCHES.contains(&switch) => Some(switch.into()),
+        Some((switch, "false" | "0")) if SWITCHES.contains(&switch) => None,
+        _ => Some(argument),
+    }
 }

@@ -133,6 +133,7 @@ impl<'a> Project<'a> {
         if let Some(inputs) = plan {
             self.add_plans(inputs, &mut report);
         }
+        report.unchecked.gaps.extend(self.unknown_release_gaps());
         self.options.schemas.add_gaps(&mut report.unchecked);
         report.failures = [self.sources().failures.sorted(), self.failures.sorted()].concat();
         let files = self.sources().folders().iter().flat_map(|folder| &folder.files);
@@ -201,6 +202,7 @@ impl<'a> Project<'a> {
         let (mut found, facts, outputs) = validated();
         self.qualify([module], &mut found, || validated().0);
         findings.0.extend(found);
+        self.allow_for_unknown_releases([module], &mut findings.0);
         self.set_outputs(module, outputs);
         let (given, uncertain_types, environment_uses) = Default::default();
         findings.0.extend(inspect(&Analysis {

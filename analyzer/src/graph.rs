@@ -11,9 +11,12 @@ use petgraph::visit::EdgeRef;
 use rustc_hash::FxHashMap;
 use tfhint_syntax::Expr;
 
+use crate::module::provider_name;
 use crate::names::CYCLE;
+use crate::target::Target;
 use crate::{
-    Address, Declaration, DeclarationId, Findings, Meaning, Module, Project, Reference, Site,
+    Address, Declaration, DeclarationId, Findings, Meaning, Module, Project, ProviderName,
+    Reference, Site, Subject,
 };
 
 /// How many steps of a cycle get a label of their own.
@@ -27,15 +30,23 @@ enum Node<'a> {
     Instances(DeclarationId),
     Input(DeclarationId, &'a str),
     Output(DeclarationId, &'a str),
+    /// A provider configuration that the module's caller supplies.
+    Inherited(ProviderName<'a>),
 }
 
-/// For each output of a module, the variables it is made from, by declaration index.
-pub(crate) type Wiring = FxHashMap<DeclarationId, FixedBitSet>;
+/// What each output of a module waits for.
+pub(crate) struct Wiring<'a> {
+    nodes: Vec<Node<'a>>,
+    /// The variables, managed resources and inherited providers among `nodes`.
+    reached: FxHashMap<DeclarationId, FixedBitSet>,
+}
 
 /// An edge leads to what must be ready first, and holds the reference that says so.
 struct Graph<'a> {
     edges: DiGraph<Node<'a>, Option<Expr<'a>>>,
     parts: FxHashMap<Node<'a>, NodeIndex>,
+    /// The `import` blocks for each resource of a called module, by the name of the call.
+    imports: FxHashMap<(&'a str, Address<'a>), Vec<DeclarationId>>,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -48,16 +59,28 @@ enum Outputs {
 impl<'a> Graph<'a> {
     fn build(project: &Project<'a>, module: &Module<'a>, outputs: Outputs) -> Self {
         let edges = DiGraph::with_capacity(module.declarations().len(), module.references().len());
-        let mut graph = Self { edges, parts: FxHashMap::default() };
+        let mut graph = Self { edges, parts: FxHashMap::default(), imports: FxHashMap::default() };
         module
             .declarations()
             .iter()
             .for_each(|found| _ = graph.edges.add_node(Node::Whole(found.id)));
+        // Terraform 1.15 ignores the imports of a called module.
+        if project.callers(module).next().is_none() {
+            module.all("import").for_each(|import| graph.add_import(module, import));
+        }
         for declaration in module.sound_declarations() {
-            let provider =
-                declaration.provider().and_then(|name| module.find(Address::Provider(name)));
-            if let Some(provider) = provider {
-                graph.connect(Node::Whole(declaration.id), Node::Whole(provider.id), None);
+            if let Some(name) = declaration.provider() {
+                graph.connect(Node::Whole(declaration.id), provider_node(module, name), None);
+            }
+            if let Some(child) = project.callee(module, declaration) {
+                for name in project.provider_needs(child).inherited(child) {
+                    graph.add_inherited(
+                        Node::Whole(declaration.id),
+                        (module, declaration),
+                        child,
+                        name,
+                    );
+                }
             }
             for reference in module.references_in(declaration) {
                 graph.add_reference(project, module, reference, outputs);
@@ -66,9 +89,52 @@ impl<'a> Graph<'a> {
         graph
     }
 
+    /// A resource waits for the `import` blocks that name it.
+    fn add_import(&mut self, module: &Module<'a>, import: &Declaration<'a>) {
+        let Some(Target { modules, resource: Some((address, _)) }) =
+            import.content.value("to").and_then(Target::of)
+        else {
+            return;
+        };
+        let outermost = modules.first().map_or(address, |&(call, _)| Address::Module(call));
+        // A reference straight to the imported resource has a finding of its own.
+        let is_direct = |found: &Reference<'a>| found.subject == Subject::Named(address);
+        if let Some(waiting) = module.find(outermost)
+            && !(modules.is_empty() && module.references_in(import).iter().any(is_direct))
+        {
+            self.connect(Node::Whole(waiting.id), Node::Whole(import.id), None);
+        }
+        if let [(call, _)] = modules[..] {
+            self.imports.entry((call, address)).or_default().push(import.id);
+        }
+    }
+
+    /// Makes `from` wait for the provider configuration that `child` knows as `name`.
+    fn add_inherited(
+        &mut self,
+        from: Node<'a>,
+        (module, call): (&Module<'a>, &Declaration<'a>),
+        child: &Module<'a>,
+        name: ProviderName<'a>,
+    ) {
+        let passed = call.passed_providers().find(|&(key, _)| provider_name(key) == Some(name));
+        let ours = match passed {
+            Some((_, value)) => provider_name(value),
+            None => Some(name).filter(|_| name.alias.is_none()),
+        };
+        let Some(to) = ours.map(|ours| provider_node(module, ours)) else { return };
+        let is_same = || module.provider_address(name.name) == child.provider_address(name.name);
+        if passed.is_some() || matches!(to, Node::Inherited(_)) || is_same() {
+            self.connect(from, to, None);
+        }
+    }
+
     fn index(&mut self, node: Node<'a>) -> NodeIndex {
         let (Node::Whole(id) | Node::Instances(id) | Node::Input(id, _) | Node::Output(id, _)) =
-            node;
+            node
+        else {
+            return *self.parts.entry(node).or_insert_with(|| self.edges.add_node(node));
+        };
         let whole = NodeIndex::new(id.index());
         if node == Node::Whole(id) {
             return whole;
@@ -97,7 +163,8 @@ impl<'a> Graph<'a> {
         let (Some(target), owner) = (reference.target, &module[reference.from]) else { return };
         let argument = module.argument(reference);
         let is_self_edge = target == owner.id && !matches!(owner.keyword(), "locals" | "module");
-        if is_self_edge || !module.is_dependency(reference) {
+        let is_import_key = argument.meaning == Meaning::ImportTarget;
+        if is_self_edge || !(module.is_dependency(reference) || is_import_key) {
             return;
         }
         let from = match (owner.address, argument.surroundings.site) {
@@ -133,10 +200,24 @@ impl<'a> Graph<'a> {
         self.connect(output, Node::Instances(call.id), None);
         let Some(child) = project.callee(module, call) else { return };
         let declared = child.find(Address::Output(name));
-        let variables = declared.and_then(|declared| project.wiring(child).get(&declared.id));
-        for variable in variables.into_iter().flat_map(FixedBitSet::ones) {
-            if let Some(Address::Variable(input)) = child.declarations()[variable].address {
-                self.connect(output, Node::Input(call.id, input), None);
+        let wiring = project.wiring(child);
+        let reached = declared.and_then(|declared| wiring.reached.get(&declared.id));
+        for index in reached.into_iter().flat_map(FixedBitSet::ones) {
+            match wiring.nodes[index] {
+                Node::Inherited(name) => self.add_inherited(output, (module, call), child, name),
+                Node::Whole(id) => match (child[id].address, call.address) {
+                    (Some(Address::Variable(input)), _) => {
+                        self.connect(output, Node::Input(call.id, input), None)
+                    }
+                    (Some(resource), Some(call)) => {
+                        let imports = self.imports.get(&(call.name(), resource)).cloned();
+                        for import in imports.into_iter().flatten() {
+                            self.connect(output, Node::Whole(import), None);
+                        }
+                    }
+                    _ => {}
+                },
+                _ => {}
             }
         }
     }
@@ -176,24 +257,32 @@ impl<'a> Graph<'a> {
     }
 }
 
-pub(crate) fn wiring<'a>(project: &Project<'a>, module: &Module<'a>) -> Wiring {
+fn provider_node<'a>(module: &Module<'a>, name: ProviderName<'a>) -> Node<'a> {
+    module.configured_provider(name).map_or(Node::Inherited(name), |own| Node::Whole(own.id))
+}
+
+pub(crate) fn wiring<'a>(project: &Project<'a>, module: &Module<'a>) -> Wiring<'a> {
     let graph = Graph::build(project, module, Outputs::Exact).edges;
-    let mut variables = vec![FixedBitSet::new(); graph.node_count()];
+    let mut needs = vec![FixedBitSet::new(); graph.node_count()];
     // Components come dependencies first.
     for component in kosaraju_scc(&graph) {
         let mut reached = FixedBitSet::new();
         for &node in &component {
-            if matches!(graph[node], Node::Whole(id) if module[id].keyword() == "variable") {
+            let concerns_caller = match graph[node] {
+                Node::Whole(id) => matches!(module[id].keyword(), "variable" | "resource"),
+                other => matches!(other, Node::Inherited(_)),
+            };
+            if concerns_caller {
                 reached.grow_and_insert(node.index());
             }
-            graph.neighbors(node).for_each(|next| reached.union_with(&variables[next.index()]));
+            graph.neighbors(node).for_each(|next| reached.union_with(&needs[next.index()]));
         }
-        component.iter().for_each(|node| variables[node.index()].clone_from(&reached));
+        component.iter().for_each(|node| needs[node.index()].clone_from(&reached));
     }
-    module
-        .all("output")
-        .map(|output| (output.id, std::mem::take(&mut variables[output.id.index()])))
-        .collect()
+    let of_output =
+        |output: &Declaration<'a>| (output.id, std::mem::take(&mut needs[output.id.index()]));
+    let reached = module.all("output").map(of_output).collect();
+    Wiring { nodes: graph.node_weights().copied().collect(), reached }
 }
 
 pub(crate) fn report_cycles<'a>(
@@ -253,6 +342,7 @@ fn describe(module: &Module<'_>, node: Node<'_>) -> String {
     match node {
         Node::Whole(id) | Node::Instances(id) => module[id].describe(),
         Node::Input(id, name) => format!("{}.var.{name}", module[id].describe()),
+        Node::Inherited(name) => name.to_string(),
         Node::Output(id, name) => format!("{}.{name}", module[id].describe()),
     }
 }

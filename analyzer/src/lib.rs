@@ -31,6 +31,7 @@ mod schemas;
 mod secrets;
 mod sources;
 mod target;
+mod unknown_release;
 mod validate;
 mod write;
 

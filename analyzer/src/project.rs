@@ -11,13 +11,14 @@ use crate::calls::{Callee, Calls};
 use crate::checks::ProviderNeeds;
 use crate::graph::{self, Wiring};
 use crate::isolation::Failures;
+use crate::language::Release;
 use crate::schemas::{ModuleSchemas, RootNeeds, UsedProvider};
 use crate::sources::is_automatic;
 use crate::usage::TestFiles;
 use crate::validate::{self, Interface, Outputs, Port};
 use crate::{
-    Declaration, DeclarationId, Diagnostic, Extent, FileKind, Folder, Module, ModuleId, Options,
-    Role, Secrets, Sources, mentions,
+    Declaration, DeclarationId, Diagnostic, Dialect, Extent, FileKind, Folder, Module, ModuleId,
+    Options, Role, Secrets, Sources, mentions,
 };
 
 pub struct Project<'a> {
@@ -31,6 +32,8 @@ pub struct Project<'a> {
     strays: OnceLock<Strays<'a>>,
     pub(crate) test_files: OnceLock<TestFiles<'a>>,
     secrets: OnceLock<Arc<Secrets>>,
+    /// For each module, the release that it must be run with, if tfhint does not know that one.
+    unknown_releases: OnceLock<Vec<Option<(Dialect, Release)>>>,
     pub(crate) failures: Failures,
 }
 
@@ -39,7 +42,7 @@ pub struct Project<'a> {
 struct Derived<'a> {
     is_root: OnceLock<bool>,
     serves_checked_module: OnceLock<bool>,
-    wiring: OnceLock<Wiring>,
+    wiring: OnceLock<Wiring<'a>>,
     provider_needs: OnceLock<ProviderNeeds<'a>>,
     used_providers: OnceLock<Vec<UsedProvider<'a>>>,
     root_needs: OnceLock<RootNeeds>,
@@ -85,6 +88,7 @@ impl<'a> Project<'a> {
             strays: OnceLock::new(),
             test_files: OnceLock::new(),
             secrets: OnceLock::new(),
+            unknown_releases: OnceLock::new(),
             failures,
         }
     }
@@ -213,6 +217,10 @@ impl<'a> Project<'a> {
         self.interface(module).port(declaration.id)
     }
 
+    pub(crate) fn unknown_release(&self, module: &Module<'a>) -> Option<(Dialect, Release)> {
+        self.unknown_releases.get_or_init(|| self.find_unknown_releases())[module.id.0]
+    }
+
     pub(crate) fn used_providers(&self, module: &Module<'a>) -> &[UsedProvider<'a>] {
         self.derived[module.id.0].used_providers.get_or_init(|| UsedProvider::all_in(module))
     }
@@ -243,7 +251,7 @@ impl<'a> Project<'a> {
         self.derived[module.id.0].outputs.get_or_init(|| outputs);
     }
 
-    pub(crate) fn wiring(&self, module: &Module<'a>) -> &Wiring {
+    pub(crate) fn wiring(&self, module: &Module<'a>) -> &Wiring<'a> {
         self.derived[module.id.0]
             .wiring
             .get_or_init(|| crate::with_stack(|| graph::wiring(self, module)))

@@ -26,6 +26,10 @@ impl<'a> Target<'a> {
         let path = StaticPath::of(expr)?;
         let mut target = Self { modules: Vec::new(), resource: None };
         let mut rest = &path.0[..];
+        let is_fraction = |digits: &str| digits.parse::<f64>().is_ok_and(|n| n.fract() != 0.0);
+        if rest.iter().any(|key| matches!(key, Segment::Position(digits) if is_fraction(digits))) {
+            return None;
+        }
         while let [Name("module"), Name(name), tail @ ..] = rest {
             let key = tail.first().copied().filter(|segment| segment.name().is_none());
             target.modules.push((name, key));
@@ -34,7 +38,7 @@ impl<'a> Target<'a> {
         let (mode, kind, name, tail) = match rest {
             [] => return Some(target),
             [Name(first), Name(kind), Name(name), tail @ ..] => {
-                (Mode::of_keyword(first)?, kind, name, tail)
+                (Mode::of_keyword(first).filter(|&mode| mode != Mode::Action)?, kind, name, tail)
             }
             [Name(kind), Name(name), tail @ ..] if !RESERVED_TYPES.contains(kind) => {
                 (Mode::Managed, kind, name, tail)
@@ -50,7 +54,7 @@ impl<'a> Target<'a> {
         Some(target)
     }
 
-    fn keys(&self) -> impl Iterator<Item = Segment<'a>> + '_ {
+    pub(crate) fn keys(&self) -> impl Iterator<Item = Segment<'a>> + '_ {
         self.modules.iter().map(|step| step.1).chain(self.resource.map(|step| step.1)).flatten()
     }
 

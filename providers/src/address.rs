@@ -141,6 +141,13 @@ impl FromStr for ProviderAddress {
         }
         let namespace = match namespace {
             LEGACY_NAMESPACE if host.as_str() == TERRAFORM_REGISTRY => namespace.into(),
+            // A namespace may have `_` wherever it may have a letter, but for its ends.
+            _ if !namespace.starts_with('_')
+                && !namespace.ends_with('_')
+                && part("namespace", &namespace.replace('_', "a")).is_ok() =>
+            {
+                fold(namespace)
+            }
             _ => part("namespace", namespace)?,
         };
         Ok(Self { host, namespace: namespace.into(), type_name: name.into() })
@@ -203,6 +210,7 @@ mod tests {
             ("Example.COM:8080/a/b", "example.com:8080/a/b"),
             ("example.com./1a/2b", "example.com./1a/2b"),
             ("MÜNCHEN.de/a/u\u{308}", "münchen.de/a/ü"),
+            ("example.com/My_Org/p", "example.com/my_org/p"),
             ("-/aws", "registry.terraform.io/-/aws"),
             ("terraform", "terraform.io/builtin/terraform"),
         ] {

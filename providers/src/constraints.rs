@@ -92,9 +92,20 @@ impl Constraints {
         bounds.map(|constraint| &constraint.version).max_by(|a, b| a.precedence(b))
     }
 
-    /// The one version allowed, where a constraint names it.
+    /// The one version allowed, if there is only one.
     pub fn pinned(&self) -> Option<&Version> {
-        self.exact_versions().find(|version| self.allows(version))
+        let squeezed = self.lower_bound().filter(|lowest| self.ends_at(lowest));
+        self.exact_versions().chain(squeezed).find(|version| self.allows(version))
+    }
+
+    /// Whether an upper bound rules out every release after `version`.
+    fn ends_at(&self, version: &Version) -> bool {
+        let number = |index| version.numbers().get(index).copied().unwrap_or(0);
+        let next = Version::new(number(0), number(1), number(2).saturating_add(1));
+        self.0.iter().any(|constraint| {
+            matches!(constraint.operator, Operator::Less | Operator::AtMost)
+                && !constraint.allows(&next)
+        })
     }
 
     fn exact_versions(&self) -> impl Iterator<Item = &Version> {

@@ -32,8 +32,8 @@ pub use need::Need;
 pub use plugin::Plugin;
 pub use schema::{
     Attribute, Block, Function, Lookup, NestedBlock, NestedType, Nesting, Parameter,
-    ProviderSchema, SchemaFileError, Section, built_in_provider, connection_schema, decode_text,
-    parse_schema_file, provisioner_schema,
+    ProviderSchema, SchemaFileError, Section, built_in_provider, built_in_provider_with_store,
+    connection_schema, decode_text, parse_schema_file, provisioner_schema,
 };
 pub use validation::{Complaint, Step, Validator};
 pub use version::{Version, VersionError};

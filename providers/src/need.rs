@@ -24,7 +24,8 @@ impl Need {
     pub fn exact(&self) -> Option<&Version> {
         let locked = self.lock.as_ref().map(|locked| &locked.version);
         // A lock that the constraints have outgrown says nothing: the next `init` must replace it.
-        self.preview.as_ref().or(locked.filter(|version| self.constraints.allows(version)))
+        let locked = locked.filter(|version| self.constraints.allows(version));
+        self.preview.as_ref().or(locked).or_else(|| self.constraints.pinned())
     }
 
     pub(crate) fn accepts(&self, version: &Version) -> bool {

@@ -5,7 +5,7 @@ use tfhint_analyzer::{Argument, Declaration, Severity};
 use tfhint_syntax::{Call, Expr, File};
 
 use crate::context::Context;
-use crate::releases::Release;
+use crate::releases::{FIRST_WITH_EXPRESSIONS, Feature, Release};
 use crate::rules::*;
 use crate::settings::{Reader, RuleOptions};
 
@@ -53,7 +53,7 @@ macro_rules! rule {
             page: include_str!(concat!("../../rule-docs/", $name, ".md")),
             check: $check,
             read_options: None,
-            fix_needs: Release::FIRST_WITH_EXPRESSIONS,
+            fix_needs: FIRST_WITH_EXPRESSIONS,
             rewrites_comments: false,
             uses_types: false,
         }
@@ -127,7 +127,7 @@ pub static RULES: &[Rule] = &[
     rule!("literal-operand-conversion", Hint, Check::Expression(literal_operand_conversion::check)),
     rule!("lookup-with-default", Hint, Check::Call(lookup_with_default::check))
         .off_by_default()
-        .fixed_since(Release(0, 12, 20)),
+        .fixed_since(Feature::Function("try").first_in_terraform()),
     rule!("lookup-without-default", Hint, Check::Call(lookup_without_default::check)),
     rule!("missing-file", Warning, Check::Engine),
     rule!("missing-move-target", Warning, Check::Plan),
@@ -147,7 +147,8 @@ pub static RULES: &[Rule] = &[
     rule!("quoted-keyword", Hint, Check::Argument(quoted_keyword::check)),
     rule!("quoted-reference", Warning, Check::Expression(quoted_reference::check)),
     rule!("quoted-type", Error, Check::Engine),
-    rule!("recreated-by-rename", Warning, Check::Plan).fixed_since(Release(1, 1, 0)),
+    rule!("recreated-by-rename", Warning, Check::Plan)
+        .fixed_since(Feature::Syntax("moved").first_in_terraform()),
     rule!("redundant-depends-on", Hint, Check::Module(redundant_depends_on::check))
         .using_types()
         .fixed_since(Release::ANY),

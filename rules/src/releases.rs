@@ -1,27 +1,10 @@
 //! The oldest release of Terraform that a module has to work in.
 
-use std::fmt;
-
+pub(crate) use tfhint_analyzer::language::{Feature, Release};
 use tfhint_analyzer::{Dialect, Folder};
-use tfhint_providers::{Constraints, Version};
+use tfhint_providers::Constraints;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(crate) struct Release(pub(crate) u64, pub(crate) u64, pub(crate) u64);
-
-impl Release {
-    pub(crate) const ANY: Self = Self(0, 0, 0);
-    pub(crate) const FIRST_WITH_EXPRESSIONS: Self = Self(0, 12, 0);
-    const FIRST_OF_TOFU: Self = Self(1, 6, 0);
-
-    pub(crate) fn parse(text: &str) -> Option<Self> {
-        text.parse().ok().as_ref().map(Self::of)
-    }
-
-    fn of(version: &Version) -> Self {
-        let number = |index| version.numbers().get(index).copied().unwrap_or(0);
-        Self(number(0), number(1), number(2))
-    }
-}
+pub(crate) const FIRST_WITH_EXPRESSIONS: Release = Feature::Expressions.first_in_terraform();
 
 /// What a module itself says about the oldest release.
 pub(crate) struct Floor {
@@ -37,7 +20,7 @@ impl Floor {
         let in_use = if folder.dialect == Dialect::Tofu {
             Release::FIRST_OF_TOFU
         } else if folder.configuration().any(|source| source.file.has_modern_syntax()) {
-            Release::FIRST_WITH_EXPRESSIONS
+            FIRST_WITH_EXPRESSIONS
         } else {
             Release::ANY
         };
@@ -62,13 +45,4 @@ pub(crate) fn required_version(folder: &Folder) -> Option<Constraints> {
             all
         },
     )
-}
-
-impl fmt::Display for Release {
-    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match *self {
-            Self(major, minor, 0) => write!(formatter, "{major}.{minor}"),
-            Self(major, minor, patch) => write!(formatter, "{major}.{minor}.{patch}"),
-        }
-    }
 }

@@ -11,7 +11,7 @@ use tfhint_analyzer::{
 use tfhint_syntax::File;
 
 use crate::edits::has_comment;
-use crate::releases::{Floor, Release};
+use crate::releases::{FIRST_WITH_EXPRESSIONS, Floor, Release};
 use crate::rules::unused_suppression;
 use crate::settings::Profile;
 use crate::suppression::{Suppressions, may_have_any};
@@ -112,7 +112,7 @@ fn withhold_unfit_fix(finding: &mut Diagnostic, file: &File, oldest: Option<Rele
     let loses_comment = fix.applicability == Applicability::Safe
         && !rule.is_some_and(|rule| rule.rewrites_comments)
         && fix.edits.iter().any(|edit| has_comment(file, edit.span));
-    let needed = rule.map_or(Release::FIRST_WITH_EXPRESSIONS, |rule| rule.fix_needs);
+    let needed = rule.map_or(FIRST_WITH_EXPRESSIONS, |rule| rule.fix_needs);
     if loses_comment || file.is_json() {
         finding.fix = None;
     } else if oldest.is_some_and(|oldest| oldest < needed) {

@@ -2,7 +2,7 @@ use std::path::PathBuf;
 use std::process::ExitCode;
 
 use clap::Args;
-use miette::Result;
+use miette::{Result, bail};
 use tfhint_analyzer::Severity;
 use tfhint_rules::Choices;
 
@@ -10,6 +10,7 @@ use crate::engine::{EngineArguments, without_lint_rules};
 use crate::output::{self, Format, Presentation};
 
 #[derive(Args)]
+#[command(args_override_self = true)]
 pub(crate) struct Arguments {
     /// The root module
     #[arg(default_value = ".")]
@@ -23,9 +24,11 @@ pub(crate) struct Arguments {
     /// Print no colours
     #[arg(long)]
     no_color: bool,
-    /// Accepted for Terraform's sake; test files are never validated
-    #[arg(long, hide = true)]
-    no_tests: bool,
+    /// Also write the findings to this file, as JSON
+    #[arg(long, value_name = "FILE")]
+    json_into: Option<PathBuf>,
+    #[command(flatten)]
+    unused: UnusedFlags,
     /// How to print findings
     #[arg(long, value_enum, default_value_t)]
     format: Format,
@@ -33,10 +36,58 @@ pub(crate) struct Arguments {
     engine: EngineArguments,
 }
 
+/// The flags of `terraform validate` and `tofu validate` that change nothing here: test and query
+/// files are not validated, variables count as unknown, and each finding is shown in full.
+#[derive(Args)]
+struct UnusedFlags {
+    #[arg(long, hide = true)]
+    no_tests: bool,
+    #[arg(long, hide = true)]
+    test_directory: Option<PathBuf>,
+    #[arg(long, hide = true)]
+    query: bool,
+    #[arg(long, hide = true)]
+    var: Vec<String>,
+    #[arg(long, hide = true)]
+    var_file: Vec<PathBuf>,
+    #[arg(long, hide = true)]
+    compact_warnings: bool,
+    #[arg(long, hide = true)]
+    consolidate_warnings: bool,
+    #[arg(long, hide = true)]
+    consolidate_errors: bool,
+    #[arg(long, hide = true)]
+    concise: bool,
+    #[arg(long, hide = true)]
+    show_sensitive: bool,
+    #[arg(long, hide = true)]
+    deprecation: Option<String>,
+}
+
+impl UnusedFlags {
+    /// Refuses what Terraform refuses.
+    fn check(&self) -> Result<()> {
+        if self.var.iter().any(|setting| !setting.contains('=')) {
+            bail!(help = "Write `-var NAME=VALUE`.", "a `-var` option has no `=`");
+        }
+        match self.var_file.iter().find(|path| !path.exists()) {
+            Some(path) => bail!("there is no variables file {}", path.display()),
+            None => Ok(()),
+        }
+    }
+}
+
 pub(crate) fn run(arguments: &Arguments) -> Result<ExitCode> {
+    arguments.unused.check()?;
     let choices = if arguments.hints { Choices::default() } else { without_lint_rules() };
     let (sources, options, settings) = arguments.engine.load_root(&arguments.folder, choices)?;
-    let report = tfhint_rules::lint(&sources, &options, &settings);
+    let mut report = tfhint_rules::lint(&sources, &options, &settings);
+    if arguments.unused.query {
+        report.unchecked.gaps.push(".tfquery.hcl files (run `terraform validate -query`)".into());
+    }
+    if let Some(path) = &arguments.json_into {
+        output::save_json(&sources, &report, path)?;
+    }
     let format = if arguments.json { Format::Json } else { arguments.format };
     output::print_report(
         &sources,

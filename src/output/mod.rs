@@ -141,6 +141,15 @@ pub(crate) fn print_report(
     Ok(())
 }
 
+/// Writes what `--format json` prints to a file.
+pub(crate) fn save_json(sources: &Sources<'_>, report: &Report, path: &Path) -> Result<()> {
+    let mut text = Vec::new();
+    json::write(&mut text, report, &|path: &Path| sources.file(path), &[])
+        .and_then(|()| std::fs::write(path, text))
+        .into_diagnostic()
+        .wrap_err_with(|| format!("cannot write {}", path.display()))
+}
+
 /// The findings, and then the plan unless there is an error.
 pub(crate) fn print_plan(
     sources: &Sources<'_>,

@@ -4,8 +4,10 @@
 pub(crate) fn files(text: &str) -> Vec<(&str, String)> {
     let mut files = vec![("main.tf", String::new())];
     for line in text.split_inclusive('\n') {
-        let is_name =
-            |name: &&str| !name.contains(' ') && (name.contains(".tf") || name.ends_with(".json"));
+        let is_name = |name: &&str| {
+            !name.contains(' ')
+                && (name.contains(".tf") || name.ends_with(".tofu") || name.ends_with(".json"))
+        };
         match (line.trim_end().strip_prefix("# ").filter(is_name), files.last_mut()) {
             (None, Some((_, content))) => content.push_str(line),
             (name, _) => files.extend(name.map(|name| (name, String::new()))),

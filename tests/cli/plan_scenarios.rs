@@ -92,9 +92,24 @@ fn plans_agree_with_terraform() {
     }
     let recorded = std::fs::read_to_string(repository(RECORDED)).expect("the answers are there");
     assert_eq!(recorded.lines().count(), cases.len());
+    assert_agreement(
+        &cases,
+        recorded.lines().map(|line| serde_json::from_str(line).expect("JSON")),
+        "",
+    );
+}
+
+#[test]
+fn plans_agree_with_opentofu() {
+    let Some(tofu) = Terraform::tofu_from_environment() else { return };
+    let cases = cases("fixtures/plan");
+    let records: Vec<_> = cases.par_iter().map(|case| record(&tofu, case)).collect();
+    assert_agreement(&cases, records.into_iter(), "--dialect tofu");
+}
+
+fn assert_agreement(cases: &[Case], records: impl Iterator<Item = Value>, flags: &str) {
     let mut disagreements = Vec::new();
-    for (case, line) in cases.iter().zip(recorded.lines()) {
-        let record: Value = serde_json::from_str(line).expect("JSON");
+    for (case, record) in cases.iter().zip(records) {
         assert_eq!(record["name"], case.name);
         let workspace = Workspace::with(&files(&case.text));
         let states = record["states"]
@@ -103,7 +118,7 @@ fn plans_agree_with_terraform() {
         for state in states {
             state.inspect(|state| workspace.write("state.json", state.to_string()));
             let plan = workspace.json(&format!(
-                "plan {} {}",
+                "plan {flags} {} {}",
                 case.flags,
                 state.map_or("", |_| "--state state.json")
             ));

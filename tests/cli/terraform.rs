@@ -1,6 +1,7 @@
-//! Real Terraform, for checking the expectations that the other tests rely on.
+//! Real Terraform and OpenTofu, for checking the expectations that the other tests rely on.
 //!
-//! It runs only if `TFHINT_TEST_TERRAFORM` names the program, and only on built-in resources.
+//! Each runs only if `TFHINT_TEST_TERRAFORM` or `TFHINT_TEST_TOFU` names the program, and only on
+//! built-in resources.
 
 use std::path::Path;
 use std::process::{Command, Output};
@@ -10,6 +11,10 @@ pub(crate) struct Terraform(std::ffi::OsString);
 impl Terraform {
     pub(crate) fn from_environment() -> Option<Self> {
         std::env::var_os("TFHINT_TEST_TERRAFORM").map(Self)
+    }
+
+    pub(crate) fn tofu_from_environment() -> Option<Self> {
+        std::env::var_os("TFHINT_TEST_TOFU").map(Self)
     }
 
     pub(crate) fn run(&self, folder: &Path, arguments: &str) -> Output {

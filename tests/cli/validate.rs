@@ -21,19 +21,97 @@ fn assert_marked(cases: &[Case], arguments: &str) {
 fn the_language_is_checked_as_terraform_checks_it() {
     let cases = cases("fixtures/validate");
     assert_marked(&cases, "validate --dialect terraform");
-    let Some(terraform) = Terraform::from_environment() else { return };
-    cases.par_iter().for_each(|case| {
+    if let Some(terraform) = Terraform::from_environment() {
+        assert_same_verdicts(&terraform, &cases, "terraform");
+    }
+}
+
+/// With real OpenTofu at hand, this also compares the verdicts on Terraform's cases.
+#[test]
+fn the_language_is_checked_as_opentofu_checks_it() {
+    let mut all = cases("fixtures/tofu");
+    assert_marked(&all, "validate --dialect tofu");
+    let Some(tofu) = Terraform::tofu_from_environment() else { return };
+    all.extend(cases("fixtures/validate"));
+    all.retain(|case| !case.flags.contains("not-tofu"));
+    assert_same_verdicts(&tofu, &all, "tofu");
+}
+
+fn assert_same_verdicts(program: &Terraform, cases: &[Case], dialect: &str) {
+    let disagreement = |case: &Case| {
         let workspace = Workspace::with(&files(&case.text));
+        let ours = workspace.run(&format!("validate --dialect {dialect}"));
         let is_accepted = ["get", "validate"]
             .iter()
-            .all(|command| terraform.run(&workspace.path(""), command).status.success());
-        assert_eq!(
-            workspace.run("validate --dialect terraform").status == 0,
-            is_accepted,
-            "{}",
-            case.name
-        );
-    });
+            .all(|command| program.run(&workspace.path(""), command).status.success());
+        (is_accepted != (ours.status == 0)).then(|| format!("{}: {}", case.name, ours.stdout))
+    };
+    let disagreements: Vec<_> = cases.par_iter().filter_map(disagreement).collect();
+    assert!(disagreements.is_empty(), "{}", disagreements.join("\n"));
+}
+
+/// These need a provider or a release that the tests cannot run.
+#[test]
+fn actions_and_newer_releases_are_known() {
+    let schema = repository("fixtures/releases/acme.json");
+    let (planned, validated): (Vec<_>, Vec<_>) =
+        cases("fixtures/releases").into_iter().partition(|case| case.flags == "plan");
+    assert_marked(
+        &validated,
+        &format!("validate --dialect terraform --schema {}", schema.display()),
+    );
+    assert_marked(&planned, &format!("plan --dialect terraform --schema {}", schema.display()));
+}
+
+#[test]
+fn under_an_unknown_release_what_is_unknown_is_a_warning_and_one_line_says_so() {
+    let unknown = "resource \"terraform_data\" \"a\" {\n  input = later(1)\n  lifecycle {\n    later = true\n  }\n}\nlater {}\n";
+    let requiring = |release| {
+        format!(
+            "terraform {{\n  required_version = \">= {release}\"\n}}\nmodule \"c\" {{\n  source = \"./c\"\n}}\n{unknown}"
+        )
+    };
+    for command in ["validate", "lint", "plan"] {
+        let run = |release| {
+            Workspace::with(&[("main.tf", requiring(release).as_str()), ("c/main.tf", unknown)])
+                .run(command)
+        };
+        let newer = run("1.40");
+        assert!(!newer.stdout.contains("error["), "{command}: {}", newer.stdout);
+        assert_eq!(newer.stdout.matches("exist in Terraform 1.40").count(), 1, "{}", newer.stdout);
+        assert!(run("1.16.9").stdout.contains("error[unknown-function]"), "{command}");
+    }
+}
+
+#[test]
+fn a_constraint_that_allows_one_provider_version_is_no_assumption() {
+    let schema = repository("fixtures/schemas/cloud.json");
+    let pins = [("1.2.0", 1), (">= 1.2.0, <= 1.2.0", 1), (">= 1.2.0, < 1.2.1", 1), ("~> 1.2.0", 0)];
+    for (constraint, status) in pins {
+        let workspace = Workspace::main(&format!(
+            "terraform {{\n  required_providers {{\n    cloud = {{ version = \"{constraint}\" }}\n  }}\n}}\nresource \"cloud_nope\" \"a\" {{}}\n"
+        ));
+        let import =
+            format!("schema import {} --provider-version hashicorp/cloud=1.2.0", schema.display());
+        assert_eq!(workspace.run(&import).status, 0);
+        assert_eq!(workspace.run("validate").status, status, "{constraint}");
+    }
+}
+
+#[test]
+fn takes_every_flag_of_terraform_and_opentofu() {
+    let workspace = Workspace::with(&[("main.tf", "variable \"a\" {}\n"), ("x.tfvars", "a = 1\n")]);
+    let run = workspace.run(
+        "validate -test-directory=checks -no-tests -no-tests=true -query -var a=1 -var=a=2 \
+         -var-file x.tfvars -compact-warnings -consolidate-warnings=false -consolidate-errors \
+         -deprecation=module:none -json=false -json-into=out.json",
+    );
+    assert!(run.status == 0 && run.stdout.contains(".tfquery.hcl"), "{}", run.stderr);
+    let saved: serde_json::Value =
+        serde_json::from_slice(&workspace.bytes("out.json")).expect("JSON");
+    assert_eq!(saved["valid"], true);
+    assert_eq!(workspace.run("validate -var-file=absent.tfvars").status, 2);
+    assert_eq!(workspace.run("validate -var a").status, 2);
 }
 
 #[test]

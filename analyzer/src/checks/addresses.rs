@@ -1,30 +1,20 @@
-//! `moved`, `removed` and `import` blocks.
-
-use std::collections::hash_map::Entry;
+//! `moved` and `removed` blocks.
 
 use rustc_hash::FxHashMap;
 use tfhint_syntax::Expr;
 
-use crate::names::{FAILS_AT_PLAN, INVALID_ARGUMENT, INVALID_BLOCK, UNDECLARED_REFERENCE};
+use crate::names::{FAILS_AT_PLAN, INVALID_ARGUMENT, INVALID_BLOCK};
 use crate::target::{Lookup, RESERVED_TYPES, Target};
 use crate::{
-    Address, Declaration, Dialect, Findings, Mode, Module, Project, Repetition, Segment,
-    StaticPath, Subject,
+    Declaration, Dialect, Findings, Mode, Module, Project, Repetition, Segment, StaticPath,
 };
 
 pub(super) fn check<'a>(project: &Project<'a>, module: &Module<'a>, findings: &mut Findings) {
-    let mut check = Check {
-        project,
-        module,
-        findings,
-        imported: FxHashMap::default(),
-        moves: FxHashMap::default(),
-    };
+    let mut check = Check { project, module, findings, moves: FxHashMap::default() };
     for declaration in module.sound_declarations() {
         match declaration.keyword() {
             "moved" => check.moved(declaration),
             "removed" => check.removed(declaration),
-            "import" => check.import(declaration),
             _ => {}
         }
     }
@@ -34,8 +24,33 @@ struct Check<'c, 'a> {
     project: &'c Project<'a>,
     module: &'c Module<'a>,
     findings: &'c mut Findings,
-    imported: FxHashMap<Target<'a>, Expr<'a>>,
     moves: FxHashMap<Target<'a>, (Target<'a>, Expr<'a>)>,
+}
+
+/// The address in the argument `name` of a `moved`, `removed` or `import` block.
+pub(super) fn target<'a>(
+    module: &Module<'a>,
+    declaration: &Declaration<'a>,
+    name: &str,
+    findings: &mut Findings,
+) -> Option<(Target<'a>, Expr<'a>)> {
+    let value = declaration.content.value(name)?;
+    // Terraform takes a computed key only in an import with `for_each`.
+    let may_compute = declaration.keyword() == "import"
+        && (declaration.meta_argument("for_each").is_some()
+            || module.dialect().accepts(Dialect::Tofu));
+    let target = Target::of(value).filter(|target| may_compute || target.is_constant());
+    if target.is_none() {
+        findings
+            .error(INVALID_ARGUMENT, value, "This is not the address of a resource or module")
+            .detail("Write it without quotes or attributes, such as `aws_vpc.main`, `aws_subnet.a[0]` or `module.network`.");
+    }
+    Some((target?, value))
+}
+
+fn has_reserved_type(declaration: &Declaration<'_>, name: &str) -> bool {
+    let written = declaration.content.value(name).and_then(StaticPath::of);
+    matches!(written.as_ref().map(|path| &path.0[..]), Some([Segment::Name(kind), Segment::Name(_)]) if RESERVED_TYPES.contains(kind))
 }
 
 impl<'a> Check<'_, 'a> {
@@ -44,27 +59,27 @@ impl<'a> Check<'_, 'a> {
         declaration: &Declaration<'a>,
         name: &str,
     ) -> Option<(Target<'a>, Expr<'a>)> {
-        let value = declaration.content.value(name)?;
-        // Terraform takes a computed key only in an import with `for_each`.
-        let may_compute = declaration.keyword() == "import"
-            && (declaration.meta_argument("for_each").is_some()
-                || self.module.dialect().accepts(Dialect::Tofu));
-        let target = Target::of(value).filter(|target| may_compute || target.is_constant());
-        if target.is_none() {
-            self.findings
-                .error(INVALID_ARGUMENT, value, "This is not the address of a resource or module")
-                .detail("Write it without quotes or attributes, such as `aws_vpc.main`, `aws_subnet.a[0]` or `module.network`.");
-        }
-        Some((target?, value))
+        target(self.module, declaration, name, self.findings)
     }
 
     fn moved(&mut self, declaration: &Declaration<'a>) {
+        let is_tofu = self.module.dialect() == Dialect::Tofu;
+        if is_tofu && ["from", "to"].iter().any(|name| has_reserved_type(declaration, name)) {
+            return;
+        }
         let (Some((from, from_at)), Some((to, to_at))) =
             (self.target(declaration, "from"), self.target(declaration, "to"))
         else {
             return;
         };
-        if from.resource.is_some() != to.resource.is_some() {
+        let is_ephemeral = |target: &Target<'_>| {
+            target.resource.is_some_and(|(address, _)| address.mode() == Some(Mode::Ephemeral))
+        };
+        if is_tofu && (is_ephemeral(&from) || is_ephemeral(&to)) {
+            self.findings
+                .error(INVALID_BLOCK, declaration.block, "An ephemeral resource cannot be moved")
+                .detail("It is not in the state, so rename it without a `moved` block.");
+        } else if from.resource.is_some() != to.resource.is_some() {
             self.findings.error(
                 INVALID_BLOCK,
                 declaration.block,
@@ -96,14 +111,30 @@ impl<'a> Check<'_, 'a> {
 
     fn removed(&mut self, declaration: &Declaration<'a>) {
         // Here alone, Terraform takes a name such as `var` for a resource type.
-        let written = declaration.content.value("from").and_then(StaticPath::of);
-        if let Some([Segment::Name(kind), Segment::Name(_)]) =
-            written.as_ref().map(|path| &path.0[..])
-            && RESERVED_TYPES.contains(kind)
-        {
+        if has_reserved_type(declaration, "from") {
             return;
         }
         let Some((from, at)) = self.target(declaration, "from") else { return };
+        let mut blocks = declaration.content.blocks.iter().filter(|_| from.resource.is_none());
+        if let Some(&block) = blocks.find(|block| block.is("provisioner") || block.is("connection"))
+            && (block.is("provisioner") || self.module.dialect() != Dialect::Either)
+        {
+            let summary =
+                format!("A removed module cannot have a `{}` block", block.keyword().text());
+            self.findings
+                .error(INVALID_BLOCK, block, summary)
+                .detail("Write a `removed` block for the resource in that module instead.");
+        }
+        if let Some(second) =
+            declaration.block.body().blocks().filter(|block| block.is("lifecycle")).nth(1)
+            && self.module.dialect() == Dialect::Tofu
+        {
+            self.findings.error(
+                INVALID_BLOCK,
+                second,
+                "Only one `lifecycle` block is allowed here",
+            );
+        }
         if from.has_key() {
             self.findings
                 .error(INVALID_ARGUMENT, at, "`removed` applies to all instances")
@@ -122,85 +153,5 @@ impl<'a> Check<'_, 'a> {
                 .detail("Delete its block, or this one.")
                 .related(still.location(), "declared here");
         }
-    }
-
-    fn import(&mut self, import: &Declaration<'a>) {
-        if import.content.attribute("id").is_some()
-            == import.content.attribute("identity").is_some()
-        {
-            self.findings.error(
-                INVALID_BLOCK,
-                import.block,
-                "An import needs exactly one of `id` and `identity`",
-            );
-        }
-        let Some((to, at)) = self.target(import, "to") else { return };
-        let Some((address @ Address::Resource { mode: Mode::Managed, .. }, key)) = to.resource
-        else {
-            self.findings.error(INVALID_ARGUMENT, at, "Only a managed resource can be imported");
-            return;
-        };
-        if self.project.callers(self.module).next().is_some() {
-            return;
-        }
-        let mut own = self
-            .module
-            .references_in(import)
-            .iter()
-            .filter(|found| found.subject == Subject::Named(address));
-        if let Some(reference) = own.find(|_| to.modules.is_empty() && key.is_none()) {
-            self.findings.error(
-                INVALID_ARGUMENT,
-                reference.expr,
-                "An import cannot refer to the resource that it imports",
-            );
-        }
-        if import.meta_argument("for_each").is_some() {
-            return;
-        }
-        match self.imported.entry(to.clone()) {
-            Entry::Occupied(first) => {
-                _ = self
-                    .findings
-                    .error(INVALID_ARGUMENT, at, "This instance is imported twice")
-                    .related(*first.get(), "first imported here")
-            }
-            Entry::Vacant(slot) => _ = slot.insert(at),
-        }
-        match to.find(self.project, self.module) {
-            Lookup::Found(resource) if !resource.is_damaged => self.import_key(resource, key, at),
-            // At the top level, `plan -generate-config-out` can still write the block.
-            Lookup::Missing if !to.modules.is_empty() => {
-                self.findings.error(
-                    UNDECLARED_REFERENCE,
-                    at,
-                    format!("There is no `{address}` in that module to import into"),
-                );
-            }
-            _ => {}
-        }
-    }
-
-    fn import_key(&mut self, resource: &Declaration<'a>, key: Option<Segment<'a>>, at: Expr<'a>) {
-        let advice = match (resource.repetition(), key) {
-            (Repetition::Single, Some(_)) => {
-                "It sets neither `count` nor `for_each`, so remove the key."
-            }
-            (Repetition::Count(_), None | Some(Segment::Key(_))) => {
-                "It sets `count`, so name an instance by number, such as `[0]`."
-            }
-            (Repetition::ForEach(_), None | Some(Segment::Position(_))) => {
-                "It sets `for_each`, so name an instance by key, such as `[\"a\"]`."
-            }
-            _ => return,
-        };
-        self.findings
-            .error(
-                INVALID_ARGUMENT,
-                at,
-                format!("This is not an instance of `{}`", resource.describe()),
-            )
-            .detail(advice)
-            .related(resource.location(), "declared here");
     }
 }

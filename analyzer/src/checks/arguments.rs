@@ -1,18 +1,25 @@
 //! Arguments that take a particular form rather than any expression.
 
-use tfhint_syntax::{Expr, ExprKind, File, TextEdit};
+use tfhint_providers::ProviderAddress;
+use tfhint_syntax::{Attribute, Expr, ExprKind, File, TextEdit};
 
-use crate::module::provider_name;
-use crate::names::{INVALID_ARGUMENT, INVALID_REFERENCE, QUOTED_KEYWORD, QUOTED_TYPE};
+use crate::module::{bare_word, provider_name};
+use crate::names::{
+    INVALID_ARGUMENT, INVALID_PROVIDER, INVALID_REFERENCE, QUOTED_KEYWORD, QUOTED_TYPE,
+};
 use crate::{
-    Address, Argument, Dialect, Findings, Meaning, Mode, Module, Segment, StaticPath, Subject,
+    Address, Dialect, Findings, Location, Meaning, Mode, Module, Segment, StaticPath, Subject,
 };
 
-const EVENTS: [&str; 4] = ["before_create", "after_create", "before_update", "after_update"];
-
-pub(super) fn check<'a>(module: &Module<'a>, argument: &Argument<'a>, findings: &mut Findings) {
-    let (name, value) = (argument.attribute.name().text(), argument.attribute.value());
-    match argument.meaning {
+pub(super) fn check<'a>(
+    module: &Module<'a>,
+    attribute: Attribute<'a>,
+    meaning: Meaning,
+    findings: &mut Findings,
+) {
+    let (name, value) = (attribute.name().text(), attribute.value());
+    let takes_keys = module.dialect().accepts(Dialect::Tofu);
+    match meaning {
         Meaning::FlagOrExpression if module.dialect().accepts(Dialect::Tofu) => {}
         Meaning::Text | Meaning::Flag | Meaning::Constant | Meaning::FlagOrExpression => {
             check_constant(name, value, findings);
@@ -24,15 +31,13 @@ pub(super) fn check<'a>(module: &Module<'a>, argument: &Argument<'a>, findings: 
         Meaning::Triggers => {
             list(name, value, findings).for_each(|entry| trigger(module, entry, findings))
         }
-        Meaning::Actions => {
-            list(name, value, findings).for_each(|entry| action(module, entry, findings))
-        }
+        Meaning::Actions => _ = list(name, value, findings),
         Meaning::IgnoreChanges => ignore_changes(value, findings),
-        Meaning::Provider => provider(module, value, findings),
+        Meaning::Provider => provider(value, takes_keys, findings),
         Meaning::ProviderMap => match value.as_object() {
             Some(items) => items
-                .flat_map(|item| [item.key(), item.value()])
-                .for_each(|side| provider(module, side, findings)),
+                .flat_map(|item| [(item.key(), false), (item.value(), takes_keys)])
+                .for_each(|(side, takes_key)| provider(side, takes_key, findings)),
             None => {
                 _ = findings
                     .error(INVALID_ARGUMENT, value, "`providers` must be written out as a map")
@@ -40,10 +45,8 @@ pub(super) fn check<'a>(module: &Module<'a>, argument: &Argument<'a>, findings: 
             }
         },
         Meaning::Keyword(words) => keyword(name, value, words, findings),
-        Meaning::Words if name == "events" => {
-            list(name, value, findings).for_each(|event| keyword(name, event, &EVENTS, findings))
-        }
-        Meaning::Words if name == "iterator" && value.as_variable().is_none() => {
+        Meaning::Words if name == "events" => _ = list(name, value, findings),
+        Meaning::Words if name == "iterator" && bare_word(value).is_none() => {
             findings
                 .error(INVALID_ARGUMENT, value, "`iterator` must be a bare name")
                 .detail("For example `iterator = rule`.");
@@ -96,6 +99,12 @@ fn dependency(entry: Expr<'_>, findings: &mut Findings) {
         return;
     };
     let (Subject::Named(address), rest) = Subject::of_path(&path) else { return };
+    if address.mode() == Some(Mode::Action) {
+        findings
+            .error(INVALID_REFERENCE, entry, "`depends_on` cannot name an action")
+            .detail("Name the resource that triggers the action.");
+        return;
+    }
     let rest = match (address, rest) {
         (
             Address::Resource { .. } | Address::Module(_),
@@ -115,30 +124,22 @@ fn dependency(entry: Expr<'_>, findings: &mut Findings) {
     }
 }
 
-fn subjects<'a>(module: &Module<'a>, entry: Expr<'a>) -> impl Iterator<Item = Subject<'a>> {
+pub(super) fn subjects<'a>(
+    module: &Module<'a>,
+    entry: Expr<'a>,
+) -> impl Iterator<Item = Subject<'a>> {
     entry.descendants().filter_map(|part| module.reference(part)).map(|reference| reference.subject)
 }
 
 fn trigger<'a>(module: &Module<'a>, entry: Expr<'a>, findings: &mut Findings) {
     let is_resource = |subject| matches!(subject, Subject::Named(Address::Resource { .. }));
-    let is_allowed = |subject| {
-        is_resource(subject)
-            || matches!(subject, Subject::CountIndex | Subject::EachKey | Subject::EachValue)
-    };
-    if !subjects(module, entry).any(is_resource) || !subjects(module, entry).all(is_allowed) {
+    let is_allowed =
+        |subject| is_resource(subject) || matches!(subject, Subject::CountIndex | Subject::EachKey);
+    let resources = subjects(module, entry).filter(|&subject| is_resource(subject)).count();
+    if resources != 1 || !subjects(module, entry).all(is_allowed) {
         findings
-            .error(INVALID_REFERENCE, entry, "`replace_triggered_by` takes only resources and their attributes")
-            .detail("Index them with `count.index` or `each.key`. To react to another value, give it to a `terraform_data` resource and name that.");
-    }
-}
-
-fn action<'a>(module: &Module<'a>, entry: Expr<'a>, findings: &mut Findings) {
-    if !subjects(module, entry).any(|subject| {
-        matches!(subject, Subject::Named(Address::Resource { mode: Mode::Action, .. }))
-    }) {
-        findings
-            .error(INVALID_REFERENCE, entry, "`actions` takes only actions")
-            .detail("Write `action.TYPE.NAME`.");
+            .error(INVALID_REFERENCE, entry, "Each entry of `replace_triggered_by` must name one resource, or an attribute of one")
+            .detail("Index it with `count.index` or `each.key`. To react to another value, give it to a `terraform_data` resource and name that.");
     }
 }
 
@@ -168,13 +169,27 @@ fn ignore_changes(value: Expr<'_>, findings: &mut Findings) {
     }
 }
 
-fn provider(module: &Module<'_>, value: Expr<'_>, findings: &mut Findings) {
+fn provider(value: Expr<'_>, takes_key: bool, findings: &mut Findings) {
     let has_key = StaticPath::of_maybe_quoted(value).is_some_and(|path| path.0.len() > 2);
-    if provider_name(value).is_none() || has_key && !module.dialect().accepts(Dialect::Tofu) {
+    if provider_name(value).is_none() || has_key && !takes_key {
         findings
             .error(INVALID_REFERENCE, value, "This is not the name of a provider configuration")
             .detail("Write the provider's name and, if it has one, the alias: `aws` or `aws.west`. It cannot be computed.");
+    } else if let Some(provider) = provider_name(value) {
+        check_local_name(provider.name, value, findings);
     }
+}
+
+/// Checks the name that a module knows a provider by.
+pub(super) fn check_local_name(name: &str, at: impl Into<Location>, findings: &mut Findings) {
+    let advice = match ProviderAddress::implied(name) {
+        Ok(address) if address.type_name() == name => return,
+        Ok(address) => format!("Write it in lower case: `{}`.", address.type_name()),
+        Err(_) => "It may hold only letters, digits and single dashes between them.".to_owned(),
+    };
+    findings
+        .error(INVALID_PROVIDER, at, format!("`{name}` is not a valid provider name"))
+        .detail(advice);
 }
 
 /// What a type in 0.11's quotes stands for. Its lists and maps took elements of any type.

@@ -6,8 +6,8 @@ use super::steps::{BadStep, follow};
 use super::{Stage, Suspect};
 use crate::names::DEPRECATED;
 use crate::{
-    Address, Declaration, Diagnostic, Findings, Meaning, Module, Project, Reference, Repetition,
-    Segment, Severity, StaticPath, Subject, is_guarded,
+    Address, Declaration, Diagnostic, Dialect, Findings, Meaning, Module, Project, Reference,
+    Repetition, Segment, Severity, StaticPath, Subject, is_guarded,
 };
 
 /// Adds bad attribute references to `suspects`, and the other findings to `findings`.
@@ -51,6 +51,8 @@ pub(crate) fn check<'a>(
                 Err(bad) => {
                     let stage = if is_static && argument.meaning != Meaning::Triggers {
                         Stage::Resolving
+                    } else if is_static && module.dialect() == Dialect::Tofu {
+                        Stage::Loading
                     } else {
                         Stage::Evaluating
                     };

@@ -1,9 +1,13 @@
 //! Arguments and blocks that are fine alone, but not together or not in this block.
 
+use tfhint_providers::ProviderAddress;
 use tfhint_syntax::{Block, is_identifier};
 
+use super::arguments::check_local_name;
 use crate::module::runs_at_destroy;
-use crate::names::{INVALID_ARGUMENT, INVALID_BLOCK, UNKNOWN_ARGUMENT, UNKNOWN_BLOCK};
+use crate::names::{
+    INVALID_ARGUMENT, INVALID_BLOCK, INVALID_PROVIDER, UNKNOWN_ARGUMENT, UNKNOWN_BLOCK,
+};
 use crate::{Address, Declaration, Dialect, Findings, Module, Project, ProviderName, Subject};
 
 const REMOVED_PROVISIONERS: [&str; 4] = ["chef", "habitat", "puppet", "salt-masterless"];
@@ -15,17 +19,28 @@ pub(super) fn check<'a>(
     findings: &mut Findings,
 ) {
     repetition(declaration, findings);
+    implied_provider(declaration, findings);
     declaration.conditions().for_each(|block| condition(module, declaration, block, findings));
     declaration.content.blocks.iter().for_each(|&block| nested(declaration, block, findings));
     if declaration.check.is_some() {
         scoped_data_source(declaration, findings);
     }
+    if let Some(message) = declaration.meta_argument("deprecated").map(|found| found.value())
+        && module.dialect() == Dialect::Tofu
+        && message.as_string().is_some_and(|text| text.trim().is_empty())
+    {
+        findings
+            .error(INVALID_ARGUMENT, message, "`deprecated` cannot be empty")
+            .detail("Say what to use instead.");
+    }
     match declaration.address {
-        Some(Address::Variable(_)) => variable(declaration, findings),
+        Some(Address::Variable(_)) if module.dialect() != Dialect::Tofu => {
+            variable(declaration, findings)
+        }
         Some(Address::Output(_)) if project.is_root(module) => {
             root_output(module, declaration, findings)
         }
-        Some(Address::Provider(name)) => provider(declaration, name, findings),
+        Some(Address::Provider(name)) => provider(module, declaration, name, findings),
         Some(Address::Check(_)) if declaration.conditions().next().is_none() => {
             findings.error(
                 INVALID_BLOCK,
@@ -44,8 +59,9 @@ fn repetition(declaration: &Declaration<'_>, findings: &mut Findings) {
         declaration.lifecycle.attribute("enabled"),
     ];
     let mut set = all.into_iter().flatten().map(|attribute| attribute.name());
-    if let (Some(first), Some(second), true) =
-        (set.next(), set.next(), declaration.overrides.is_empty())
+    // An override file may add one to a block that has the other.
+    if let (Some(first), Some(second)) = (set.next(), set.next())
+        && (declaration.overrides.is_empty() || first.file().path() == second.file().path())
     {
         findings
             .error(
@@ -55,6 +71,20 @@ fn repetition(declaration: &Declaration<'_>, findings: &mut Findings) {
             )
             .detail("Each decides how many instances there are. Keep one.")
             .related(first, "the other is here");
+    }
+}
+
+fn implied_provider(declaration: &Declaration<'_>, findings: &mut Findings) {
+    if let (Some(provider), Some(kind), None) = (
+        declaration.provider(),
+        declaration.block.label(0),
+        declaration.content.attribute("provider"),
+    ) && ProviderAddress::implied(provider.name).is_err()
+        && is_identifier(kind.text())
+    {
+        findings
+            .error(INVALID_PROVIDER, kind, format!("`{}` does not start with the name of a provider", kind.text()))
+            .detail("The part of a type before its first `_` names the provider, unless the block sets `provider`.");
     }
 }
 
@@ -74,6 +104,11 @@ fn nested<'a>(declaration: &Declaration<'a>, block: Block<'a>, findings: &mut Fi
         ("resource" | "data" | "ephemeral" | "provider", "locals", _) => {
             findings.error(UNKNOWN_BLOCK, block, "`locals` belongs at the top level");
         }
+        ("provider", "lifecycle", _) => {
+            findings
+                .error(UNKNOWN_BLOCK, block, "A provider block cannot have a `lifecycle` block")
+                .detail("Remove it. Only resources and data sources have one.");
+        }
         ("resource" | "data" | "ephemeral", "dynamic", "lifecycle")
         | ("resource", "dynamic", "provisioner") => {
             findings
@@ -81,6 +116,15 @@ fn nested<'a>(declaration: &Declaration<'a>, block: Block<'a>, findings: &mut Fi
                 .detail("Terraform reads them before it evaluates anything.");
         }
         _ => {}
+    }
+    if block.is("provisioner") && declaration.spec.block("provisioner").is_some() {
+        for lifecycle in block.body().blocks().filter(|inner| inner.is("lifecycle")) {
+            findings.error(
+                UNKNOWN_BLOCK,
+                lifecycle,
+                "A provisioner cannot have a `lifecycle` block",
+            );
+        }
     }
 }
 
@@ -166,7 +210,28 @@ fn root_output(module: &Module<'_>, declaration: &Declaration<'_>, findings: &mu
     }
 }
 
-fn provider(declaration: &Declaration<'_>, name: ProviderName<'_>, findings: &mut Findings) {
+fn provider(
+    module: &Module<'_>,
+    declaration: &Declaration<'_>,
+    name: ProviderName<'_>,
+    findings: &mut Findings,
+) {
+    if let Some(label) = declaration.name().filter(|label| is_identifier(label.text())) {
+        check_local_name(name.name, label, findings);
+    }
+    if let Some(for_each) = declaration
+        .content
+        .attribute("for_each")
+        .filter(|_| name.alias.is_none() && module.dialect().accepts(Dialect::Tofu))
+    {
+        findings
+            .error(
+                INVALID_PROVIDER,
+                for_each.name(),
+                "A provider block with `for_each` needs an `alias`",
+            )
+            .detail("The default configuration of a provider has exactly one instance.");
+    }
     for reserved in ["count", "depends_on", "source"]
         .into_iter()
         .filter_map(|name| declaration.content.attribute(name))

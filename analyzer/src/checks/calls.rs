@@ -1,14 +1,15 @@
 //! Module calls: the source, and the inputs against the called module's variables.
 
 use rustc_hash::FxHashSet;
-use tfhint_syntax::{Expr, ExprKind};
+use tfhint_syntax::ExprKind;
 
+use super::sources::{SourceKind, classify};
 use crate::calls::{Callee, MAX_MODULE_DEPTH};
+use crate::module::ignored_by_override;
 use crate::names::{
     CYCLE, INVALID_MODULE_SOURCE, LIMIT_EXCEEDED, MISSING_ARGUMENT, UNKNOWN_ARGUMENT,
 };
-use crate::sources::is_local;
-use crate::{Address, Declaration, Dialect, Findings, Module, Project, Reference, Subject};
+use crate::{Address, Declaration, Findings, Module, Project};
 
 pub(super) fn check<'a>(
     project: &Project<'a>,
@@ -36,16 +37,6 @@ pub(super) fn check<'a>(
         }
         Callee::Unknown => {}
     }
-    for written in [Some(source), call.content.value("version")].into_iter().flatten() {
-        if let Some(at) = first_late_reference(module, written) {
-            findings
-                .error(INVALID_MODULE_SOURCE, at, "This is not known when modules are installed")
-                .detail(match module.dialect() {
-                    Dialect::Tofu => "A source or version can use only variables, and local values made from them.",
-                    _ => "A source or version can use only variables with `const = true`, and local values made from them.",
-                });
-        }
-    }
     for (name, written) in
         ["source", "version"].into_iter().filter_map(|name| Some((name, call.content.value(name)?)))
     {
@@ -59,17 +50,20 @@ pub(super) fn check<'a>(
         }
     }
     let Some(text) = source.as_string() else { return };
-    if is_bare_path(text) {
-        findings
-            .error(
-                INVALID_MODULE_SOURCE,
-                source,
-                "This is neither a registry address, a URL nor a local path",
-            )
-            .detail(format!("For a folder, write \"./{text}\"."));
-    } else if let Some(version) =
+    let kind = match classify(text) {
+        Ok(kind) => kind,
+        Err(mistake) => {
+            let (summary, advice) = mistake.describe();
+            let finding = findings.error(INVALID_MODULE_SOURCE, source, summary).detail(advice);
+            if is_bare_path(text) {
+                finding.detail(format!("For a folder, write \"./{text}\"."));
+            }
+            return;
+        }
+    };
+    if let Some(version) =
         call.content.attribute("version").filter(|version| version.value().as_string().is_some())
-        && (is_local(text) || text.contains("::") || text.contains("://"))
+        && kind != SourceKind::Registry
     {
         findings
             .error(
@@ -80,51 +74,6 @@ pub(super) fn check<'a>(
             .detail("For Git, name the revision with `?ref=` in the source.")
             .related(source, "this is not a registry address");
     }
-}
-
-/// The first reference in `written` that needs more than `init` knows, itself or through locals.
-fn first_late_reference<'a>(module: &Module<'a>, written: Expr<'a>) -> Option<Expr<'a>> {
-    let mut seen = FxHashSet::default();
-    let is_late = |first: &&Reference<'a>| {
-        let mut pending = vec![*first];
-        while let Some(reference) = pending.pop() {
-            let Some(target) = reference.target.map(|id| &module[id]) else {
-                if matches!(
-                    reference.subject,
-                    Subject::CountIndex | Subject::EachKey | Subject::EachValue
-                ) {
-                    return true;
-                }
-                continue;
-            };
-            match (target.local(), target.keyword()) {
-                _ if target.is_damaged || !seen.insert(target.id) => {}
-                (Some(local), _) => pending.extend(needed_references(module, local.value())),
-                (_, "variable") if module.dialect() != Dialect::Terraform => {}
-                _ if target.flag("const") == Some(true) => {}
-                _ => return true,
-            }
-        }
-        false
-    };
-    needed_references(module, written).find(is_late).map(|late| late.expr)
-}
-
-/// The references of an expression that cannot do without any of them, or else none.
-fn needed_references<'m, 'a>(
-    module: &'m Module<'a>,
-    expr: Expr<'a>,
-) -> impl Iterator<Item = &'m Reference<'a>> {
-    let may_choose = expr.descendants().any(|part| {
-        use ExprKind::*;
-        matches!(
-            part.kind(),
-            Conditional { .. } | Binary { .. } | Call(_) | For(_) | Object(_) | Tuple(_)
-        )
-    });
-    let has_directive = expr.source().contains("%{");
-    let parts = expr.descendants().filter(move |_| !may_choose && !has_directive);
-    parts.filter_map(|part| module.reference(part))
 }
 
 /// A registry address has three parts or more, and every other remote source a host or a scheme.
@@ -146,7 +95,7 @@ fn inputs<'a>(call: &Declaration<'a>, child: &Module<'a>, findings: &mut Finding
     for name in given.attributes.iter().map(|input| input.name()) {
         if child.find(Address::Variable(name.text())).is_none() && !child.may_hide(name.text()) {
             let meant = findings.closest(name.text(), unset().map(|(name, _)| name));
-            findings
+            let finding = findings
                 .error(
                     UNKNOWN_ARGUMENT,
                     name,
@@ -154,6 +103,20 @@ fn inputs<'a>(call: &Declaration<'a>, child: &Module<'a>, findings: &mut Finding
                 )
                 .detail("Each argument of a call sets a `variable` of the module.")
                 .suggest(meant);
+            if !call.overrides.is_empty() {
+                ignored_by_override(finding);
+            }
+        }
+    }
+    for input in given.attributes.iter().filter(|&&input| call.is_only_in_override(input)) {
+        let name = input.name().text();
+        let variable = child.find(Address::Variable(name)).filter(|found| !found.is_damaged);
+        if variable.is_some_and(|variable| variable.content.attribute("default").is_none()) {
+            let summary = format!("`{}` does not set the variable `{name}`", call.describe());
+            findings
+                .error(MISSING_ARGUMENT, call.block, summary)
+                .detail("An override file can replace a required argument, but cannot supply it.")
+                .related(input.name(), "set only here");
         }
     }
     for (name, variable) in unset() {

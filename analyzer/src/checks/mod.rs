@@ -1,21 +1,29 @@
 //! What Terraform refuses on sight, without evaluating anything.
 
+pub(crate) mod actions;
 mod addresses;
 mod arguments;
 mod attributes;
 mod blocks;
 mod calls;
+mod imports;
 mod providers;
 mod references;
+mod releases;
 mod settings;
+mod sources;
+mod static_contexts;
 mod steps;
 
 pub(crate) use arguments::{check_constant, unquoted_type};
+pub(crate) use imports::check_target as check_import_target;
 pub(crate) use providers::ProviderNeeds;
 pub(crate) use references::{Stage, Suspect};
-pub(crate) use settings::{backends, legacy_constraint};
+pub(crate) use releases::legacy_constraint;
+pub(crate) use settings::backends;
 
-use crate::{Findings, Module, Project, graph};
+use crate::validate::postponed;
+use crate::{Findings, Module, Project, Severity, graph};
 
 /// Returns the bad references, whose severity depends on what the validate walk evaluates.
 pub(crate) fn run<'a>(
@@ -25,7 +33,19 @@ pub(crate) fn run<'a>(
 ) -> Vec<Suspect<'a>> {
     for declaration in module.sound_declarations() {
         for argument in module.arguments_of(declaration) {
-            arguments::check(module, argument, findings);
+            arguments::check(module, argument.attribute, argument.meaning, findings);
+        }
+        for &attribute in &declaration.replaced {
+            if let Some(spec) = declaration.spec.argument(attribute.name().text()) {
+                arguments::check(module, attribute, spec.meaning, findings);
+            }
+        }
+        for trigger in declaration.lifecycle.blocks_of("action_trigger") {
+            actions::check(project, module, trigger, findings);
+            let late = actions::late_errors(module, declaration, trigger);
+            findings.0.extend(late.into_iter().map(|found| {
+                if found.severity == Severity::Error { postponed(found) } else { found }
+            }));
         }
         blocks::check(project, module, declaration, findings);
         if declaration.keyword() == "module" {
@@ -33,6 +53,9 @@ pub(crate) fn run<'a>(
         }
     }
     addresses::check(project, module, findings);
+    imports::check(project, module, findings);
+    releases::check(project, module, findings);
+    static_contexts::check(project, module, findings);
     providers::check(project, module, findings);
     settings::check(project, module, findings);
     crate::removed_functions::check_guarded(module, findings);

@@ -5,7 +5,10 @@ use tfhint_syntax::Expr;
 
 use crate::module::provider_name;
 use crate::names::INVALID_PROVIDER;
-use crate::{Address, Declaration, Findings, Location, Module, Project, ProviderName, closest};
+use crate::{
+    Address, Declaration, Dialect, Findings, Location, Module, Project, ProviderName, StaticPath,
+    closest,
+};
 
 /// What a module, with all that it calls, does with provider configurations.
 pub(crate) struct ProviderNeeds<'a> {
@@ -59,6 +62,14 @@ impl<'a> ProviderNeeds<'a> {
         needs
     }
 
+    /// Those in use that `module`, whose needs these are, does not configure itself. Sorted.
+    pub(crate) fn inherited(&self, module: &Module<'a>) -> Vec<ProviderName<'a>> {
+        let mut names: Vec<_> = self.used.iter().copied().collect();
+        names.retain(|&name| module.configured_provider(name).is_none());
+        names.sort();
+        names
+    }
+
     /// Terraform never looks at a provider block that nothing uses.
     pub(crate) fn uses(&self, name: ProviderName<'a>) -> bool {
         self.used.contains(&name) || self.has_unknown_user && name.alias.is_none()
@@ -101,6 +112,9 @@ pub(super) fn check<'a>(project: &Project<'a>, module: &Module<'a>, findings: &m
             .detail("Add a provider block with that `alias`, or list it in `configuration_aliases` for callers to pass.")
             .suggest(suggestion.map(|alias| format!("{}.{alias}", name.name)));
     }
+    if module.dialect().accepts(Dialect::Tofu) {
+        instance_keys(module, findings);
+    }
     for call in module.all("module") {
         let mut given = FxHashMap::default();
         for (theirs, _, key) in passed(call) {
@@ -126,6 +140,36 @@ pub(super) fn check<'a>(project: &Project<'a>, module: &Module<'a>, findings: &m
         }
         conflicting_configurations(module, call, child, findings);
         repeated_configuration(call, needs, findings);
+    }
+}
+
+/// In OpenTofu, a configuration with `for_each` is named with a key, and any other without.
+fn instance_keys(module: &Module<'_>, findings: &mut Findings) {
+    if module.all("provider").all(|provider| provider.content.attribute("alias").is_none()) {
+        return;
+    }
+    for (name, at) in module.named_providers() {
+        let (Some(path), Some(provider)) = (
+            StaticPath::of(at),
+            module.find(Address::Provider(name)).filter(|found| !found.is_damaged),
+        ) else {
+            continue;
+        };
+        let (summary, advice) = match (provider.content.attribute("for_each"), path.0.len() > 2) {
+            (Some(_), false) => (
+                format!("`{name}` has several instances, so it needs a key"),
+                format!("Write `{name}[KEY]`."),
+            ),
+            (None, true) => (
+                format!("`{name}` has only one instance, so it takes no key"),
+                format!("Write `{name}`."),
+            ),
+            _ => continue,
+        };
+        findings
+            .error(INVALID_PROVIDER, at, summary)
+            .detail(advice)
+            .related(provider.location(), "declared here");
     }
 }
 
@@ -166,9 +210,14 @@ fn repeated_configuration(
     let depends_on = call
         .meta_argument("depends_on")
         .filter(|list| list.value().as_tuple().is_some_and(|entries| entries.count() > 0));
-    for argument in [call.meta_argument("count"), call.meta_argument("for_each"), depends_on]
-        .into_iter()
-        .flatten()
+    for argument in [
+        call.meta_argument("count"),
+        call.meta_argument("for_each"),
+        call.lifecycle.attribute("enabled"),
+        depends_on,
+    ]
+    .into_iter()
+    .flatten()
     {
         findings
             .error(

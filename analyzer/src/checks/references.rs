@@ -2,13 +2,14 @@
 
 use std::mem::discriminant;
 
-use tfhint_syntax::{Attribute, Expr, ExprKind};
+use tfhint_syntax::{Attribute, Call, Expr, ExprKind};
 
 use crate::diagnostic::MAX_SUGGESTIONS;
+use crate::language::Feature;
 use crate::names::{DEPRECATED, INVALID_REFERENCE, UNDECLARED_REFERENCE, UNKNOWN_OUTPUT};
 use crate::{
-    Address, Declaration, Diagnostic, Dialect, Findings, Meaning, Mode, Module, Project, Reference,
-    Repetition, Segment, Severity, Site, Subject, closest, is_guarded, is_type_keyword,
+    Address, Argument, Declaration, Diagnostic, Dialect, Findings, Meaning, Mode, Module, Project,
+    Reference, Repetition, Segment, Severity, Site, Subject, closest, is_guarded, is_type_keyword,
 };
 
 /// When Terraform notices a bad reference.
@@ -64,7 +65,11 @@ impl<'a> Check<'_, 'a> {
         summary: String,
     ) -> &mut Diagnostic {
         let argument = self.module.argument(reference);
-        let stage = if argument.meaning == Meaning::Triggers { Stage::Planning } else { stage };
+        let stage = match (argument.meaning, self.module.dialect()) {
+            (Meaning::Triggers, Dialect::Tofu) => Stage::Loading,
+            (Meaning::Triggers, _) => Stage::Planning,
+            _ => stage,
+        };
         let diagnostic = Diagnostic::new(Severity::Error, rule, at, summary);
         &mut self
             .suspects
@@ -89,12 +94,27 @@ impl<'a> Check<'_, 'a> {
     }
 
     fn reference(&mut self, reference: &Reference<'a>) {
-        let around = self.module.argument(reference).surroundings;
+        let &Argument { meaning, surroundings: around, .. } = self.module.argument(reference);
         let unavailable = || format!("`{}` is not available here", reference.expr.source());
         match reference.subject {
             Subject::Named(_) | Subject::EachValue if around.runs_at_destroy => {
                 self.report(reference, Stage::Loading, INVALID_REFERENCE, reference.expr, unavailable())
                     .detail("At destroy time other objects may be gone, so a destroy provisioner and its connection see only `self`, `count.index` and `each.key`. Store the value in the resource and read it through `self`.");
+            }
+            Subject::Named(Address::Resource { mode: Mode::Action, .. })
+                if meaning.is_expression() && self.module.dialect() != Dialect::Tofu =>
+            {
+                self.invalid(reference, "An action has no value".to_owned())
+                    .detail("It can be named only in the `actions` of an `action_trigger` block.");
+            }
+            Subject::Named(Address::Resource { mode: Mode::Managed, kind: "list", name })
+                if self.module.dialect() == Dialect::Terraform
+                    && reference.target.is_some()
+                    && reference.expr.source().starts_with("list")
+                    && self.module.releases().may_have(Feature::ListReferences) =>
+            {
+                self.invalid(reference, "The name `list` is reserved".to_owned())
+                    .detail(format!("For a resource of that type, write `resource.list.{name}`."));
             }
             Subject::Named(address) => match reference.target {
                 Some(target) => self.declared(reference, &self.module[target]),
@@ -155,9 +175,16 @@ impl<'a> Check<'_, 'a> {
             ),
         };
         let summary = format!("`{}` is not a complete reference", reference.expr.source());
+        let is_in_convert = || {
+            reference
+                .expr
+                .ancestors()
+                .filter_map(Call::cast)
+                .any(|call| call.function() == "convert")
+        };
         let is_lenient = is_type_keyword(reference.expr)
             && self.module.argument(reference).meaning.is_expression()
-            && self.module.dialect() != Dialect::Tofu;
+            && (self.module.dialect() != Dialect::Tofu || is_in_convert());
         if is_lenient && is_guarded(reference.expr) {
             return;
         }
@@ -190,9 +217,8 @@ impl<'a> Check<'_, 'a> {
 
     fn declared(&mut self, reference: &Reference<'a>, target: &Declaration<'a>) {
         let meaning = self.module.argument(reference).meaning;
-        if let Some(check) =
-            target.check.filter(|&check| check != reference.from && target.id != reference.from)
-        {
+        let is_own = target.id == reference.from && meaning != Meaning::DependsOn;
+        if let Some(check) = target.check.filter(|&check| check != reference.from && !is_own) {
             let check = self.module[check].location();
             self.invalid(
                 reference,
@@ -222,6 +248,7 @@ impl<'a> Check<'_, 'a> {
         let stage = match self.module.argument(reference).surroundings.site {
             _ if target.id != reference.from || !self.module.is_dependency(reference) => return,
             Site::Provisioner | Site::Connection => return,
+            Site::Meta if self.module.dialect() == Dialect::Tofu => return,
             Site::Condition => Stage::Resolving,
             Site::Meta | Site::Configuration => Stage::Planning,
         };

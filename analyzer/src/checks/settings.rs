@@ -1,11 +1,14 @@
 //! `terraform` blocks: backends, required providers and version constraints.
 
-use tfhint_providers::{Constraints, ProviderAddress, Version, VersionError};
-use tfhint_syntax::{Expr, ExprKind};
+use rustc_hash::FxHashMap;
+use tfhint_providers::{Constraints, ProviderAddress, VersionError};
+use tfhint_syntax::{Attribute, Block, Expr, ExprKind};
 
+use super::arguments::check_local_name;
+use crate::language::Feature;
 use crate::module::provider_name;
-use crate::names::{INVALID_ARGUMENT, INVALID_BLOCK, UNSUPPORTED_VERSION};
-use crate::{Dialect, Extent, FileKind, Findings, Module, Project, Requirement, closest};
+use crate::names::{DUPLICATE_DECLARATION, FAILS_AT_PLAN, INVALID_ARGUMENT, INVALID_BLOCK};
+use crate::{Dialect, Findings, Module, Project, Requirement, Severity, closest};
 
 const BACKENDS: [&str; 12] = [
     "local",
@@ -27,37 +30,19 @@ pub(crate) fn backends(dialect: Dialect) -> impl Iterator<Item = &'static str> {
 }
 
 pub(super) fn check<'a>(project: &Project<'a>, module: &Module<'a>, findings: &mut Findings) {
-    only_one(project, module, &["backend", "cloud"], findings);
-    only_one(project, module, &["required_providers"], findings);
-    module.requirements().into_iter().for_each(|entry| requirement(entry, findings));
+    only_one(module, &["backend", "cloud"], findings);
+    only_one(module, &["required_providers"], findings);
+    // Terraform reads an entry even if an override replaces it.
+    for entry in module.settings("required_providers").flat_map(|block| block.body().attributes()) {
+        requirement(module, Requirement(entry), findings);
+    }
+    only_one(module, &["encryption"], findings);
+    module.settings("encryption").for_each(|block| encryption(block, findings));
+    provider_metas(module, findings);
     // A called module's backend is ignored.
-    for kind in module
-        .settings("backend")
-        .filter_map(|backend| backend.label(0))
-        .filter(|_| project.is_root(module))
-    {
-        if backends(module.dialect()).all(|known| known != kind.text()) {
-            findings
-                .error(INVALID_BLOCK, kind, format!("There is no backend named `{}`", kind.text()))
-                .suggest(closest(kind.text(), BACKENDS));
-        }
+    if project.is_root(module) {
+        backend(project, module, findings);
     }
-    for written in
-        module.all("terraform").filter_map(|settings| settings.content.value("required_version"))
-    {
-        let Some(constraints) = constraints(written, Constraints::parse_core, findings) else {
-            continue;
-        };
-        // Which 1.x release the user runs is not known, so any will do. Older ones are linted too.
-        if project.sources().extent() == Extent::Configuration
-            && !allows_any(&constraints, 1, 0..100)
-        {
-            findings
-                .error(UNSUPPORTED_VERSION, written, "No 1.x release meets this constraint")
-                .detail("Widen it, or run `tfhint upgrade` if the module is written for an older release.");
-        }
-    }
-    crate::experiments::check(project, module, findings);
     for written in module.all("module").filter_map(|call| call.content.value("version")) {
         constraints(written, Constraints::parse_core, findings);
     }
@@ -66,28 +51,66 @@ pub(super) fn check<'a>(project: &Project<'a>, module: &Module<'a>, findings: &m
     }
 }
 
-/// The `required_version` that confines a module to Terraform 0.11 and older, if there is one.
-pub(crate) fn legacy_constraint<'a>(module: &Module<'a>) -> Option<Expr<'a>> {
-    let mut written =
-        module.all("terraform").filter_map(|settings| settings.content.value("required_version"));
-    written.find(|written| {
-        let constraints = written.as_string().and_then(|text| Constraints::parse_core(text).ok());
-        constraints.is_some_and(|c| {
-            !allows_any(&c, 1, 0..100) && !allows_any(&c, 0, 12..16) && allows_any(&c, 0, 0..12)
-        })
-    })
-}
-
-fn allows_any(constraints: &Constraints, major: u64, minors: std::ops::Range<u64>) -> bool {
-    if let Some(pinned) = constraints.pinned() {
-        return matches!(*pinned.numbers(), [first, second, ..] if first == major && minors.contains(&second));
+/// Only the last one counts, since an override file replaces it.
+fn backend<'a>(project: &Project<'a>, module: &Module<'a>, findings: &mut Findings) {
+    let blocks = module.all("terraform").flat_map(|settings| &settings.content.blocks);
+    let last = blocks.filter(|block| block.is("backend") || block.is("cloud")).last();
+    if let Some(kind) = last.filter(|block| block.is("backend")).and_then(|block| block.label(0))
+        && backends(module.dialect()).all(|known| known != kind.text())
+    {
+        let finding = findings
+            .error(INVALID_BLOCK, kind, format!("There is no backend named `{}`", kind.text()))
+            .suggest(closest(kind.text(), BACKENDS));
+        finding.severity = project.severity_of_unknown(module);
+        // `tofu validate` does not look at it, but `tofu init` does.
+        if module.dialect() == Dialect::Tofu {
+            (finding.severity, finding.rule) = (Severity::Warning, FAILS_AT_PLAN);
+        }
     }
-    (0..40).any(|patch| {
-        minors.clone().any(|minor| constraints.allows(&Version::new(major, minor, patch)))
-    })
 }
 
-fn constraints(
+fn encryption(block: Block<'_>, findings: &mut Findings) {
+    let mut seen = FxHashMap::default();
+    for part in block.body().blocks() {
+        let (Some(kind), Some(name)) = (part.label(0), part.label(1)) else { continue };
+        let address = format!("{}.{}.{}", part.keyword().text(), kind.text(), name.text());
+        if let Some(first) = seen.insert(address.clone(), part) {
+            findings
+                .error(DUPLICATE_DECLARATION, part, format!("`{address}` is declared twice"))
+                .related(first, "first declared here");
+        }
+    }
+}
+
+fn provider_metas(module: &Module<'_>, findings: &mut Findings) {
+    let mut seen = FxHashMap::default();
+    for name in module.settings("provider_meta").filter_map(|block| block.label(0)) {
+        check_local_name(name.text(), name, findings);
+        if !module.is_override_file(name.file())
+            && let Some(first) = seen.insert(name.text(), name)
+        {
+            findings
+                .error(
+                    INVALID_BLOCK,
+                    name,
+                    format!("`{}` has two `provider_meta` blocks", name.text()),
+                )
+                .related(first, "the other is here");
+        }
+    }
+}
+
+/// The arguments of a block and of all the blocks in it.
+pub(super) fn nested_attributes(block: Block<'_>) -> Vec<Attribute<'_>> {
+    let (mut attributes, mut pending) = (Vec::new(), vec![block]);
+    while let Some(block) = pending.pop() {
+        attributes.extend(block.body().attributes());
+        pending.extend(block.body().blocks());
+    }
+    attributes
+}
+
+pub(super) fn constraints(
     written: Expr<'_>,
     parse: fn(&str) -> Result<Constraints, VersionError>,
     findings: &mut Findings,
@@ -101,18 +124,24 @@ fn constraints(
     parse(text).map_err(report).ok()
 }
 
-/// Override files may repeat these blocks, to replace them.
-fn only_one<'a>(
-    project: &Project<'a>,
-    module: &Module<'a>,
-    keywords: &[&str],
-    findings: &mut Findings,
-) {
+/// Each override file may have one more, which replaces the others.
+fn only_one(module: &Module<'_>, keywords: &[&str], findings: &mut Findings) {
     let blocks = keywords.iter().flat_map(|keyword| module.settings(keyword));
-    let mut blocks = blocks.filter(|block| {
-        let kind = project.sources().source(block.file().path()).map(|source| source.kind);
-        matches!(kind, Some(FileKind::Configuration { is_override: false, .. }))
-    });
+    let (overrides, ordinary): (Vec<_>, Vec<_>) =
+        blocks.partition(|block| module.is_override_file(block.file()));
+    for pair in overrides.windows(2).filter(|pair| !pair[0].is("required_providers")) {
+        let keyword = pair[0].keyword().text();
+        if pair[1].is(keyword) && pair[0].file().path() == pair[1].file().path() {
+            findings
+                .error(
+                    INVALID_BLOCK,
+                    pair[1],
+                    format!("An override file can have only one `{keyword}` block"),
+                )
+                .related(pair[0], "the other is here");
+        }
+    }
+    let mut blocks = ordinary.into_iter();
     let Some(first) = blocks.next() else { return };
     for block in blocks {
         findings
@@ -125,15 +154,11 @@ fn only_one<'a>(
     }
 }
 
-fn requirement(entry: Requirement<'_>, findings: &mut Findings) {
+fn requirement(module: &Module<'_>, entry: Requirement<'_>, findings: &mut Findings) {
     let value = entry.0.value();
-    if let Err(error) = ProviderAddress::implied(entry.name()) {
-        findings
-            .error(INVALID_ARGUMENT, entry.0.name(), "This is not a valid provider name")
-            .detail(error.to_string());
-    }
+    check_local_name(entry.name(), entry.0.name(), findings);
     if value.as_object().is_none() && crate::first_non_constant(value).is_some()
-        || value.as_tuple().is_some()
+        || matches!(value.kind(), ExprKind::Tuple(_) | ExprKind::Null | ExprKind::Bool(_))
     {
         findings
             .error(
@@ -147,7 +172,11 @@ fn requirement(entry: Requirement<'_>, findings: &mut Findings) {
         match (item.key_text(), item.value().kind()) {
             (
                 Some(name @ ("source" | "version")),
-                ExprKind::Number(_) | ExprKind::Bool(_) | ExprKind::Tuple(_) | ExprKind::Object(_),
+                ExprKind::Number(_)
+                | ExprKind::Bool(_)
+                | ExprKind::Null
+                | ExprKind::Tuple(_)
+                | ExprKind::Object(_),
             ) => {
                 findings.error(
                     INVALID_ARGUMENT,
@@ -157,6 +186,15 @@ fn requirement(entry: Requirement<'_>, findings: &mut Findings) {
             }
             (Some(name @ ("source" | "version")), _) => {
                 super::check_constant(name, item.value(), findings)
+            }
+            (Some("configuration_aliases"), _) if item.value().as_tuple().is_none() => {
+                findings
+                    .error(
+                        INVALID_ARGUMENT,
+                        item.value(),
+                        "`configuration_aliases` must be written out as a list",
+                    )
+                    .detail(format!("For example `[{}.west]`.", entry.name()));
             }
             (Some("configuration_aliases") | None, _) => {}
             (Some(name), _) => {
@@ -170,24 +208,43 @@ fn requirement(entry: Requirement<'_>, findings: &mut Findings) {
             }
         }
     }
-    if let Some(source) = entry.source()
-        && let Some(Err(error)) = source.as_string().map(str::parse::<ProviderAddress>)
-    {
-        findings
-            .error(INVALID_ARGUMENT, source, "This is not a provider address")
-            .detail(error.to_string());
+    if let Some(source) = entry.source() {
+        let problem = match source.as_string().map(str::parse::<ProviderAddress>) {
+            Some(Err(error)) => Some(error.to_string()),
+            Some(Ok(address))
+                if address.namespace().contains('_')
+                    && !module.releases().may_have(Feature::UnderscoreInNamespace) =>
+            {
+                Some("Only Terraform 1.16 and later allow `_` in a namespace.".to_owned())
+            }
+            Some(Ok(address))
+                if address.is_built_in() && address != ProviderAddress::built_in() =>
+            {
+                Some("The only built-in provider is `terraform.io/builtin/terraform`.".to_owned())
+            }
+            _ => None,
+        };
+        if let Some(problem) = problem {
+            findings
+                .error(INVALID_ARGUMENT, source, "This is not a provider address")
+                .detail(problem);
+        }
     }
     if let Some(version) = entry.version() {
         constraints(version, Constraints::parse_provider, findings);
     }
-    for alias in entry
-        .aliases()
-        .filter(|&alias| provider_name(alias).is_none_or(|name| name.name != entry.name()))
-    {
+    let is_wrong = |&alias: &Expr<'_>| {
+        alias.as_string().is_some() && !alias.file().is_json()
+            || provider_name(alias).is_none_or(|name| name.name != entry.name())
+    };
+    for alias in entry.aliases().filter(is_wrong) {
         findings.error(
             INVALID_ARGUMENT,
             alias,
-            format!("An alias of this provider is written `{}.ALIAS`", entry.name()),
+            format!(
+                "An alias of this provider is written `{}.ALIAS`, without quotes",
+                entry.name()
+            ),
         );
     }
 }

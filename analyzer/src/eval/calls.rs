@@ -7,9 +7,10 @@ use tfhint_values::{Error, ErrorKind, Marks, Type, Value, did_you_mean};
 use super::scope::ScopeFiles;
 use super::{
     EvalError, EvalErrorKind, Evaluator, ProviderFunction, approximate, built_in_provider,
-    is_type_approximate, type_constraint,
+    is_type_approximate, tofu, type_constraint,
 };
 use crate::Dialect;
+use crate::language::Feature;
 
 /// An argument, with its value if it comes from an expanded list.
 type Argument<'a> = (Expr<'a>, Option<Value>);
@@ -126,6 +127,14 @@ impl<'a> Evaluator<'a, '_> {
             _ if self.nesting.forbids(function, self.scope.dialect()) => {
                 Err(Error::new(ErrorKind::Failed, "Terraform forbids it inside this template."))
             }
+            "contains"
+                if values.get(1).is_some_and(Value::is_null)
+                    && !values[0].ty().is_dynamic()
+                    && !self.scope.may_have(Feature::ContainsNull) =>
+            {
+                let message = "`value` cannot be null before Terraform 1.16 and OpenTofu 1.13.";
+                Err(Error { argument: Some(1), ..Error::new(ErrorKind::TypeMismatch, message) })
+            }
             "templatefile" | "templatestring" => self.render(call, function, &values),
             _ if function.origin == Origin::BuiltInProvider => {
                 built_in_provider::call(function, &values)
@@ -135,7 +144,10 @@ impl<'a> Evaluator<'a, '_> {
         match result {
             Ok(value) => {
                 self.spend(value.weight());
-                value
+                match self.scope.dialect() {
+                    Dialect::Tofu => tofu::adjusted(function, &values, value),
+                    _ => value,
+                }
             }
             Err(error) if is_doubtful(&error, &values) => approximate(),
             Err(error) => self.call_failed(call, &arguments, error),

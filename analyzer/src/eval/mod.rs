@@ -12,6 +12,7 @@ mod operators;
 mod scope;
 mod template_functions;
 mod templates;
+mod tofu;
 mod type_constraint;
 
 use tfhint_syntax::{Expr, ExprKind, Node, ObjectItems};

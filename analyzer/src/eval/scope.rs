@@ -7,6 +7,7 @@ use tfhint_syntax::Expr;
 use tfhint_values::Value;
 use tfhint_values::functions::Environment;
 
+use crate::language::Feature;
 use crate::{Dialect, Disk, FileSystem};
 
 pub trait Scope<'a> {
@@ -19,6 +20,13 @@ pub trait Scope<'a> {
 
     fn dialect(&self) -> Dialect {
         Dialect::Either
+    }
+
+    /// Whether a release that the module allows has the feature.
+    fn may_have(&self, feature: Feature<'_>) -> bool {
+        let has =
+            |product| self.dialect().accepts(product) && feature.first_release(product).is_some();
+        has(Dialect::Terraform) || has(Dialect::Tofu)
     }
 
     /// Looks up `provider::<provider>::<name>`, where `provider` is a local name.
@@ -73,6 +81,10 @@ impl<'a> Scope<'a> for Constant {
 pub(super) struct ScopeFiles<'a, 's>(pub(super) &'s dyn Scope<'a>);
 
 impl Environment for ScopeFiles<'_, '_> {
+    fn merges_yaml_lists(&self) -> bool {
+        self.0.may_have(Feature::YamlMergeList)
+    }
+
     fn read(&self, path: &str) -> Option<io::Result<Vec<u8>>> {
         Some(self.0.file_system().read(&self.0.locate(path)?))
     }

@@ -1,4 +1,4 @@
-//! Every block of Terraform 1.15 and OpenTofu 1.12.
+//! Every block of Terraform 1.16 and OpenTofu 1.13.
 
 use super::Meaning::{self, *};
 use super::{ArgumentSpec, BlockSpec, Rest};
@@ -86,9 +86,21 @@ static TERRAFORM: BlockSpec = BlockSpec {
         &BlockSpec { rest: Rest::Settings, ..block("backend", &["type"]) },
         &BlockSpec { rest: Rest::Settings, ..block("cloud", &[]) },
         &BlockSpec { rest: Rest::Arguments(Constant), ..block("provider_meta", &["provider"]) },
-        &BlockSpec { owner: Tofu, ..single("encryption", Rest::Settings) },
+        &ENCRYPTION,
     ],
     ..block("terraform", &[])
+};
+
+static ENCRYPTION: BlockSpec = BlockSpec {
+    blocks: &[
+        &BlockSpec { rest: Rest::Settings, ..block("key_provider", TYPE_AND_NAME) },
+        &BlockSpec { rest: Rest::Settings, ..block("method", TYPE_AND_NAME) },
+        &single("state", Rest::Settings),
+        &single("plan", Rest::Settings),
+        &single("remote_state_data_sources", Rest::Settings),
+    ],
+    owner: Tofu,
+    ..block("encryption", &[])
 };
 
 static LANGUAGE: BlockSpec = BlockSpec {
@@ -129,7 +141,7 @@ static LOCALS: BlockSpec = BlockSpec { rest: Rest::Arguments(Expression), ..bloc
 static OUTPUT: BlockSpec = BlockSpec {
     arguments: &[
         required("value", Expression),
-        optional("type", Type),
+        only(Terraform, "type", Type),
         optional("description", Text),
         optional("deprecated", Text),
         optional("sensitive", Flag),
@@ -171,7 +183,7 @@ static RESOURCE_LIFECYCLE: BlockSpec = BlockSpec {
         optional("prevent_destroy", FlagOrExpression),
         optional("ignore_changes", IgnoreChanges),
         optional("replace_triggered_by", Triggers),
-        only(Tofu, "destroy", Setting),
+        optional("destroy", FlagOrExpression),
         ENABLED,
     ],
     blocks: &[&PRECONDITION, &POSTCONDITION, &ACTION_TRIGGER],
@@ -183,6 +195,7 @@ static ACTION_TRIGGER: BlockSpec = BlockSpec {
         required("events", Words),
         required("actions", Actions),
         optional("condition", Expression),
+        only(Terraform, "on_failure", Keyword(&["halt", "taint", "continue"])),
     ],
     owner: Terraform,
     ..block("action_trigger", &[])

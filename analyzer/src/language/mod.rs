@@ -1,10 +1,12 @@
 //! The blocks and meta-arguments of the language, as data.
 
 mod blocks;
+mod releases;
 
 use tfhint_syntax::{JsonLayout, JsonProperty};
 
 pub use blocks::{DYNAMIC, FILE, PROVIDER_BLOCK, VARIABLES_FILE};
+pub use releases::{Feature, Release};
 
 use crate::Dialect;
 

@@ -2,7 +2,7 @@ use std::ops::Range;
 
 use tfhint_syntax::{Attribute, Block, Expr, ExprKind, Name};
 
-use super::{Content, StaticPath};
+use super::{Content, StaticPath, generated_type};
 use crate::language::BlockSpec;
 use crate::{Address, Location, ProviderName};
 
@@ -35,6 +35,8 @@ pub struct Declaration<'a> {
     /// Kept apart, because overrides are merged into it argument by argument.
     pub lifecycle: Content<'a>,
     pub overrides: Vec<Block<'a>>,
+    /// The arguments that overrides took the place of. Terraform still reads some of them.
+    pub(crate) replaced: Vec<Attribute<'a>>,
     /// The check that this data source is private to.
     pub check: Option<DeclarationId>,
     /// Holds a syntax error, so its content is incomplete.
@@ -117,6 +119,14 @@ impl<'a> Declaration<'a> {
         plain.or_else(|| {
             self.content.blocks_of("_").find_map(|escape| escape.body().attribute(name))
         })
+    }
+
+    /// Whether an override file sets an argument that the original block leaves out.
+    pub(crate) fn is_only_in_override(&self, argument: Attribute<'a>) -> bool {
+        let (name, original) = (argument.name().text(), self.block.body());
+        !self.overrides.is_empty()
+            && original.attribute(name).is_none()
+            && original.blocks().all(|block| generated_type(block) != name && !block.is("_"))
     }
 
     /// The provider configuration of a resource: the one it names, or the one its type implies.

@@ -6,7 +6,7 @@ use super::shape::{check_labels, report_misplaced_argument, spec_of_block};
 use super::{Content, Declaration, DeclarationId, Module, Repetition};
 use crate::language::{BlockSpec, FILE};
 use crate::names::{DUPLICATE_DECLARATION, INVALID_BLOCK, INVALID_OVERRIDE};
-use crate::{Address, Findings, Mode, ProviderName};
+use crate::{Address, Dialect, Findings, Mode, ProviderName};
 
 const RESERVED_VARIABLE_NAMES: [&str; 10] = [
     "source",
@@ -59,6 +59,7 @@ impl<'a> Declarer<'_, 'a> {
             content,
             lifecycle: Content::default(),
             overrides: Vec::new(),
+            replaced: Vec::new(),
             check: None,
             is_damaged,
             spec,
@@ -131,6 +132,17 @@ impl<'a> Declarer<'_, 'a> {
     fn add(&mut self, mut declaration: Declaration<'a>) -> Option<DeclarationId> {
         let earlier = declaration.address.and_then(|address| self.module.by_address.get(&address));
         match (earlier.copied(), self.is_override) {
+            (_, true) if self.is_ignored_override(&declaration, earlier.is_some()) => {
+                self.module.overridden_text.push(declaration.block.source());
+                let summary = format!(
+                    "Terraform ignores `{}` blocks in an override file",
+                    declaration.keyword()
+                );
+                self.findings
+                    .warning(INVALID_OVERRIDE, declaration.location(), summary)
+                    .detail("Move it to an ordinary file.");
+                return None;
+            }
             (Some(base), true) if declaration.keyword() != "check" => {
                 self.merge(base, declaration);
                 return None;
@@ -147,6 +159,16 @@ impl<'a> Declarer<'_, 'a> {
         self.module.by_address.extend(declaration.address.map(|address| (address, id)));
         self.module.declarations.push(declaration);
         Some(id)
+    }
+
+    /// OpenTofu merges or refuses these.
+    fn is_ignored_override(&self, declaration: &Declaration<'a>, has_base: bool) -> bool {
+        matches!(declaration.keyword(), "removed" | "ephemeral")
+            && match self.module.dialect() {
+                Dialect::Terraform => true,
+                Dialect::Tofu => false,
+                Dialect::Either => !has_base,
+            }
     }
 
     fn report_duplicate(&mut self, first: DeclarationId, second: &Declaration<'a>) {
@@ -176,7 +198,7 @@ impl<'a> Declarer<'_, 'a> {
     fn may_appear_in_override(&mut self, declaration: &Declaration<'a>) -> bool {
         let (summary, advice) = match (declaration.address, declaration.keyword()) {
             (Some(Address::Provider(ProviderName { alias: None, .. })), _) => return true,
-            (_, "terraform" | "language") => return true,
+            (_, "terraform") => return true,
             (Some(address), keyword) if keyword != "check" => {
                 if self.module.may_hide(address.name()) || declaration.is_damaged {
                     return false;
@@ -208,6 +230,12 @@ impl<'a> Declarer<'_, 'a> {
                     .detail("Add the dependency to the original block.");
             }
         }
+        // Terraform keeps the original's.
+        over.lifecycle.attributes.retain(|attribute| match attribute.name().text() {
+            "replace_triggered_by" => false,
+            "ignore_changes" => attribute.value().as_tuple().is_none_or(|list| list.count() > 0),
+            _ => true,
+        });
         let base = &mut self.module.declarations[base.index()];
         self.module
             .overridden_text
@@ -215,6 +243,8 @@ impl<'a> Declarer<'_, 'a> {
         self.module
             .overridden_text
             .push(over.local().map_or(over.block.source(), |local| local.source()));
+        let names = over.content.attributes.iter().map(|attribute| attribute.name().text());
+        base.replaced.extend(names.filter_map(|name| base.content.attribute(name)));
         base.content.merge(over.content);
         base.lifecycle.merge(over.lifecycle);
         base.overrides.push(over.block);

@@ -6,6 +6,7 @@ mod declaration;
 mod declare;
 mod path;
 mod reference;
+mod releases;
 mod requirements;
 mod shape;
 mod walk;
@@ -19,16 +20,18 @@ pub use argument::{Argument, Site, Surroundings};
 pub use content::{Content, generated_type};
 pub use declaration::{Declaration, DeclarationId, Repetition};
 pub(crate) use declaration::{configuration, provider_name};
+pub(crate) use path::bare_word;
 pub use path::{Segment, StaticPath};
 pub(crate) use reference::static_steps;
 pub use reference::{Reference, Subject};
 pub use requirements::Requirement;
-pub(crate) use shape::{as_argument_advice, as_block_advice};
+pub(crate) use shape::{as_argument_advice, as_block_advice, ignored_by_override};
 pub(crate) use walk::runs_at_destroy;
 
 use crate::node_map::NodeMap;
 use crate::{Address, Diagnostic, Dialect, FileKind, Findings, Folder, Meaning};
 use declare::Declarer;
+use releases::Releases;
 use walk::Walk;
 
 /// A module's index in its project, which is also its folder's in the sources.
@@ -53,6 +56,7 @@ pub struct Module<'a> {
     uses: OnceLock<Vec<Vec<u32>>>,
     by_attribute: OnceLock<FxHashMap<Attribute<'a>, u32>>,
     inputs: OnceLock<FxHashMap<(DeclarationId, &'a str), Attribute<'a>>>,
+    releases: OnceLock<Releases>,
     /// The blocks that overrides were merged into or from, whose lost arguments are still there.
     overridden_text: Vec<&'a str>,
     /// Text that could not be understood, and so may declare or use any name in it.
@@ -61,6 +65,8 @@ pub struct Module<'a> {
     has_unread_parts: bool,
     /// Errors of syntax and shape.
     pub(crate) errors: Vec<Diagnostic>,
+    /// Errors in the shape of `dynamic` blocks, which Terraform sees only when it expands them.
+    pub(crate) dynamic_errors: Vec<(Block<'a>, Diagnostic)>,
 }
 
 impl<'a> Module<'a> {
@@ -77,10 +83,12 @@ impl<'a> Module<'a> {
             uses: OnceLock::new(),
             by_attribute: OnceLock::new(),
             inputs: OnceLock::new(),
+            releases: OnceLock::new(),
             overridden_text: Vec::new(),
             damaged_text: Vec::new(),
             has_unread_parts: true,
             errors: Vec::new(),
+            dynamic_errors: Vec::new(),
         }
     }
 
@@ -118,7 +126,8 @@ impl<'a> Module<'a> {
             let declaration = &self.declarations[index];
             let findings =
                 if declaration.is_damaged { &mut Findings::default() } else { &mut *findings };
-            Walk::run(self, declaration, &mut arguments, &mut references, findings);
+            let postponed = Walk::run(self, declaration, &mut arguments, &mut references, findings);
+            self.dynamic_errors.extend(postponed);
             self.declarations[index].arguments = first_argument..arguments.len();
             self.declarations[index].references = first_reference..references.len();
         }

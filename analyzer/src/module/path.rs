@@ -1,6 +1,6 @@
 //! References that are read as written and never evaluated, such as those in `depends_on`.
 
-use tfhint_syntax::{Expr, ExprKind, Step, is_identifier};
+use tfhint_syntax::{Expr, ExprKind, Span, is_identifier};
 
 use crate::ProviderName;
 
@@ -35,13 +35,20 @@ pub struct StaticPath<'a>(pub Vec<Segment<'a>>);
 
 impl<'a> StaticPath<'a> {
     /// Reads a bare path.
-    pub fn of(expr: Expr<'a>) -> Option<Self> {
-        let traversal = expr.as_traversal()?;
-        let steps = traversal.steps.into_iter().map(|step| match step {
-            Step::Attribute(name) => Segment::Name(name.text()),
-            Step::Index(key) => Segment::of_index(key),
-        });
-        Some(Self(std::iter::once(Segment::Name(traversal.root)).chain(steps).collect()))
+    pub fn of(mut expr: Expr<'a>) -> Option<Self> {
+        let mut segments = Vec::new();
+        let root = loop {
+            let (base, segment) = match expr.kind() {
+                ExprKind::GetAttribute { base, name } => (base, Segment::Name(name.text())),
+                ExprKind::Index { base, key, .. } => (base, Segment::of_index(key)),
+                _ => break bare_word(expr)?,
+            };
+            segments.push(segment);
+            expr = base;
+        };
+        segments.push(Segment::Name(root));
+        segments.reverse();
+        Some(Self(segments))
     }
 
     /// Reads a bare path, or one in the quotes that Terraform 0.11 required.
@@ -92,5 +99,20 @@ impl<'a> StaticPath<'a> {
             }
             _ => None,
         }
+    }
+}
+
+/// A word where Terraform reads a name and evaluates nothing. There, `null`, `true` and `false`
+/// are names like any other.
+pub(crate) fn bare_word(expr: Expr<'_>) -> Option<&str> {
+    let is_in_quotes = || expr.file().slice(Span::new(0, expr.span().start)).ends_with('"');
+    match expr.kind() {
+        ExprKind::Variable(word) | ExprKind::BareKey(word) => Some(word),
+        // In JSON a name is a string, and a bare `null` is no name.
+        ExprKind::Null | ExprKind::Bool(_) if expr.file().is_json() && !is_in_quotes() => None,
+        ExprKind::Null => Some("null"),
+        ExprKind::Bool(true) => Some("true"),
+        ExprKind::Bool(false) => Some("false"),
+        _ => None,
     }
 }

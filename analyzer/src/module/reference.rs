@@ -16,6 +16,8 @@ pub enum Subject<'a> {
     EachValue,
     /// `self`
     Itself,
+    /// `caller`: in an action, the instance that triggered it.
+    Caller,
     /// The iterator of this `dynamic` block.
     Iterator(Block<'a>),
     PathModule,

@@ -4,7 +4,7 @@ use tfhint_syntax::{Attribute, Block};
 
 use crate::language::{BlockSpec, Rest};
 use crate::names::{INVALID_BLOCK, UNKNOWN_ARGUMENT, UNKNOWN_BLOCK};
-use crate::{Dialect, Findings, closest};
+use crate::{Diagnostic, Dialect, Findings, Severity, closest};
 
 fn place(spec: &BlockSpec) -> String {
     match spec.keyword {
@@ -30,6 +30,14 @@ pub(crate) fn as_argument_advice(name: &str) -> String {
 
 pub(crate) fn as_block_advice(name: &str) -> String {
     format!("It is a block: write `{name} {{`, without the `=`.")
+}
+
+/// Once an override file touches a block, Terraform skips whatever it does not know at the top of it.
+pub(crate) fn ignored_by_override(finding: &mut Diagnostic) {
+    finding.severity = Severity::Warning;
+    let note =
+        "Terraform ignores it without an error, because an override file changes this block.";
+    finding.detail = format!("{} {note}", finding.detail).trim_start().to_owned();
 }
 
 /// The specification of `block` inside `parent`, or `None` after reporting that it has none.

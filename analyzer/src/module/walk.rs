@@ -2,14 +2,16 @@
 
 use tfhint_syntax::{Attribute, Block, Expr};
 
-use super::shape::{as_block_advice, check_labels, report_misplaced_argument, spec_of_block};
+use super::shape::{
+    as_block_advice, check_labels, ignored_by_override, report_misplaced_argument, spec_of_block,
+};
 use super::{
     Argument, Content, Declaration, Module, Reference, Repetition, Segment, Site, StaticPath,
-    Subject, Surroundings,
+    Subject, Surroundings, bare_word,
 };
-use crate::language::{BlockSpec, DYNAMIC, PROVIDER_BLOCK, Rest};
-use crate::names::{INVALID_BLOCK, MISSING_ARGUMENT, UNKNOWN_ARGUMENT};
-use crate::{Dialect, Findings, Meaning};
+use crate::language::{ArgumentSpec, BlockSpec, DYNAMIC, Feature, PROVIDER_BLOCK, Rest};
+use crate::names::{INVALID_BLOCK, MISSING_ARGUMENT, UNKNOWN_ARGUMENT, UNKNOWN_BLOCK};
+use crate::{Address, Diagnostic, Dialect, Findings, Meaning, Mode};
 
 pub(super) struct Walk<'m, 'a> {
     module: &'m Module<'a>,
@@ -19,12 +21,13 @@ pub(super) struct Walk<'m, 'a> {
     references: &'m mut Vec<Reference<'a>>,
     /// The iterators in scope, innermost last.
     iterators: Vec<(&'a str, Block<'a>)>,
+    dynamic_errors: Vec<(Block<'a>, Diagnostic)>,
 }
 
 /// The name under which a `dynamic` block's content sees the current element.
 fn iterator_name<'a>(dynamic: Block<'a>) -> Option<&'a str> {
     match dynamic.body().attribute("iterator") {
-        Some(iterator) => iterator.value().as_variable(),
+        Some(iterator) => bare_word(iterator.value()),
         None => dynamic.label(0).map(|label| label.text()),
     }
 }
@@ -35,27 +38,53 @@ pub(crate) fn runs_at_destroy(provisioner: Block<'_>) -> bool {
 }
 
 impl<'m, 'a> Walk<'m, 'a> {
+    /// Returns the errors in the shape of `dynamic` blocks.
     pub(super) fn run(
         module: &'m Module<'a>,
         declaration: &'m Declaration<'a>,
         arguments: &'m mut Vec<Argument<'a>>,
         references: &'m mut Vec<Reference<'a>>,
         findings: &'m mut Findings,
-    ) {
+    ) -> Vec<(Block<'a>, Diagnostic)> {
         let is_removed = declaration.keyword() == "removed";
+        // An override can add `for_each` to a block with `count`, which then wins.
+        let has_each = match declaration.repetition() {
+            Repetition::Count(_) if !declaration.overrides.is_empty() => false,
+            _ => declaration.meta_argument("for_each").is_some(),
+        };
         let around = Surroundings {
             site: Site::Meta,
             has_count: is_removed || matches!(declaration.repetition(), Repetition::Count(_)),
-            has_each: is_removed || declaration.meta_argument("for_each").is_some(),
+            has_each: is_removed || has_each,
             has_self: false,
             runs_at_destroy: false,
         };
-        let mut walk =
-            Self { module, declaration, findings, arguments, references, iterators: Vec::new() };
+        let mut walk = Self {
+            module,
+            declaration,
+            findings,
+            arguments,
+            references,
+            iterators: Vec::new(),
+            dynamic_errors: Vec::new(),
+        };
         walk.content(declaration.spec, declaration.block, &declaration.content, around);
         if let Some(spec) = declaration.spec.block("lifecycle") {
             walk.content(spec, declaration.block, &declaration.lifecycle, around);
         }
+        for &attribute in &declaration.replaced {
+            if declaration.spec.rest == Rest::Nothing
+                && declaration.spec.argument(attribute.name().text()).is_none()
+            {
+                report_misplaced_argument(
+                    declaration.spec,
+                    attribute,
+                    walk.dialect(),
+                    walk.findings,
+                );
+            }
+        }
+        walk.dynamic_errors
     }
 
     fn dialect(&self) -> Dialect {
@@ -89,6 +118,13 @@ impl<'m, 'a> Walk<'m, 'a> {
     fn attribute(&mut self, spec: &BlockSpec, attribute: Attribute<'a>, around: Surroundings) {
         let name = attribute.name().text();
         let meaning = match (spec.argument(name), spec.rest) {
+            // In a `.tf` file OpenTofu takes it for Terraform's, and does not look at it.
+            (Some(ArgumentSpec { name: "required_version", .. }), _)
+                if self.dialect() == Dialect::Tofu
+                    && !self.module.is_tofu_file(attribute.file()) =>
+            {
+                return self.argument(attribute, Meaning::Words, around);
+            }
             (Some(argument), _) if self.dialect().accepts(argument.owner) => {
                 return self.argument(attribute, argument.meaning, around);
             }
@@ -130,6 +166,16 @@ impl<'m, 'a> Walk<'m, 'a> {
                     );
                 }
                 Rest::Settings => return self.content(parent, block, &content, around),
+                Rest::Arguments(_) if self.is_ignored(parent, keyword) => {
+                    let summary = format!("No `{keyword}` block is expected in `module`");
+                    ignored_by_override(self.findings.error(
+                        UNKNOWN_BLOCK,
+                        block.keyword(),
+                        summary,
+                    ));
+                    let settings = BlockSpec { rest: Rest::Settings, ..PROVIDER_BLOCK };
+                    return self.content(&settings, block, &content, around);
+                }
                 _ => {}
             }
         }
@@ -169,6 +215,13 @@ impl<'m, 'a> Walk<'m, 'a> {
         self.content(spec, block, &content, inner);
     }
 
+    /// Whether an unknown block in a module call goes unnoticed, because the call is overridden.
+    fn is_ignored(&self, parent: &BlockSpec, keyword: &str) -> bool {
+        parent.keyword == "module"
+            && !self.declaration.overrides.is_empty()
+            && !matches!(keyword, "locals" | "provider")
+    }
+
     fn report_if_repeated(&mut self, block: Block<'a>) {
         let keyword = block.keyword().text();
         let siblings = block.parent().and_then(tfhint_syntax::Body::cast);
@@ -182,6 +235,7 @@ impl<'m, 'a> Walk<'m, 'a> {
     }
 
     fn dynamic(&mut self, block: Block<'a>, around: Surroundings) {
+        let before = self.findings.0.len();
         check_labels(&DYNAMIC, block, self.findings);
         let mut content = Content::of(block.body());
         if content.blocks_of("content").next().is_none() {
@@ -200,6 +254,7 @@ impl<'m, 'a> Walk<'m, 'a> {
         self.iterators.push((iterator_name(block).unwrap_or_default(), block));
         self.content(&spec, block, &content, around);
         self.iterators.pop();
+        self.dynamic_errors.extend(self.findings.0.drain(before..).map(|error| (block, error)));
     }
 
     fn argument(&mut self, attribute: Attribute<'a>, meaning: Meaning, mut around: Surroundings) {
@@ -221,7 +276,11 @@ impl<'m, 'a> Walk<'m, 'a> {
             Meaning::DependsOn => {
                 self.expression(value);
                 for entry in value.as_tuple().into_iter().flatten() {
-                    if let Some(path) = entry.as_string().and_then(StaticPath::parse) {
+                    // Neither a quoted name nor one such as `null.a` is a reference as an expression.
+                    let is_no_expression = entry.as_traversal().is_none();
+                    if let Some(path) =
+                        StaticPath::of_maybe_quoted(entry).filter(|_| is_no_expression)
+                    {
                         self.add(entry, Subject::of_path(&path).0);
                     }
                 }
@@ -257,6 +316,13 @@ impl<'m, 'a> Walk<'m, 'a> {
                 self.add(root, Subject::Iterator(block));
                 continue;
             }
+            if name == "caller"
+                && self.declaration.keyword() == "action"
+                && self.module.releases().may_have(Feature::ActionCaller)
+            {
+                self.add(root, Subject::Caller);
+                continue;
+            }
             if let Some((expr, subject)) =
                 Subject::starting_at(root, self.dialect().accepts(Dialect::Tofu))
             {
@@ -266,6 +332,15 @@ impl<'m, 'a> Walk<'m, 'a> {
     }
 
     fn add(&mut self, expr: Expr<'a>, subject: Subject<'a>) {
+        let subject = match subject {
+            // OpenTofu has no actions, so this is a resource of the type `action`.
+            Subject::Named(Address::Resource { mode: Mode::Action, kind: name, .. })
+                if self.dialect() == Dialect::Tofu =>
+            {
+                Subject::Named(Address::Resource { mode: Mode::Managed, kind: "action", name })
+            }
+            other => other,
+        };
         let target = match subject {
             Subject::Named(address) => self.module.find(address).map(|declaration| declaration.id),
             _ => None,

@@ -1,12 +1,12 @@
 //! `import` blocks.
 
-use tfhint_values::{Marks, Type};
+use tfhint_values::{Marks, Value};
 
 use super::{InstanceAddress, Key, ModulePath, is_unknown_until_apply};
-use crate::names::{UNDECLARED_REFERENCE, UNKNOWN_UNTIL_APPLY};
+use crate::names::{INVALID_ARGUMENT, UNDECLARED_REFERENCE, UNKNOWN_UNTIL_APPLY};
 use crate::target::Target;
 use crate::validate::Walk;
-use crate::{Address, Declaration, Segment};
+use crate::{Address, Declaration, Dialect, Segment};
 
 impl<'a> Walk<'_, 'a> {
     /// Notes which instances the root module imports. It runs before any is planned.
@@ -39,26 +39,37 @@ impl<'a> Walk<'_, 'a> {
             name: name.into(),
             key: self.import_key(key)?,
         };
-        let id = import
-            .content
-            .attribute("id")
-            .and_then(|id| Some((id, self.typed_argument(id, &Type::STRING)?)));
-        if let Some((attribute, _)) = id.as_ref().filter(|(_, value)| is_unknown_until_apply(value))
-        {
+        let id = import.content.attribute("id").and_then(|id| Some((id, self.import_id(id)?)));
+        let identity =
+            import.content.attribute("identity").map(|at| (at, self.import_identity(at)));
+        let is_unknown = |value: &Value| {
+            is_unknown_until_apply(value) || value.elements().iter().any(is_unknown_until_apply)
+        };
+        for (attribute, _) in id.iter().chain(&identity).filter(|(_, value)| is_unknown(value)) {
+            let summary = format!("`{}` is not known until apply", attribute.name().text());
             self.findings
-                .error(UNKNOWN_UNTIL_APPLY, attribute.value(), "`id` is not known until apply")
+                .error(UNKNOWN_UNTIL_APPLY, attribute.value(), summary)
                 .detail("Terraform reads the object during the plan.");
         }
         let shown = id
             .filter(|(_, value)| !value.marks().has(Marks::SECRET))
             .and_then(|(_, value)| value.as_str().map(str::to_owned));
-        self.planner().imports.insert(address, (shown, to.into()));
+        let earlier = self.planner().imports.insert(address.clone(), (shown, to.into()));
+        if earlier.is_some() && self.module.dialect() == Dialect::Tofu {
+            self.findings.error(INVALID_ARGUMENT, to, format!("`{address}` is imported twice"));
+        }
         Some(())
     }
 
     fn import_key(&mut self, key: Option<Segment<'a>>) -> Option<Key> {
         let Some(Segment::Computed(expr)) = key else { return Key::of_segment(key) };
-        Key::of_value(&Some(self.evaluate(expr)).filter(|value| !value.marks().has(Marks::SECRET))?)
+        let value = self.import_key_value(expr);
+        if is_unknown_until_apply(&value) {
+            self.findings
+                .error(UNKNOWN_UNTIL_APPLY, expr, "This key is not known until apply")
+                .detail("Terraform must know during the plan which instance it imports.");
+        }
+        Key::of_value(&Some(value).filter(|value| !value.marks().has(Marks::SECRET))?)
     }
 
     /// Reports the imports that no instance took.

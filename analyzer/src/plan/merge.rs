@@ -100,6 +100,7 @@ impl<'a> Project<'a> {
         self.qualify(self.modules(), &mut planned, || {
             plan_all().flat_map(|plan| plan.diagnostics).collect()
         });
+        self.allow_for_unknown_releases(self.modules(), &mut planned);
         planned.retain(|found| {
             !refused.contains(&place(found))
                 && seen.insert((place(found), found.rule, found.severity == Severity::Error))

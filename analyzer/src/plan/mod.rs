@@ -4,6 +4,7 @@
 //! references. An unknown value is either unknown until apply, as Terraform would also see it, or
 //! unknown only to tfhint. The second sort carries [`Marks::APPROXIMATE`] and never causes an error.
 
+mod actions;
 mod address;
 mod causes;
 mod conditions;
@@ -23,6 +24,7 @@ mod replacement;
 mod resources;
 mod state;
 mod stored;
+mod waiting;
 
 use std::sync::LazyLock;
 

@@ -87,7 +87,9 @@ impl<'w, 'a> Walk<'w, 'a> {
                     .map_or_else(|| unknown_to_us(&Type::STRING), Value::from),
             ),
             Subject::Applying => Some(Value::from(false).marked(Marks::EPHEMERAL)),
-            Subject::Iterator(_) | Subject::PathModule | Subject::PathRoot => return None,
+            Subject::Caller | Subject::Iterator(_) | Subject::PathModule | Subject::PathRoot => {
+                return None;
+            }
             Subject::Incomplete(_) | Subject::UnknownAttribute(..) | Subject::Reserved(_) => None,
         };
         // In a module, the checks report a bad reference.

@@ -70,7 +70,7 @@ fn nested_value(nested: &NestedBlock, blocks: &Value) -> Option<Value> {
 }
 
 /// `terraform_data` is part of Terraform, so what it plans is known exactly.
-pub(super) fn planned_terraform_data(configured: &Value, rest: Rest<'_>) -> Value {
+pub(super) fn planned_terraform_data(schema: &Block, configured: &Value, rest: Rest<'_>) -> Value {
     let argument = |name| configured.get(name).cloned().unwrap_or(Value::NULL);
     let (input, triggers) = (argument("input"), argument("triggers_replace"));
     let new_id = Value::unknown(Type::STRING).not_null();
@@ -102,10 +102,14 @@ pub(super) fn planned_terraform_data(configured: &Value, rest: Rest<'_>) -> Valu
             (id, output)
         }
     };
-    Value::object([
-        ("id", id),
-        ("input", input),
-        ("output", output),
-        ("triggers_replace", triggers),
-    ])
+    // What a `store` block keeps is not worked out.
+    let store = schema.blocks.get("store").map(|nested| {
+        let written = configured.get("store").and_then(|blocks| nested_value(nested, blocks));
+        ("store", written.unwrap_or_else(|| Value::null(nested.ty())))
+    });
+    Value::object(
+        [("id", id), ("input", input), ("output", output), ("triggers_replace", triggers)]
+            .into_iter()
+            .chain(store),
+    )
 }

@@ -9,9 +9,8 @@ use super::objects::{Rest, planned_object, planned_terraform_data};
 use super::replacement::Existing;
 use super::{Action, Change, InstanceAddress, Key, UNKNOWN_TO_US};
 use crate::module::static_steps;
-use crate::names::CYCLE;
 use crate::validate::Walk;
-use crate::{Declaration, Meaning, Mode, Reference, Repetition, Segment, Site};
+use crate::{Declaration, Mode, Repetition, Segment};
 
 impl<'a> Walk<'_, 'a> {
     pub(super) fn address_of(
@@ -30,7 +29,7 @@ impl<'a> Walk<'_, 'a> {
         let frames = (!self.planner().skips_resources).then(|| self.expand(resource)).flatten();
         let Some(frames) = frames else { return UNKNOWN_TO_US.clone().marked(marks) };
         if frames.len() > 1 {
-            self.check_mutual_waiting(resource);
+            self.check_mutual_waiting(resource, frames.iter().map(|(key, _)| key));
         }
         let instance = |(key, frame): (Key, _)| {
             let value = self.in_frame(frame, |walk| {
@@ -42,27 +41,6 @@ impl<'a> Walk<'_, 'a> {
         let value = gathered(resource, instances);
         self.note_orphans(resource, &address);
         value
-    }
-
-    /// A provisioner or `depends_on` may name its own block, but without a constant key that makes
-    /// each instance wait for all the others.
-    fn check_mutual_waiting(&mut self, resource: &Declaration<'a>) {
-        let module = self.module;
-        let waits_for_all = |reference: &&Reference<'a>| {
-            let argument = module.argument(reference);
-            let is_allowed = argument.meaning == Meaning::DependsOn
-                || matches!(argument.surroundings.site, Site::Provisioner | Site::Connection);
-            reference.target == Some(resource.id)
-                && is_allowed
-                && module.is_dependency(reference)
-                && reference.static_steps().next().is_none()
-        };
-        if let Some(reference) = module.references_in(resource).iter().find(waits_for_all) {
-            let summary = format!("The instances of `{}` wait for each other", resource.describe());
-            self.findings.error(CYCLE, reference.expr, summary).detail(
-                "Without a constant key, a reference stands for all of them. In a provisioner or a connection, write `self`.",
-            );
-        }
     }
 
     fn planned_instance(&mut self, resource: &Declaration<'a>, address: InstanceAddress) -> Value {
@@ -93,8 +71,11 @@ impl<'a> Walk<'_, 'a> {
             (None, None) if self.planner().has_unknown_import => (Action::Create, Rest::Provider),
             (None, None) => (Action::Create, Rest::Apply),
         };
-        if let Some(triggers) = resource.lifecycle.attribute("replace_triggered_by") {
-            self.resolve(triggers);
+        for name in ["replace_triggered_by", "prevent_destroy", "destroy"] {
+            resource.lifecycle.attribute(name).into_iter().for_each(|found| self.resolve(found));
+        }
+        if matches!(action, Action::Create) && matches!(rest, Rest::Apply) {
+            self.trigger_actions_on_create(resource);
         }
         if matches!(rest, Rest::Apply) {
             self.here().pending.insert(resource.id);
@@ -146,7 +127,7 @@ impl<'a> Walk<'_, 'a> {
             _ => (configured.clone(), rest),
         };
         if is_built_in {
-            planned_terraform_data(&configured, rest)
+            planned_terraform_data(schema, &configured, rest)
         } else {
             planned_object(schema, &configured, rest)
         }

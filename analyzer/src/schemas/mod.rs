@@ -5,10 +5,13 @@ mod needs;
 mod supply;
 
 use std::collections::BTreeSet;
+use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
 use rustc_hash::FxHashMap;
-use tfhint_providers::{Block, Lookup, ProviderSchema, Section, built_in_provider};
+use tfhint_providers::{
+    Block, Lookup, ProviderSchema, Section, built_in_provider, built_in_provider_with_store,
+};
 
 pub use needs::BadLockFile;
 pub(crate) use needs::{RootNeeds, UsedProvider};
@@ -16,7 +19,8 @@ pub use supply::Schemas;
 use supply::{Choice, Running};
 
 use crate::eval::ProviderFunction;
-use crate::{Address, Declaration, Dialect, Mode, Module, Part, Project};
+use crate::language::Feature;
+use crate::{Address, Declaration, Dialect, Mode, Module, Part, Project, mentions};
 
 struct Chosen {
     choice: Choice,
@@ -36,7 +40,8 @@ impl<'a> ModuleSchemas<'a> {
         let mut schemas = Self { found: FxHashMap::default(), missing: BTreeSet::new() };
         for used in project.used_providers(module) {
             let needs = project.needs_for(module, &used.address);
-            let built_in = used.address.is_built_in().then(|| Choice::given(built_in_provider()));
+            let built_in =
+                used.address.is_built_in().then(|| Choice::given(built_in_schema(module)));
             match built_in.or_else(|| project.options.schemas.choose_among(&needs)) {
                 Some(choice) => {
                     _ = schemas.found.insert(used.name, Chosen { choice, is_hidden: false.into() })
@@ -74,9 +79,11 @@ impl<'a> ModuleSchemas<'a> {
         name: &str,
     ) -> ProviderFunction<'_> {
         if module.requirements().iter().all(|entry| entry.name() != provider) {
-            // OpenTofu's built-in provider needs no entry.
+            // For OpenTofu, any use of the built-in provider stands in for an entry.
+            let is_used =
+                || module.dialect() == Dialect::Either || self.found.contains_key(provider);
             let may_exist = module.may_hide(provider)
-                || provider == "terraform" && module.dialect().accepts(Dialect::Tofu);
+                || provider == "terraform" && module.dialect().accepts(Dialect::Tofu) && is_used();
             return if may_exist {
                 ProviderFunction::Unknown
             } else {
@@ -104,6 +111,20 @@ impl<'a> ModuleSchemas<'a> {
 
     pub(crate) fn resource(&self, resource: &Declaration<'a>) -> Option<&Block> {
         self.look_up(resource).filter(|_| !resource.is_damaged)?.found()
+    }
+}
+
+/// A `store` block is also an attribute of every whole `terraform_data` value, so it is there only
+/// for a module that requires it or names it.
+fn built_in_schema(module: &Module<'_>) -> &'static Arc<ProviderSchema> {
+    let releases = module.releases();
+    let is_named =
+        || module.folder.configuration().any(|source| mentions(source.file.text(), "store"));
+    if releases.requires(Feature::DataStore) || releases.may_have(Feature::DataStore) && is_named()
+    {
+        built_in_provider_with_store()
+    } else {
+        built_in_provider()
     }
 }
 

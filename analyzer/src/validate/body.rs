@@ -1,12 +1,12 @@
 //! The arguments of a block that a provider or provisioner defines, against its schema.
 
 use tfhint_providers::{Attribute as AttributeSchema, NestedType, Nesting};
-use tfhint_syntax::Attribute;
+use tfhint_syntax::{Attribute, Block};
 use tfhint_values::{Marks, Value};
 
 use super::layout::{ArgumentLayout, Layout};
 use super::walk::Walk;
-use crate::module::{as_argument_advice, as_block_advice};
+use crate::module::{as_argument_advice, as_block_advice, ignored_by_override};
 use crate::names::{
     DEPRECATED, INVALID_ARGUMENT, MISSING_ARGUMENT, UNKNOWN_ARGUMENT, UNKNOWN_BLOCK,
 };
@@ -26,9 +26,9 @@ pub(super) enum Depth {
 /// Who receives the values, which decides what they may be.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Receiver {
-    /// A resource or data source: they are stored.
+    /// A resource, a data source or an action: they are stored in the state or the plan.
     State,
-    /// An ephemeral resource or an action.
+    /// An ephemeral resource.
     Transient,
     /// A provider configuration or a provisioner, which may fill in what is null.
     Settings,
@@ -42,6 +42,8 @@ pub(super) struct BodyContext<'c> {
     pub(super) layout: Layout<'c>,
     pub(super) depth: Depth,
     pub(super) receiver: Receiver,
+    /// Whether this is the top of a block that an override file changes.
+    pub(super) is_overridden: bool,
 }
 
 impl<'a> Walk<'_, 'a> {
@@ -112,15 +114,25 @@ impl<'a> Walk<'_, 'a> {
             Some(_) => finding.detail(as_block_advice(name)),
             None => finding.suggest(closest(name, cx.layout.names())),
         };
+        if cx.is_overridden {
+            ignored_by_override(finding);
+        }
     }
 
-    pub(super) fn unknown_block(&mut self, at: Location, name: &str, cx: BodyContext<'_>) {
-        let finding =
-            self.findings.error(UNKNOWN_BLOCK, at, format!("`{}` has no block `{name}`", cx.name));
+    pub(super) fn unknown_block(&mut self, block: Block<'a>, cx: BodyContext<'_>) {
+        let name = generated_type(block);
+        let finding = self.findings.error(
+            UNKNOWN_BLOCK,
+            block,
+            format!("`{}` has no block `{name}`", cx.name),
+        );
         match cx.layout.argument(name) {
             Some(_) => finding.detail(as_argument_advice(name)),
             None => finding.suggest(closest(name, cx.layout.names())),
         };
+        if cx.is_overridden && !block.is("dynamic") {
+            ignored_by_override(finding);
+        }
     }
 
     fn provider_argument(
@@ -169,7 +181,9 @@ impl Misuse<'_> {
                 "Null means the same as leaving it out.",
             ),
             Misuse::Ephemeral(name) => (
-                format!("`{name}` is stored in the state, so it cannot take an ephemeral value"),
+                format!(
+                    "`{name}` is stored in the plan or the state, so it cannot take an ephemeral value"
+                ),
                 "Use a write-only argument, if the resource has one.",
             ),
         }

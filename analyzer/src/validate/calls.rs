@@ -14,6 +14,11 @@ impl<'a> Walk<'_, 'a> {
         let child = self.project.callee(self.module, call);
         let inputs = call.configuration();
         for &input in &inputs.attributes {
+            let is_unknown =
+                |child: &Module<'a>| child.find(Address::Variable(input.name().text())).is_none();
+            if !self.infers() && !call.overrides.is_empty() && child.is_some_and(is_unknown) {
+                continue;
+            }
             let value = self.argument(input);
             if let Some((child, variable)) = child.and_then(|child| {
                 Some((child, child.find(Address::Variable(input.name().text()))?))

@@ -35,6 +35,10 @@ impl<'a> Walk<'_, 'a> {
     fn declaration(&mut self, declaration: &Declaration<'a>) {
         self.constants(declaration);
         if !self.infers() && !self.is_validated(declaration) {
+            // OpenTofu expands a provider block while it loads it, used or not.
+            if declaration.keyword() == "provider" {
+                self.repetition(declaration);
+            }
             return;
         }
         let may_have_instances = self.repetition(declaration);
@@ -70,10 +74,16 @@ impl<'a> Walk<'_, 'a> {
                 Meaning::Flag | Meaning::FlagOrExpression => Type::BOOL,
                 _ => continue,
             };
-            if let Err(error) = constant(value, &mut self.findings).convert(&ty) {
-                let summary =
-                    format!("`{}` needs {}", argument.attribute.name().text(), ty.with_article());
-                self.findings.conversion_error(value, &error, summary);
+            let name = argument.attribute.name().text();
+            let summary = || format!("`{name}` needs {}", ty.with_article());
+            match constant(value, &mut self.findings).convert(&ty) {
+                Err(error) => _ = self.findings.conversion_error(value, &error, summary()),
+                Ok(converted) if converted.is_null() && refuses_null(declaration, name) => {
+                    self.findings
+                        .error(INVALID_ARGUMENT, value, format!("`{name}` cannot be null"))
+                        .detail("Leave the argument out instead.");
+                }
+                Ok(_) => {}
             }
         }
     }
@@ -129,4 +139,9 @@ impl<'a> Walk<'_, 'a> {
             if is_certain { Value::unknown(converted.ty().clone()) } else { port.unknown() };
         self.outputs.insert(output.id, inferred.marked(port.marks | converted.deep_marks().own()));
     }
+}
+
+fn refuses_null(declaration: &Declaration<'_>, name: &str) -> bool {
+    matches!(declaration.keyword(), "variable" | "output")
+        && matches!(name, "description" | "sensitive" | "ephemeral" | "nullable")
 }

@@ -58,7 +58,9 @@ fn port(declaration: &Declaration<'_>, findings: &mut Findings) -> Port {
     let is_nullable = declaration.flag("nullable") != Some(false);
 
     let default = declaration.meta_argument("default").map(|default| {
-        let (at, value) = (default.value(), constant(default.value(), findings));
+        let at = default.value();
+        let value = default_before_last_type(declaration, findings)
+            .unwrap_or_else(|| constant(at, findings));
         if value.is_null() && !is_nullable {
             findings
                 .error(TYPE_MISMATCH, at, "The default is null, but the variable is not nullable")
@@ -75,6 +77,30 @@ fn port(declaration: &Declaration<'_>, findings: &mut Findings) -> Port {
         })
     });
     Port { constraint, default, marks, is_nullable }
+}
+
+/// Terraform converts the default to the type in the original block, and again after each override.
+/// `None` if there is no override.
+fn default_before_last_type(variable: &Declaration<'_>, findings: &mut Findings) -> Option<Value> {
+    let (last, earlier) = variable.overrides.split_last()?;
+    let (mut constraint, mut default) = (None, None);
+    for block in std::iter::once(&variable.block).chain(earlier) {
+        let own = |name| block.body().attribute(name).map(|attribute| attribute.value());
+        constraint =
+            own("type").and_then(|written| declared_type(written, findings)).or(constraint);
+        default = own("default").map(|at| (at, constant(at, findings))).or(default);
+        if let (Some(constraint), Some((at, value))) = (&constraint, &mut default) {
+            *value = constraint.convert(value).unwrap_or_else(|error| {
+                findings.conversion_error(
+                    *at,
+                    &error,
+                    "The default does not fit the variable's type",
+                );
+                Value::DYNAMIC
+            });
+        }
+    }
+    default.filter(|_| last.body().attribute("default").is_none()).map(|(_, value)| value)
 }
 
 fn declared_type(written: Expr<'_>, findings: &mut Findings) -> Option<Constraint> {

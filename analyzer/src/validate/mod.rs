@@ -163,7 +163,7 @@ fn is_resolved<'a>(strict: &Walk<'_, 'a>, attribute: Attribute<'a>) -> bool {
 }
 
 /// Turns an error that `terraform validate` does not see into a warning.
-fn postponed(error: Diagnostic) -> Diagnostic {
+pub(crate) fn postponed(error: Diagnostic) -> Diagnostic {
     let detail = format!(
         "{} `terraform validate` lets this through; it fails when it is evaluated.",
         error.detail

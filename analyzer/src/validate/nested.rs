@@ -42,6 +42,10 @@ impl<'a> Walk<'_, 'a> {
     ) -> Vec<(&'a str, Value)> {
         let mut tallies: FxHashMap<&str, Tally> = FxHashMap::default();
         for &block in &content.blocks {
+            if cx.depth > Depth::References {
+                let errors = self.module.dynamic_errors.iter().filter(|(at, _)| *at == block);
+                self.findings.0.extend(errors.map(|(_, error)| error.clone()));
+            }
             let name = generated_type(block);
             // An attribute can be written as blocks, but not both ways at once.
             let is_also_argument = || {
@@ -53,7 +57,7 @@ impl<'a> Walk<'_, 'a> {
                 if cx.depth > Depth::References
                     && !matches!(name, "lifecycle" | "locals" | "dynamic")
                 {
-                    self.unknown_block(block.into(), name, cx);
+                    self.unknown_block(block, cx);
                 }
                 continue;
             };
@@ -185,7 +189,7 @@ impl<'a> Walk<'_, 'a> {
         }
         let value = self.body(
             &Content::of(body),
-            BodyContext { name, header, layout: layout.content, depth, ..cx },
+            BodyContext { name, header, layout: layout.content, depth, is_overridden: false, ..cx },
         );
         tally.values.extend(self.planner.is_some().then_some(value));
     }

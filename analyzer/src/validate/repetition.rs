@@ -15,7 +15,11 @@ impl<'a> Walk<'_, 'a> {
         let enabled = declaration
             .lifecycle
             .attribute("enabled")
-            .and_then(|enabled| self.typed_argument(enabled, &Type::BOOL));
+            // Only a plan looks at its type.
+            .and_then(|enabled| match self.infers() {
+                true => self.typed_argument(enabled, &Type::BOOL),
+                false => Some(self.argument(enabled)),
+            });
         let may_have_instances = match declaration.repetition() {
             Repetition::Single => true,
             Repetition::Count(count) => !self

@@ -21,7 +21,13 @@ impl<'a> Walk<'_, 'a> {
         layout: Layout<'_>,
         receiver: Receiver,
     ) -> Value {
-        self.body(content, BodyContext { name, header, layout, depth: Depth::Values, receiver })
+        let owner = self.frame.owner.map(|owner| &self.module[owner]);
+        let is_overridden =
+            owner.is_some_and(|owner| !owner.overrides.is_empty() && owner.location() == *header);
+        self.body(
+            content,
+            BodyContext { name, header, layout, depth: Depth::Values, receiver, is_overridden },
+        )
     }
 
     /// Returns what [`Walk::body`] does.
@@ -47,10 +53,29 @@ impl<'a> Walk<'_, 'a> {
                 let config = resource.content.blocks_of("config").next();
                 (
                     config.map(|config| Content::of(config.body())).unwrap_or_default(),
-                    Receiver::Transient,
+                    Receiver::State,
                 )
             }
         };
+        for &argument in content
+            .attributes
+            .iter()
+            .filter(|&&a| mode != Mode::Action && resource.is_only_in_override(a))
+        {
+            let name = argument.name().text();
+            if schema.and_then(|schema| schema.attributes.get(name)).is_some_and(|a| a.required) {
+                self.findings
+                    .error(
+                        MISSING_ARGUMENT,
+                        header.clone(),
+                        format!("`{kind}` needs the argument `{name}`"),
+                    )
+                    .detail(
+                        "An override file can replace a required argument, but cannot supply it.",
+                    )
+                    .related(argument.name(), "set only here");
+            }
+        }
         self.whole_body(&content, kind, &header, Layout::of(schema), receiver)
     }
 
@@ -67,10 +92,8 @@ impl<'a> Walk<'_, 'a> {
         let triggers = resource
             .lifecycle
             .blocks_of("action_trigger")
-            .flat_map(|trigger| trigger.body().attributes());
-        triggers
-            .chain(resource.lifecycle.attribute("prevent_destroy"))
-            .for_each(|attribute| self.resolve(attribute));
+            .filter_map(|trigger| trigger.body().attribute("actions"));
+        triggers.for_each(|attribute| self.resolve(attribute));
     }
 
     fn unknown_type(&mut self, resource: &Declaration<'a>, mode: Mode, kind: &str) {

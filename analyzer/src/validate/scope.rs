@@ -7,6 +7,7 @@ use tfhint_values::{Marks, Type, Value};
 
 use super::walk::Walk;
 use crate::eval::{ProviderFunction, Scope};
+use crate::language::Feature;
 use crate::paths::module_path;
 use crate::{
     Address, Declaration, Dialect, FileSystem, Mode, Repetition, Subject, is_type_keyword,
@@ -50,6 +51,7 @@ impl<'a> Scope<'a> for Walk<'_, 'a> {
             Subject::Itself => {
                 self.frame.owner.map_or(Value::DYNAMIC, |owner| self.instance(&self.module[owner]))
             }
+            Subject::Caller => Value::DYNAMIC.marked(Marks::APPROXIMATE),
             Subject::PathModule => module_path(self.root, self.module).into(),
             Subject::PathRoot => text(self.root.map(|_| ".".to_owned())),
             // Terraform knows these, but they differ from one user to the next.
@@ -64,6 +66,10 @@ impl<'a> Scope<'a> for Walk<'_, 'a> {
 
     fn dialect(&self) -> Dialect {
         self.module.dialect()
+    }
+
+    fn may_have(&self, feature: Feature<'_>) -> bool {
+        self.module.releases().may_have(feature)
     }
 
     fn provider_function(&self, provider: &str, name: &str) -> ProviderFunction<'_> {
@@ -105,8 +111,13 @@ impl<'a> Walk<'_, 'a> {
             Some(Address::Module(_)) => {
                 self.call_value(target, self.infers() && (!is_repeated || takes_instances(at)))
             }
+            Some(Address::Resource { mode: Mode::Action, .. }) => Value::DYNAMIC,
             // With `enabled`, it may be null.
             _ if !is_repeated && target.lifecycle.attribute("enabled").is_some() => {
+                self.instance(target)
+            }
+            // `tofu validate` allows for that in every resource.
+            _ if !is_repeated && !self.infers() && self.module.dialect() == Dialect::Tofu => {
                 self.instance(target)
             }
             _ if !is_repeated => self.instance(target).not_null(),

@@ -6,6 +6,7 @@ use std::path::PathBuf;
 
 use tfhint_analyzer::Dialect;
 use tfhint_analyzer::eval::{Constant, ProviderFunction, Scope, evaluate, type_constraint};
+use tfhint_analyzer::language::Feature;
 use tfhint_syntax::{Expr, File};
 use tfhint_values::{Marks, Value};
 
@@ -15,10 +16,11 @@ use crate::{Result, module_folder};
 pub(crate) struct Evaluator {
     /// The objects `var` and `local`.
     names: BTreeMap<&'static str, Value>,
+    dialect: Dialect,
 }
 
 impl Evaluator {
-    pub(crate) fn new() -> Result<Self> {
+    pub(crate) fn new(dialect: Dialect) -> Result<Self> {
         let path = module_folder().join("main.tf");
         let file = File::parse("main.tf", std::fs::read_to_string(path)?);
         let (mut variables, mut locals) = (Vec::new(), Vec::new());
@@ -41,7 +43,7 @@ impl Evaluator {
             }
         }
         let names = [("var", Value::object(variables)), ("local", Value::object(locals))];
-        Ok(Self { names: names.into() })
+        Ok(Self { names: names.into(), dialect })
     }
 
     /// Exploring what Terraform skips must change no answer, so both ways are tried.
@@ -56,7 +58,7 @@ impl Evaluator {
     }
 
     fn answer(&self, expression: &str, explores: bool) -> Answer {
-        let mut scope = Names { names: self.names.clone(), explores };
+        let mut scope = Names { names: self.names.clone(), dialect: self.dialect, explores };
         let Some(value) = scope.value_of(expression) else { return Answer::Error };
         let ty = value.ty().console_text();
         scope.names.insert("it", value.without_marks(value.deep_marks().own() | Marks::DEPRECATED));
@@ -68,6 +70,7 @@ impl Evaluator {
 
 struct Names {
     names: BTreeMap<&'static str, Value>,
+    dialect: Dialect,
     explores: bool,
 }
 
@@ -85,7 +88,11 @@ impl<'a> Scope<'a> for Names {
     }
 
     fn dialect(&self) -> Dialect {
-        Dialect::Terraform
+        self.dialect
+    }
+
+    fn may_have(&self, feature: Feature<'_>) -> bool {
+        crate::has(self.dialect, feature)
     }
 
     fn provider_function(&self, _provider: &str, _name: &str) -> ProviderFunction<'_> {

@@ -1,4 +1,4 @@
-//! Compares tfhint's evaluator with real Terraform on generated expressions.
+//! Compares tfhint's evaluator with real Terraform or OpenTofu on generated expressions.
 
 mod answer;
 mod evaluator;
@@ -14,6 +14,8 @@ use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
 use clap::Parser;
+use tfhint_analyzer::Dialect;
+use tfhint_analyzer::language::{Feature, Release};
 
 use answer::{Answer, Case};
 use evaluator::Evaluator;
@@ -29,8 +31,11 @@ const REPEATS: usize = 40;
 
 #[derive(Parser)]
 struct Arguments {
-    #[arg(long)]
-    terraform: PathBuf,
+    #[arg(long, required_unless_present = "tofu")]
+    terraform: Option<PathBuf>,
+    /// Compare with this OpenTofu instead, which is $TFHINT_TEST_TOFU if no path follows
+    #[arg(long, num_args = 0..=1)]
+    tofu: Option<Option<PathBuf>>,
     #[arg(long, default_value_t = 5000)]
     count: usize,
     #[arg(long, default_value_t = 1)]
@@ -43,6 +48,12 @@ struct Arguments {
     record: Option<PathBuf>,
 }
 
+/// Whether the release that the comparison is made with has the feature.
+fn has(dialect: Dialect, feature: Feature<'_>) -> bool {
+    let compared = if dialect == Dialect::Tofu { Release(1, 12, 6) } else { Release(1, 15, 5) };
+    feature.first_release(dialect).is_some_and(|first| first <= compared)
+}
+
 /// The module whose names and files the expressions use.
 fn module_folder() -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join("module")
@@ -50,13 +61,21 @@ fn module_folder() -> PathBuf {
 
 fn main() -> Result<ExitCode> {
     let arguments = Arguments::parse();
-    let terraform = Terraform::new(&arguments.terraform)?;
-    let evaluator = Evaluator::new()?;
-    let expressions = match &arguments.expressions {
+    let (dialect, program) = match arguments.tofu.clone() {
+        Some(path) => {
+            (Dialect::Tofu, path.or(std::env::var_os("TFHINT_TEST_TOFU").map(Into::into)))
+        }
+        None => (Dialect::Terraform, arguments.terraform.clone()),
+    };
+    let terraform = Terraform::new(&program.ok_or("name the program, or set TFHINT_TEST_TOFU")?)?;
+    let evaluator = Evaluator::new(dialect)?;
+    let mut expressions: Vec<String> = match &arguments.expressions {
         Some(path) => fs::read_to_string(path)?.lines().map(Into::into).collect(),
         None => Grammar::read().generate(arguments.seed, arguments.count),
     };
-    let mut disagreements = signatures::differences(&terraform.functions()?)?;
+    expressions
+        .retain(|text| has(dialect, Feature::Function("convert")) || !text.contains("convert("));
+    let mut disagreements = signatures::differences(&terraform.functions()?, dialect)?;
     let (mut cases, mut varying) = (Vec::new(), 0);
     for batch in expressions.chunks(BATCH) {
         for (expression, answer) in batch.iter().zip(terraform.answers(batch)?) {
@@ -81,9 +100,10 @@ fn main() -> Result<ExitCode> {
     disagreements.iter().for_each(|text| println!("{text}"));
     let count = |answer| cases.iter().filter(|case| case.answer == answer).count();
     println!(
-        "{} expressions, of which Terraform refuses {}, crashes on {} and varies on {varying}: \
+        "{} expressions, of which {} refuses {}, crashes on {} and varies on {varying}: \
          {} disagreements",
         cases.len(),
+        dialect.product(),
         count(Answer::Error),
         count(Answer::Crash),
         disagreements.len()

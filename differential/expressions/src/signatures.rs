@@ -3,10 +3,12 @@
 use std::collections::BTreeMap;
 
 use serde::Deserialize;
+use tfhint_analyzer::Dialect;
+use tfhint_analyzer::language::Feature;
 use tfhint_values::Type;
 use tfhint_values::functions::{self, Origin};
 
-use crate::Result;
+use crate::{Result, has};
 
 #[derive(Deserialize)]
 struct Published {
@@ -27,9 +29,14 @@ struct Parameter {
     is_nullable: bool,
 }
 
-pub(crate) fn differences(published: &[u8]) -> Result<Vec<String>> {
+pub(crate) fn differences(published: &[u8], dialect: Dialect) -> Result<Vec<String>> {
     let theirs = serde_json::from_slice::<Published>(published)?.function_signatures;
-    let shared = || functions::all().filter(|function| function.origin == Origin::Both);
+    let shared = || {
+        functions::all().filter(|function| {
+            function.origin != Origin::BuiltInProvider
+                && has(dialect, Feature::Function(function.name))
+        })
+    };
     let extra = shared().filter(|function| !theirs.contains_key(function.name));
     let mut found: Vec<_> = extra.map(|f| format!("Terraform has no `{}`", f.name)).collect();
     let parameter = |ours: &functions::Parameter| Parameter {
@@ -42,8 +49,10 @@ pub(crate) fn differences(published: &[u8]) -> Result<Vec<String>> {
             parameters: function.parameters.iter().map(parameter).collect(),
             variadic_parameter: function.variadic.as_ref().map(parameter),
         });
-        // `try` is published without parameters, but needs one argument.
-        if ours.as_ref().is_none_or(|ours| ours != signature && name != "try") {
+        // `try` is published without parameters, but needs one argument. The evaluator
+        // refuses null for the `contains` of older releases.
+        let is_exempt = name == "try" || name == "contains" && !has(dialect, Feature::ContainsNull);
+        if ours.as_ref().is_none_or(|ours| ours != signature && !is_exempt) {
             found.push(format!("`{name}`\n  Terraform: {signature:?}\n  tfhint:    {ours:?}"));
         }
     }

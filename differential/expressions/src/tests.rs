@@ -1,5 +1,6 @@
 //! The checks that need no Terraform.
 
+use tfhint_analyzer::Dialect;
 use tfhint_values::functions::{self, Origin};
 
 use crate::answer::{Answer, Case};
@@ -14,7 +15,7 @@ fn cases(text: &str) -> impl Iterator<Item = Case> {
 }
 
 fn assert_agreement(cases: impl Iterator<Item = Case>) {
-    let evaluator = Evaluator::new().expect("the module is read");
+    let evaluator = Evaluator::new(Dialect::Terraform).expect("the module is read");
     let found: Vec<_> = cases.filter_map(|case| evaluator.disagreement(&case)).collect();
     assert!(found.is_empty(), "{}", found.join("\n"));
 }

@@ -66,7 +66,7 @@ impl Run<'_, '_> {
     /// An entry that leaves nothing to look for: the one version allowed, or one that this run
     /// has already chosen for another module.
     fn settled(&mut self, need: &Need) -> Option<Synced> {
-        let is_fixed = need.exact().or(need.constraints.pinned()).is_some();
+        let is_fixed = need.exact().is_some();
         let mut keys = self.matching(need);
         keys.retain(|key| is_fixed || self.whole.contains_key(key));
         keys.into_iter().find_map(|key| self.cached(key))

@@ -15,7 +15,9 @@ use std::{fmt, io};
 use serde::Deserialize;
 
 pub use block::{Attribute, Block, Function, NestedBlock, NestedType, Nesting, Parameter};
-pub use built_in::{built_in_provider, connection_schema, provisioner_schema};
+pub use built_in::{
+    built_in_provider, built_in_provider_with_store, connection_schema, provisioner_schema,
+};
 pub use document::{SchemaFileError, decode_text, parse_schema_file};
 pub(crate) use index::{Extent, Index, Storage};
 

@@ -1,5 +1,6 @@
 //! The built-in functions, and the way every function is called.
 
+mod assumptions;
 mod cidr;
 mod collections;
 mod conversion;
@@ -37,10 +38,14 @@ pub trait Environment {
     fn list(&self, folder: &str) -> Option<Vec<(String, bool)>>;
 
     fn absolute(&self, folder: &str) -> Option<String>;
+
+    /// Whether YAML's `<<` takes a list of mappings, as it does in OpenTofu.
+    fn merges_yaml_lists(&self) -> bool;
 }
 
 static FUNCTIONS: LazyLock<BTreeMap<&str, Function>> = LazyLock::new(|| {
     let groups = [
+        assumptions::all,
         cidr::all,
         collections::all,
         conversion::all,

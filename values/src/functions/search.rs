@@ -43,7 +43,7 @@ pub(super) fn all() -> Vec<Function> {
         function(
             "contains",
             "Whether a list or set has the value.",
-            [any("list"), any("value")],
+            [any("list"), any("value").or_null()],
             Type::BOOL,
             contains,
         ),

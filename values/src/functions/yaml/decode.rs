@@ -22,17 +22,17 @@ struct Open {
 pub(super) fn decode(call: &Call<'_>) -> Outcome {
     static TAG_AND_COMMA: LazyLock<Option<Regex>> =
         LazyLock::new(|| Regex::new(r"(![^\s,<]*|!<[^\s>]*>),").ok());
-    let text = call.text(0);
+    let (text, merges_lists) = (call.text(0), call.environment.merges_yaml_lists());
     // One is a tag right before a comma. A trial with a space between shows whether it is a tag.
     if let Some(pattern) = text.contains('!').then(|| TAG_AND_COMMA.as_ref()).flatten()
         && let Cow::Owned(spaced) = pattern.replace_all(text, "$1 ,")
     {
-        read(&spaced, true)?;
+        read(&spaced, true, merges_lists)?;
     }
-    read(text, false)
+    read(text, false, merges_lists)
 }
 
-fn read(text: &str, is_trial: bool) -> Outcome {
+fn read(text: &str, is_trial: bool, merges_lists: bool) -> Outcome {
     // The other is a block of text without a last line end. This one can be told apart afterwards.
     let added_end = if text.ends_with('\n') { "" } else { "\u{2028}" };
     let text = format!("{}{added_end}", text.trim_start_matches('\u{feff}'));
@@ -79,7 +79,7 @@ fn read(text: &str, is_trial: bool) -> Outcome {
                 (
                     anchor,
                     Some(if is_mapping {
-                        mapping(&items)?
+                        mapping(&items, merges_lists)?
                     } else {
                         Value::tuple(items.into_iter().map(|item| item.unwrap_or("<<".into())))
                     }),
@@ -129,15 +129,18 @@ fn read(text: &str, is_trial: bool) -> Outcome {
     }
 }
 
-fn mapping(items: &[Option<Value>]) -> Outcome {
+fn mapping(items: &[Option<Value>], merges_lists: bool) -> Outcome {
     let mut entries = Vec::new();
     for [key, value] in items.as_chunks().0 {
         let value = value.clone().unwrap_or("<<".into());
         let Some(key) = key else {
-            if !value.ty().is_mapping() {
-                return Err(refuse("`<<` takes one mapping"));
+            let is_list = merges_lists && value.ty().is_sequence();
+            for merged in if is_list { value.elements() } else { std::slice::from_ref(&value) } {
+                if !merged.ty().is_mapping() {
+                    return Err(refuse("`<<` takes one mapping"));
+                }
+                entries.extend(merged.entries().map(|(key, value)| (key.clone(), value.clone())));
             }
-            entries.extend(value.entries().map(|(key, value)| (key.clone(), value.clone())));
             continue;
         };
         let name = key.convert(&Type::STRING).ok().and_then(|name| name.as_str().map(Into::into));

@@ -1,0 +1,27 @@
+//! Where OpenTofu's functions know less than Terraform's about a result that is not known yet.
+
+use tfhint_values::functions::{Function, Origin};
+use tfhint_values::{Marks, Type, Value};
+
+/// OpenTofu's result of a call, given Terraform's.
+pub(super) fn adjusted(function: &Function, arguments: &[Value], result: Value) -> Value {
+    let Some(last) = arguments.last().filter(|last| !last.is_wholly_known()) else { return result };
+    // OpenTofu may know what tfhint does not, and then nothing differs.
+    if last.deep_marks().has(Marks::APPROXIMATE) {
+        return result;
+    }
+    let marks = result.deep_marks();
+    match function.name {
+        _ if function.origin == Origin::BuiltInProvider => {
+            let ty = if last.ty().is_dynamic() { Type::DYNAMIC } else { result.ty().clone() };
+            Value::unknown(ty).marked(marks)
+        }
+        _ if last.is_known() => result,
+        "issensitive" => Value::unknown(Type::BOOL).not_null().marked(last.marks().own()),
+        "templatestring" => Value::DYNAMIC.marked(marks),
+        "tobool" | "tolist" | "tomap" | "tonumber" | "toset" | "tostring" => {
+            Value::unknown(result.ty().clone()).marked(marks.own())
+        }
+        _ => result,
+    }
+}
