@@ -71,9 +71,14 @@ fn order(folder: &Folder<'_>) -> Result<BTreeSet<String>> {
             let next = edges.get(node).into_iter().flatten().copied();
             pending.extend(next.filter(|&next| reached.insert(next)));
         }
-        let pair =
-            |other| format!("{step} after {other}").replace("[root] ", "").replace(['"', '\\'], "");
+        let pair = |other| format!("{} after {}", plain_name(step), plain_name(other));
         pairs.extend(reached.into_iter().filter(is_instance).map(pair));
     }
     Ok(pairs)
+}
+
+/// Without the quoting of the graph, and without the random key of a deposed object.
+fn plain_name(node: &str) -> String {
+    let name = node.split_once(" deposed ").map_or(node, |(name, _)| name);
+    name.replace("[root] ", "").replace(['"', '\\'], "")
 }
