@@ -88,7 +88,7 @@ fn a_constraint_that_allows_one_provider_version_is_no_assumption() {
     let schema = repository("fixtures/schemas/cloud.json");
     let pins = [("1.2.0", 1), (">= 1.2.0, <= 1.2.0", 1), (">= 1.2.0, < 1.2.1", 1), ("~> 1.2.0", 0)];
     for (constraint, status) in pins {
-        let workspace = Workspace::main(&format!(
+        let workspace = Workspace::main(format!(
             "terraform {{\n  required_providers {{\n    cloud = {{ version = \"{constraint}\" }}\n  }}\n}}\nresource \"cloud_nope\" \"a\" {{}}\n"
         ));
         let import =

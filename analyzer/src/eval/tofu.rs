@@ -16,9 +16,11 @@ pub(super) fn adjusted(function: &Function, arguments: &[Value], result: Value) 
             let ty = if last.ty().is_dynamic() { Type::DYNAMIC } else { result.ty().clone() };
             Value::unknown(ty).marked(marks)
         }
+        "templatestring" if !result.is_known() && (!last.is_known() || last.has_unknown_type()) => {
+            Value::DYNAMIC.marked(marks)
+        }
         _ if last.is_known() => result,
         "issensitive" => Value::unknown(Type::BOOL).not_null().marked(last.marks().own()),
-        "templatestring" => Value::DYNAMIC.marked(marks),
         "tobool" | "tolist" | "tomap" | "tonumber" | "toset" | "tostring" => {
             Value::unknown(result.ty().clone()).marked(marks.own())
         }
