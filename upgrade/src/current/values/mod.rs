@@ -83,12 +83,11 @@ impl<'a> Keeper<'_, 'a> {
 
     /// In 0.12 the result was always an object. Today maps of one type give a map.
     fn merge(&mut self, call: Call<'a>) {
-        let is_for_twelve = self.is_for_twelve();
         let may_be_map = |argument: Expr<'a>| {
             self.may_be(argument, |value| {
                 let ty = if call.expands() { value.ty().element() } else { Some(value.ty()) };
                 let is_open = ty.is_none_or(Type::is_dynamic) && !value.is_null();
-                ty.is_some_and(Type::is_map) || is_open && is_for_twelve
+                ty.is_some_and(Type::is_map) || is_open
             })
         };
         let is_object =
@@ -109,7 +108,7 @@ impl<'a> Keeper<'_, 'a> {
         if !uses::type_shows(self.samples.project, self.module, call.expr(), fits) {
             return;
         }
-        if is_for_twelve && !call.file().is_json() {
+        if self.is_for_twelve() && !call.file().is_json() {
             return self.edits.surround(first, "{}, ", "");
         }
         let message = "In Terraform 0.12 `merge` always gave an object. Today maps give a map, which \
@@ -130,9 +129,7 @@ impl<'a> Keeper<'_, 'a> {
         }
         let values = self.values(length);
         // A variable is taken to be like its known values.
-        let is_open = self.is_for_twelve()
-            && !values.iter().any(Value::is_known)
-            && !is_zero_only_for_empty(length, text);
+        let is_open = !values.iter().any(Value::is_known) && !is_zero_only_for_empty(length, text);
         if is_open || values.iter().any(is_zero) {
             let message = "In Terraform 0.12 `substr` with a length of 0 gave the rest of the text. \
                            Today it gives \"\". If this length can be 0, use -1 in that case to \
