@@ -185,7 +185,7 @@ impl<'a> Check<'_, 'a> {
         let is_lenient = is_type_keyword(reference.expr)
             && self.module.argument(reference).meaning.is_expression()
             && (self.module.dialect() != Dialect::Tofu || is_in_convert());
-        if is_lenient && is_guarded(reference.expr) {
+        if is_lenient && (is_guarded(reference.expr) || is_in_convert()) {
             return;
         }
         let stage = if is_lenient { Stage::Evaluating } else { Stage::Resolving };

@@ -22,6 +22,11 @@ pub(super) fn check_conversion<'a>(
     let untyped: Vec<_> =
         parts.iter().map(|&part| untyped_at(samples, module, part, &mut { BUDGET })).collect();
     let Some(&shallowest) = untyped.iter().flatten().min() else { return };
+    if untyped.len() > 1 && untyped.iter().all(|at| *at == Some(0)) && is_set_of_strings(expr) {
+        let message = "Terraform refuses to take a set as a list of strings while the types of its \
+                       elements are unknown. Wrap each of these elements in `tostring(…)`.";
+        return edits.todo(expr, message);
+    }
     let is_deeper = |(&part, own): (&Expr<'a>, &Option<usize>)| match own {
         Some(own) => *own > shallowest,
         None => samples.of(module, part).iter().any(|value| depth(value.ty()) > shallowest),
@@ -34,11 +39,19 @@ pub(super) fn check_conversion<'a>(
         Some(spans) => spans.into_iter().for_each(|span| edits.replace_span(expr.file(), span, "")),
         None => edits.todo(
             expr,
-            "Terraform refuses to convert these values together, because one comes from a module \
-             or from a variable without a type. If they all have the same type, drop the `tolist` \
+            "Terraform refuses to convert these values together, because one comes from a module, \
+             a remote state or a variable without a type. If they all have the same type, drop the `tolist` \
              or `tomap` around them.",
         ),
     }
+}
+
+/// As in `sort(toset([a, b]))`, with or without a `tolist` inside.
+fn is_set_of_strings(conversion: Expr<'_>) -> bool {
+    let around = std::iter::successors(Some(conversion), |expr| expr.parent_expr());
+    let calls = around.filter(|expr| expr.unwrapped() == *expr).map_while(Expr::as_call);
+    let mut names = calls.map(|call| call.function()).skip_while(|name| *name == "tolist");
+    names.next() == Some("toset") && matches!(names.next(), Some("compact" | "join" | "sort"))
 }
 
 /// The `tolist(` and `)` of `flatten(tolist([…]))`, if the lists have elements of one type.
@@ -70,7 +83,9 @@ fn untyped_at<'a>(
     };
     if let Some(target) = module.target(expr) {
         return match target.address? {
-            Address::Module(_) => Some(0),
+            Address::Module(_) | Address::Resource { kind: "terraform_remote_state", .. } => {
+                Some(0)
+            }
             Address::Variable(_) => {
                 samples.project.port(module, target)?.constraint.ty().is_dynamic().then_some(0)
             }
@@ -85,6 +100,7 @@ fn untyped_at<'a>(
         }
         ExprKind::Conditional { then, otherwise, .. } => least(&mut [then, otherwise].into_iter()),
         ExprKind::For(each) => least(&mut [each.collection].into_iter()).filter(|at| *at == 0),
+        ExprKind::Splat(splat) => least(&mut [splat.base()].into_iter()),
         ExprKind::Call(call) => least(&mut call.arguments()),
         _ => None,
     }
