@@ -117,10 +117,10 @@ impl Translator<'_, '_> {
         if !elements.nodes().any(|element| is_spliced(&element.ty)) {
             return Typed::new(as_written, ty);
         }
-        if elements.nodes().any(|element| element.ty.is_list()) {
-            if !matches!(slot, Slot::Any | Slot::Data) {
-                self.dated();
-            }
+        if elements.nodes().any(|element| element.ty.is_list())
+            && !matches!(slot, Slot::Any | Slot::Data)
+        {
+            self.dated();
         }
         if let [Entry { node: only, .. }] = &elements.entries[..]
             && only.ty.is_list()

@@ -93,9 +93,10 @@ impl<'a> Keeper<'_, 'a> {
         let is_object =
             |argument: Expr<'_>| matches!(argument.kind(), ExprKind::Object(_) | ExprKind::For(_));
         let Some(first) = call.arguments().next() else { return };
-        if !call.arguments().all(|argument| !is_object(argument) && may_be_map(argument))
-            && !(call.expands() && call.arguments().count() == 1 && may_be_map(first))
-        {
+        let are_maps =
+            call.arguments().all(|argument| !is_object(argument) && may_be_map(argument));
+        let expands_maps = call.expands() && call.arguments().count() == 1 && may_be_map(first);
+        if !are_maps && !expands_maps {
             return;
         }
         let maps = self.values(first);
