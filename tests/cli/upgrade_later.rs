@@ -48,6 +48,7 @@ fn a_value_that_changed_after_0_12_is_kept_or_marked() {
         ("~> 0.12.0", "try(map(\"a\", 1, \"b${var.size}\", 2), 1)", "tomap("),
         ("~> 0.12.0", "jsonencode(var.size > 0 ? [1] : null)", todo),
         ("~> 0.12.0", "sort(toset(list(var.size, var.size)))", todo),
+        ("~> 0.12.0", "jsonencode(lookup(var.tags, \"a\", null))", todo),
         ("~> 0.12.0", "map(var.open...)", todo),
         (
             "~> 0.12.0",

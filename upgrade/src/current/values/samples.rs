@@ -65,6 +65,12 @@ impl<'p, 'a> Samples<'p, 'a> {
                     collections.iter().flat_map(Value::elements).cloned().collect()
                 }
             },
+            (_, ExprKind::Call(call)) if matches!(call.function(), "lookup" | "try") => {
+                // Either can give its fallback as it is.
+                let fallbacks = call.arguments().skip(if call.function() == "try" { 1 } else { 2 });
+                let values = fallbacks.flat_map(|fallback| self.search(module, fallback, budget));
+                values.filter(Value::is_null).chain([fact.clone()]).collect()
+            }
             _ => Vec::new(),
         };
         if found.is_empty() || !fact.ty().has_dynamic() {
