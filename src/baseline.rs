@@ -6,10 +6,12 @@ use std::path::{Component, Path, PathBuf};
 
 use miette::{IntoDiagnostic, Result, WrapErr, bail};
 use serde::{Deserialize, Serialize};
-use tfhint_analyzer::{Diagnostic, Disk, FileSystem, Report, Role, Sources, StagedWrite};
+use tfhint_analyzer::Report;
+use tfhint_config::{Diagnostic, Disk, FileSystem, Role, Sources, StagedWrite};
 
 use crate::fingerprint::{Fingerprint, fingerprints};
-use crate::output::{self, counted};
+use crate::output;
+use crate::output::summary::counted;
 
 const VERSION: u64 = 1;
 

@@ -3,7 +3,7 @@
 use std::ffi::OsString;
 use std::process::ExitCode;
 
-use clap::{Parser, Subcommand, ValueEnum};
+use clap::{CommandFactory, Parser, Subcommand};
 use miette::Result;
 
 use crate::commands::{
@@ -68,16 +68,9 @@ impl Command {
             Command::Rules(arguments) => rules::list(&arguments),
             Command::Explain(arguments) => rules::explain(&arguments),
             Command::Lsp(arguments) => lsp::run(&arguments),
-            Command::Completions(arguments) => completions::run(&arguments),
+            Command::Completions(arguments) => completions::run(&arguments, Cli::command()),
         }
     }
-}
-
-#[derive(Clone, Copy, Default, PartialEq, Eq, ValueEnum)]
-pub(crate) enum Format {
-    #[default]
-    Text,
-    Json,
 }
 
 /// The commands that stand in for Terraform's take its single-dash flags, such as `-check`.

@@ -5,9 +5,9 @@ use std::sync::Arc;
 
 use clap::{Args, ValueEnum};
 use miette::{IntoDiagnostic, Result, bail, miette};
-use tfhint_analyzer::{
-    Dialect, Disk, Extent, FileSystem, Options, Project, ReadFailure, Secrets, Sources,
-};
+use tfhint_analyzer::{Options, Project, Secrets};
+use tfhint_config::language::Dialect;
+use tfhint_config::{Disk, Extent, FileSystem, ReadFailure, Sources};
 use tfhint_rules::{Choices, Selection, Settings};
 
 use crate::output::{self, Paths};
@@ -88,7 +88,7 @@ impl EngineArguments {
 }
 
 pub(crate) fn secrets_in(sources: &Sources<'_>, options: &Options) -> Arc<Secrets> {
-    Project::new(sources, options).secrets().clone()
+    Project::new(sources, &options.schemas).secrets().clone()
 }
 
 /// Leaves out the lint rules, for the commands that stand in for Terraform's.

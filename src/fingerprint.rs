@@ -5,7 +5,7 @@
 use std::fmt::Write;
 
 use sha2::{Digest, Sha256};
-use tfhint_analyzer::Diagnostic;
+use tfhint_config::Diagnostic;
 use tfhint_syntax::{Block, File, Span, TokenKind};
 
 /// The start of a long expression tells it apart well enough.

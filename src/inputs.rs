@@ -5,8 +5,10 @@ use std::path::{Path, PathBuf};
 use clap::{Arg, ArgAction, ArgMatches, Args, Command, FromArgMatches, value_parser};
 use miette::{IntoDiagnostic, Result, WrapErr, bail, miette};
 use tfhint_analyzer::plan::{Inputs, Setting, State};
-use tfhint_analyzer::{Options, Project, Role, Sources, closest};
+use tfhint_analyzer::{Options, Project, Schemas};
+use tfhint_config::{Role, Sources};
 use tfhint_rules::Settings;
+use tfhint_values::closest;
 
 use crate::output::{self, Paths};
 
@@ -81,7 +83,7 @@ impl InputArguments {
         if !is_deep && (self.has_state() || !self.given.is_empty()) {
             bail!("--var, --var-file and --state need --deep");
         }
-        if self.has_state() && Project::new(sources, &Options::default()).roots().count() != 1 {
+        if self.has_state() && Project::new(sources, &Schemas::default()).roots().count() != 1 {
             bail!(
                 help = "Give the folder of that module alone.",
                 "a state belongs to one root module"
@@ -166,7 +168,7 @@ fn assignment_for(sources: &Sources<'_>, assignment: &str) -> Result<Setting> {
     let (name, text) =
         assignment.split_once('=').ok_or_else(|| miette!("--var takes NAME=VALUE"))?;
     let options = Options::default();
-    let project = Project::new(sources, &options);
+    let project = Project::new(sources, &options.schemas);
     let declared = || {
         project
             .roots()

@@ -5,6 +5,7 @@ mod cli;
 mod commands;
 mod engine;
 mod examples;
+mod exit;
 mod fingerprint;
 mod inputs;
 mod output;
@@ -17,12 +18,12 @@ use std::process::ExitCode;
 use clap::Parser;
 
 use cli::{Cli, Command};
+use exit::FAILURE;
+use output::escape::printable;
 
 #[global_allocator]
 static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
 
-/// tfhint could not do its job.
-const FAILURE: u8 = 2;
 /// Enough for the deepest nesting that the parser accepts, also in a debug build.
 const STACK_BYTES: usize = 16 << 20;
 
@@ -43,11 +44,6 @@ fn main() -> ExitCode {
     })
 }
 
-/// For data that holds only memory, when the process is about to end: freeing it would take time.
-fn leave_to_exit<T>(data: T) {
-    std::mem::forget(data);
-}
-
 /// The allocator asks for them. They save a fifth of the time on a large tree, but double the
 /// memory that one module needs.
 fn avoid_huge_pages() {
@@ -58,8 +54,8 @@ fn avoid_huge_pages() {
 fn print_failure(failure: &miette::Report) {
     let causes: Vec<_> = failure.chain().map(ToString::to_string).collect();
     let mut stderr = std::io::stderr().lock();
-    let _ = writeln!(stderr, "error: {}", output::printable(&causes.join(": ")));
+    let _ = writeln!(stderr, "error: {}", printable(&causes.join(": ")));
     if let Some(help) = failure.help() {
-        let _ = writeln!(stderr, "  help: {}", output::printable(&help.to_string()));
+        let _ = writeln!(stderr, "  help: {}", printable(&help.to_string()));
     }
 }

@@ -6,11 +6,12 @@ use std::sync::Arc;
 
 use clap::Args;
 use miette::{IntoDiagnostic, Result, WrapErr, bail, miette};
-use tfhint_analyzer::{Options, Project, Schemas, Sources};
+use tfhint_analyzer::{Options, Project, Schemas};
+use tfhint_config::Sources;
 use tfhint_providers::{
-    Cache, CacheKey, Environment, Event, FetchError, Fetcher, Need, ProviderAddress,
-    ProviderSchema, Started, Version, parse_schema_file,
+    Cache, CacheKey, Environment, Need, ProviderAddress, ProviderSchema, Version, parse_schema_file,
 };
+use tfhint_remote::{Event, FetchError, Fetcher, Started};
 
 use crate::output::{self, Paths};
 
@@ -42,7 +43,7 @@ impl VersionArguments {
     /// What the modules need, with these versions in force.
     pub(crate) fn needs(&self, sources: &Sources<'_>) -> Result<Vec<Need>> {
         let options = Options { schemas: self.schemas(), ..Options::default() };
-        Project::new(sources, &options).needs().map_err(|bad| {
+        Project::new(sources, &options.schemas).needs().map_err(|bad| {
             let path = Paths::new().show(&bad.path);
             miette!(
                 help = "Repair it, or delete it and run `terraform init`.",

@@ -1,50 +1,19 @@
 //! The language server.
 //!
-//! `transport` reads and writes messages, `backend` turns each into a job, and one worker runs the
-//! jobs in the order of their arrival on the [`server::Server`], which owns all state.
+//! `server` owns all state, and runs the editor's messages in the order of their arrival. For a
+//! request it hands a read-only `workspace` to one of the `features`.
 
-mod actions;
-mod backend;
-mod call_index;
-mod capabilities;
-mod commands;
-mod completion;
-mod diagnostics;
-mod edits;
-mod engine;
-mod fields;
-mod files;
-mod formatting;
-mod functions;
-mod hover;
-mod mentions;
-mod navigation;
-mod outbox;
-mod outline;
-mod positions;
-mod publishing;
-mod rename;
-mod rule_pages;
+mod features;
+mod protocol;
 mod server;
-mod transport;
-mod uris;
-mod view;
-mod worker;
+mod workspace;
 
 use std::io;
-use std::sync::Arc;
 
-use tfhint_analyzer::Dialect;
-use tfhint_providers::{Cache, ProviderAddress, ProviderSchema};
+use protocol::outbox;
+use server::{transport, worker};
 
-/// What the command line decides.
-#[derive(Default)]
-pub struct Config {
-    pub dialect: Option<Dialect>,
-    /// From `--schema` files.
-    pub schemas: Vec<(ProviderAddress, Arc<ProviderSchema>)>,
-    pub cache: Option<Cache>,
-}
+pub use workspace::config::Config;
 
 /// Serves one editor over standard input and output, and analyses on the calling thread. Returns
 /// whether the editor asked for a shutdown before it left.

@@ -28,7 +28,7 @@ impl Host {
     }
 
     /// Whether it is the default registry of Terraform or of OpenTofu.
-    pub(crate) fn is_default_registry(&self) -> bool {
+    pub fn is_default_registry(&self) -> bool {
         [TERRAFORM_REGISTRY, TOFU_REGISTRY].contains(&self.as_str())
     }
 }

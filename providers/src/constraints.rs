@@ -3,7 +3,7 @@
 
 use std::fmt;
 
-use crate::{Version, VersionError};
+use crate::version::{Version, VersionError};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 enum Operator {

@@ -19,13 +19,13 @@ impl Environment {
         self.0.keys().map(String::as_str)
     }
 
-    pub(crate) fn get(&self, name: &str) -> Option<&OsString> {
+    pub fn get(&self, name: &str) -> Option<&OsString> {
         let any_case =
             || self.0.iter().find(|(other, _)| cfg!(windows) && other.eq_ignore_ascii_case(name));
         self.0.get(name).or_else(|| Some(any_case()?.1))
     }
 
-    pub(crate) fn path(&self, name: &str) -> Option<PathBuf> {
+    pub fn path(&self, name: &str) -> Option<PathBuf> {
         self.get(name).map(PathBuf::from)
     }
 
@@ -40,23 +40,20 @@ impl Environment {
         }
     }
 
-    pub(crate) fn xdg_folder(&self, name: &str, default: &str) -> Option<PathBuf> {
+    pub fn xdg_folder(&self, name: &str, default: &str) -> Option<PathBuf> {
         let named = self.path(name).filter(|path| path.is_absolute());
         named.or_else(|| Some(self.path("HOME")?.join(default)))
     }
-}
 
-#[cfg(feature = "fetch")]
-impl Environment {
-    pub(crate) fn text(&self, name: &str) -> Option<&str> {
+    pub fn text(&self, name: &str) -> Option<&str> {
         self.get(name)?.to_str()
     }
 
-    pub(crate) fn number(&self, name: &str) -> Option<u16> {
+    pub fn number(&self, name: &str) -> Option<u16> {
         self.text(name)?.parse().ok()
     }
 
-    pub(crate) fn texts(&self) -> impl Iterator<Item = (&str, &str)> {
+    pub fn texts(&self) -> impl Iterator<Item = (&str, &str)> {
         self.0.iter().filter_map(|(name, value)| Some((&**name, value.to_str()?)))
     }
 }

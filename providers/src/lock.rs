@@ -4,7 +4,8 @@ use std::collections::BTreeMap;
 
 use tfhint_syntax::{Block, File};
 
-use crate::{ProviderAddress, Version};
+use crate::address::ProviderAddress;
+use crate::version::Version;
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct Locked {

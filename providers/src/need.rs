@@ -2,7 +2,10 @@
 
 use std::path::PathBuf;
 
-use crate::{Constraints, Locked, ProviderAddress, Version};
+use crate::address::ProviderAddress;
+use crate::constraints::Constraints;
+use crate::lock::Locked;
+use crate::version::Version;
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Need {
@@ -28,12 +31,12 @@ impl Need {
         self.preview.as_ref().or(locked).or_else(|| self.constraints.pinned())
     }
 
-    pub(crate) fn accepts(&self, version: &Version) -> bool {
+    pub fn accepts(&self, version: &Version) -> bool {
         self.exact().map_or_else(|| self.constraints.allows(version), |exact| exact == version)
     }
 
     /// Without a lock, nothing says whether Terraform or OpenTofu will install the provider.
-    pub(crate) fn addresses(&self) -> impl Iterator<Item = ProviderAddress> {
+    pub fn addresses(&self) -> impl Iterator<Item = ProviderAddress> {
         self.address.and_namesake().take(if self.lock.is_some() { 1 } else { 2 })
     }
 

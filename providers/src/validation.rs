@@ -2,7 +2,7 @@
 
 use tfhint_values::Value;
 
-use crate::Section;
+use crate::schema::Section;
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Step {

@@ -7,7 +7,7 @@ use std::str::FromStr;
 /// Says what is wrong with a version or a constraint, as a sentence without its full stop.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 #[error("{0}")]
-pub struct VersionError(pub(crate) String);
+pub struct VersionError(pub String);
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Version {
@@ -31,7 +31,7 @@ impl Version {
     }
 
     /// The version, and how many numbers were written.
-    pub(crate) fn parse(text: &str) -> Option<(Self, usize)> {
+    pub fn parse(text: &str) -> Option<(Self, usize)> {
         let text = text.strip_prefix('v').unwrap_or(text);
         let (text, build) = text.split_once('+').map_or((text, None), |(a, b)| (a, Some(b)));
         let end = text.find(|c: char| !c.is_ascii_digit() && c != '.').unwrap_or(text.len());

@@ -1,40 +1,39 @@
 //! What a rule sees, and how it reports.
 
-use tfhint_analyzer::{Analysis, Diagnostic, Findings, Location, Module, Project};
+use tfhint_analyzer::{Analysis, Project};
+use tfhint_config::{Diagnostic, Findings, Location, Module, Severity};
 use tfhint_syntax::{Expr, File, Node, Span};
 use tfhint_values::Value;
 
-use crate::settings::OptionValue;
-use crate::suppression::Suppressions;
-use crate::{Rule, Settings, effects};
+use crate::options::value::OptionValue;
+
+/// What the settings and the ignore comments say about a rule in a file.
+pub(crate) trait Switches {
+    fn is_on(&self, file: &File, rule: &str) -> bool;
+
+    fn option(&self, file: &File, rule: &str, name: &str) -> Option<OptionValue>;
+
+    fn is_silenced(&self, file: &File, rule: &str, offset: u32) -> bool;
+}
 
 pub(crate) struct Context<'r, 'a> {
     pub(crate) analysis: &'r Analysis<'r, 'a>,
     pub(crate) project: &'r Project<'a>,
     pub(crate) module: &'r Module<'a>,
-    /// The rule that is running.
-    pub(crate) rule: &'static Rule,
+    /// The name and the severity of the rule that is running.
+    pub(crate) rule: (&'static str, Severity),
     pub(crate) findings: Findings,
-    settings: &'r Settings<'r>,
-    suppressions: Vec<(&'a File, Suppressions<'a>)>,
+    switches: &'r dyn Switches,
 }
 
 impl<'r, 'a> Context<'r, 'a> {
     pub(crate) fn new(
         analysis: &'r Analysis<'r, 'a>,
-        settings: &'r Settings<'r>,
-        rule: &'static Rule,
+        switches: &'r dyn Switches,
+        rule: (&'static str, Severity),
     ) -> Self {
         let (project, module) = (analysis.project, analysis.module);
-        Self {
-            analysis,
-            project,
-            module,
-            rule,
-            findings: Findings::default(),
-            settings,
-            suppressions: Vec::new(),
-        }
+        Self { analysis, project, module, rule, findings: Findings::default(), switches }
     }
 
     pub(crate) fn report(
@@ -42,24 +41,13 @@ impl<'r, 'a> Context<'r, 'a> {
         at: impl Into<Location>,
         summary: impl Into<String>,
     ) -> &mut Diagnostic {
-        self.findings.add(Diagnostic::new(self.rule.severity, self.rule.name, at, summary))
-    }
-
-    /// Has [`effects`] judge the fix of the latest finding, which rewrites `expr`. For expression
-    /// and call rules this happens by itself.
-    pub(crate) fn judge_last_fix(&mut self, expr: Expr<'a>) {
-        self.judge_fixes_from(self.findings.0.len().saturating_sub(1), expr);
-    }
-
-    pub(crate) fn judge_fixes_from(&mut self, first: usize, expr: Expr<'a>) {
-        let mut findings = std::mem::take(&mut self.findings);
-        findings.0[first..].iter_mut().for_each(|finding| effects::judge(finding, expr, self));
-        self.findings = findings;
+        let (name, severity) = self.rule;
+        self.findings.add(Diagnostic::new(severity, name, at, summary))
     }
 
     /// Whether another rule is switched on for `file`.
     pub(crate) fn is_on(&self, file: &File, rule: &str) -> bool {
-        self.settings.profile(file.path(), false).rules.contains(rule)
+        self.switches.is_on(file, rule)
     }
 
     /// The place for a finding about the whole module: the first line of the first of the
@@ -78,7 +66,7 @@ impl<'r, 'a> Context<'r, 'a> {
 
     /// An option of the running rule, as it is set for `file`.
     pub(crate) fn option(&self, file: &File, name: &str) -> Option<OptionValue> {
-        self.settings.profile(file.path(), false).option(self.rule.name, name).cloned()
+        self.switches.option(file, self.rule.0, name)
     }
 
     pub(crate) fn flag(&self, file: &File, name: &str) -> Option<bool> {
@@ -92,13 +80,7 @@ impl<'r, 'a> Context<'r, 'a> {
 
     /// Whether a comment silences this rule at `node`. Findings are filtered anyway; this is for a
     /// fix that would also take away what another finding is about.
-    pub(crate) fn is_silenced(&mut self, node: Node<'a>) -> bool {
-        let file = node.file();
-        let known = self.suppressions.iter().position(|(other, _)| std::ptr::eq(*other, file));
-        let index = known.unwrap_or_else(|| {
-            self.suppressions.push((file, Suppressions::of(file)));
-            self.suppressions.len() - 1
-        });
-        self.suppressions[index].1.covers(self.rule.name, node.span().start)
+    pub(crate) fn is_silenced(&self, node: Node<'a>) -> bool {
+        self.switches.is_silenced(node.file(), self.rule.0, node.span().start)
     }
 }

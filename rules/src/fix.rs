@@ -6,10 +6,13 @@ use std::path::Path;
 use std::sync::Arc;
 
 use rayon::prelude::*;
-use tfhint_analyzer::{Applicability, Diagnostic, Fix, Options, Report, Role, Severity, Sources};
+use tfhint_analyzer::{Options, Report};
+use tfhint_config::{Applicability, Diagnostic, Fix, Role, Severity, Sources};
 use tfhint_syntax::{File, Span, apply_edits, lay_out};
 
-use crate::{Rule, Settings, lint};
+use crate::lint::lint;
+use crate::registry::Rule;
+use crate::settings::Settings;
 
 /// Nested fixes take a round each; this is above the nesting that the parser allows.
 const MAX_ROUNDS: usize = 2 * tfhint_syntax::MAX_NESTING;

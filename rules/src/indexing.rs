@@ -1,6 +1,7 @@
 //! Rewrites a call such as `lookup(m, k)` or `element(l, i)` as an index.
 
-use tfhint_analyzer::{Address, Module, Repetition, Subject};
+use tfhint_config::language::Address;
+use tfhint_config::{Module, Repetition, Subject};
 use tfhint_syntax::{Call, Expr, Shape, Span, TextEdit, TokenKind, is_identifier};
 
 use crate::edits::{between, has_comment, parenthesized_if_needed, replace_code};

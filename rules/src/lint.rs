@@ -1,36 +1,67 @@
 //! Runs the selected rules on every module, in one walk of each.
 
-use tfhint_analyzer::{Analysis, Diagnostic, Options, Project, Report, Sources};
+use std::path::Path;
 
-use crate::context::Context;
+use rustc_hash::FxHashMap;
+use tfhint_analyzer::{Analysis, Options, Project, Report};
+use tfhint_config::{Diagnostic, Sources};
+use tfhint_syntax::File;
+
+use crate::context::{Context, Switches};
+use crate::options::value::OptionValue;
 use crate::registry::Check;
 use crate::review::review;
-use crate::rules::unused_suppression;
-use crate::{Selection, Settings};
+use crate::selection::Selection;
+use crate::settings::Settings;
+use crate::suppression::{Suppressions, in_checked_files, unused_suppression};
 
 /// The engine's findings and those of the rules that the settings select, sorted by place.
 pub fn lint(sources: &Sources<'_>, options: &Options, settings: &Settings<'_>) -> Report {
-    let project = Project::new(sources, options);
-    let mut report = project.analyze(|analysis| run_rules(analysis, settings));
-    review(&project, settings, &mut report);
+    let project = Project::new(sources, &options.schemas);
+    let switches = FileSwitches { settings, comments: in_checked_files(sources) };
+    let mut report =
+        project.analyze(options.plan.as_ref(), |analysis| run_rules(analysis, &switches));
+    review(&project, settings, switches.comments, &mut report);
     report
 }
 
+struct FileSwitches<'s> {
+    settings: &'s Settings<'s>,
+    comments: FxHashMap<&'s Path, Suppressions<'s>>,
+}
+
+impl Switches for FileSwitches<'_> {
+    fn is_on(&self, file: &File, rule: &str) -> bool {
+        self.settings.profile(file.path(), false).rules.contains(rule)
+    }
+
+    fn option(&self, file: &File, rule: &str, name: &str) -> Option<OptionValue> {
+        self.settings.profile(file.path(), false).option(rule, name).cloned()
+    }
+
+    fn is_silenced(&self, file: &File, rule: &str, offset: u32) -> bool {
+        self.comments.get(&**file.path()).is_some_and(|comments| comments.covers(rule, offset))
+    }
+}
+
 /// The rules that are on for any file of the module, and those that its ignore comments name.
-fn needed_rules(analysis: &Analysis<'_, '_>, settings: &Settings<'_>) -> Selection {
+fn needed_rules(analysis: &Analysis<'_, '_>, switches: &FileSwitches<'_>) -> Selection {
     analysis.module.folder.files.iter().fold(Selection::NONE, |all, source| {
-        let own = settings.profile(source.file.path(), false).rules;
-        all.with(own).with(unused_suppression::rules_to_run(&source.file, own))
+        let path = &**source.file.path();
+        let own = switches.settings.profile(path, false).rules;
+        let named =
+            switches.comments.get(path).map(|found| unused_suppression::rules_to_run(found, own));
+        all.with(own).with(named.unwrap_or(Selection::NONE))
     })
 }
 
-fn run_rules(analysis: &Analysis<'_, '_>, settings: &Settings<'_>) -> Vec<Diagnostic> {
-    let rules = needed_rules(analysis, settings).rules();
+fn run_rules(analysis: &Analysis<'_, '_>, switches: &FileSwitches<'_>) -> Vec<Diagnostic> {
+    let rules = needed_rules(analysis, switches).rules();
     let Some(first) = rules.clone().next() else { return Vec::new() };
-    let mut cx = Context::new(analysis, settings, first);
+    let mut cx = Context::new(analysis, switches, (first.name, first.severity));
     let mut expression_rules = Vec::new();
     for rule in rules {
-        cx.rule = rule;
+        cx.rule = (rule.name, rule.severity);
         match rule.check {
             Check::Module(check) => check(&mut cx),
             Check::Declaration(check) => {
@@ -51,7 +82,7 @@ fn run_rules(analysis: &Analysis<'_, '_>, settings: &Settings<'_>) -> Vec<Diagno
     for argument in analysis.arguments().filter(|argument| argument.meaning.holds_value()) {
         for expr in argument.attribute.value().descendants() {
             for &rule in &expression_rules {
-                cx.rule = rule;
+                cx.rule = (rule.name, rule.severity);
                 let earlier = cx.findings.0.len();
                 match (rule.check, expr.as_call()) {
                     (Check::Expression(check), _) => check(expr, argument, &mut cx),

@@ -1,6 +1,6 @@
 //! What kind of place the source of a module call names.
 
-use tfhint_analyzer::{Declaration, is_local};
+use tfhint_config::{Declaration, is_local};
 use tfhint_syntax::Expr;
 
 /// Terraform takes a source on one of these for Git, without being told.

@@ -1,13 +1,24 @@
 //! The list of rules.
 
-use tfhint_analyzer::Severity::{Error, Hint, Warning};
-use tfhint_analyzer::{Argument, Declaration, Severity};
+use tfhint_config::Severity::{self, Error, Hint, Warning};
+use tfhint_config::language::{Feature, Release};
+use tfhint_config::{Argument, Declaration};
 use tfhint_syntax::{Call, Expr, File};
 
 use crate::context::Context;
-use crate::releases::{FIRST_WITH_EXPRESSIONS, Feature, Release};
-use crate::rules::*;
-use crate::settings::{Reader, RuleOptions};
+use crate::options::reader::Reader;
+use crate::options::value::RuleOptions;
+use crate::releases::FIRST_WITH_EXPRESSIONS;
+use crate::rules::{
+    comment_syntax, constant_comparison, documented, duplicate_key, element_constant_index,
+    empty_list_equality, file_created_during_apply, interpolation_only, json_in_template,
+    json_syntax, legacy_index, legacy_splat, literal_operand_conversion, lookup_with_default,
+    lookup_without_default, module_pinned_source, module_shallow_clone, module_version,
+    naming_convention, non_converging_function, over_specified_depends_on, quoted_keyword,
+    quoted_reference, redundant_depends_on, required_providers, required_version,
+    splat_on_for_each, splat_then_index, standard_module_structure, untyped_variable,
+    unused_declaration, unused_required_providers, workspace_remote,
+};
 
 /// What a rule is called for.
 #[derive(Clone, Copy)]

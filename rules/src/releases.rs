@@ -1,7 +1,7 @@
 //! The oldest release of Terraform that a module has to work in.
 
-pub(crate) use tfhint_analyzer::language::{Feature, Release};
-use tfhint_analyzer::{Dialect, Folder};
+use tfhint_config::Folder;
+use tfhint_config::language::{Dialect, Feature, Release};
 use tfhint_providers::Constraints;
 
 pub(crate) const FIRST_WITH_EXPRESSIONS: Release = Feature::Expressions.first_in_terraform();

@@ -2,20 +2,21 @@
 
 use std::collections::BTreeMap;
 use std::ffi::OsString;
+use std::path::Path;
 
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
-use tfhint_analyzer::{
-    Applicability, Diagnostic, Module, Project, Report, Role, Severity, SourceFile,
-};
+use tfhint_analyzer::{Project, Report};
+use tfhint_config::language::Release;
+use tfhint_config::{Applicability, Diagnostic, Module, Role, Severity, SourceFile};
 use tfhint_syntax::File;
 
 use crate::edits::has_comment;
-use crate::releases::{FIRST_WITH_EXPRESSIONS, Floor, Release};
-use crate::rules::unused_suppression;
-use crate::settings::Profile;
-use crate::suppression::{Suppressions, may_have_any};
-use crate::{Rule, Settings};
+use crate::registry::Rule;
+use crate::releases::{FIRST_WITH_EXPRESSIONS, Floor};
+use crate::settings::Settings;
+use crate::settings::profile::Profile;
+use crate::suppression::{Suppressions, unused_suppression};
 
 /// The findings in one file.
 #[derive(Default)]
@@ -25,7 +26,12 @@ struct Group<'p, 'a> {
     judged_in: Option<&'p Module<'a>>,
 }
 
-pub(crate) fn review(project: &Project<'_>, settings: &Settings<'_>, report: &mut Report) {
+pub(crate) fn review<'a>(
+    project: &Project<'a>,
+    settings: &Settings<'_>,
+    mut comments: FxHashMap<&'a Path, Suppressions<'a>>,
+    report: &mut Report,
+) {
     let mut groups: BTreeMap<OsString, Group<'_, '_>> = BTreeMap::new();
     let lengths: Vec<_> = report
         .diagnostics
@@ -45,7 +51,9 @@ pub(crate) fn review(project: &Project<'_>, settings: &Settings<'_>, report: &mu
         .par_iter()
         .filter(|module| module.folder.role == Role::Checked && module.is_complete());
     let commented = sound.flat_map_iter(|module| {
-        let is_judged = |source: &&SourceFile| !source.is_excluded && may_have_any(&source.file);
+        let is_judged = |source: &&SourceFile| {
+            !source.is_excluded && comments.contains_key(&**source.file.path())
+        };
         module.folder.configuration().filter(is_judged).map(move |source| (source, module))
     });
     for (source, module) in commented.collect::<Vec<_>>() {
@@ -61,29 +69,34 @@ pub(crate) fn review(project: &Project<'_>, settings: &Settings<'_>, report: &mu
         .filter(|folder| folder.role == Role::Checked && settings.respects_versions());
     let floors: FxHashMap<_, _> =
         folders.map(|folder| (folder.path.as_path(), Floor::of(folder))).collect();
-    let reviewed = groups.into_par_iter().map(|(path, Group { mut found, judged_in })| {
-        let (path, sources) = (std::path::Path::new(&path), project.sources());
-        let Some(file) = sources.file(path) else { return found };
-        let profile = settings.profile(path, false);
-        let mut suppressions = Suppressions::of(file);
-        found.retain_mut(|finding| is_kept(finding, &profile, &mut suppressions));
-        // A comment in a linked file may serve another of its modules.
-        if let Some(module) = judged_in.filter(|_| {
-            profile.rules.contains(unused_suppression::NAME) && !project.is_shared(file)
-        }) {
-            let seen = unused_suppression::Seen {
-                has_plan,
-                has_everything: project.is_fully_known(module),
-            };
-            let mut unused = unused_suppression::check(file, &suppressions, seen);
-            unused.retain_mut(|finding| is_kept(finding, &profile, &mut suppressions));
-            found.append(&mut unused);
-            found.sort_by_key(|finding| finding.location.span);
-        }
-        let oldest = path.parent().and_then(|folder| floors.get(folder)?.oldest(profile.target));
-        found.iter_mut().for_each(|finding| withhold_unfit_fix(finding, file, oldest));
-        found
-    });
+    let groups: Vec<_> =
+        groups.into_iter().map(|group| (comments.remove(Path::new(&group.0)), group)).collect();
+    let reviewed =
+        groups.into_par_iter().map(|(comments, (path, Group { mut found, judged_in }))| {
+            let (path, sources) = (Path::new(&path), project.sources());
+            let Some(file) = sources.file(path) else { return found };
+            let profile = settings.profile(path, false);
+            // A plan also has findings in called modules, which are not under check themselves.
+            let mut suppressions = comments.unwrap_or_else(|| Suppressions::of(file));
+            found.retain_mut(|finding| is_kept(finding, &profile, &mut suppressions));
+            // A comment in a linked file may serve another of its modules.
+            if let Some(module) = judged_in.filter(|_| {
+                profile.rules.contains(unused_suppression::NAME) && !project.is_shared(file)
+            }) {
+                let seen = unused_suppression::Seen {
+                    has_plan,
+                    has_everything: project.is_fully_known(module),
+                };
+                let mut unused = unused_suppression::check(file, &suppressions, seen);
+                unused.retain_mut(|finding| is_kept(finding, &profile, &mut suppressions));
+                found.append(&mut unused);
+                found.sort_by_key(|finding| finding.location.span);
+            }
+            let oldest =
+                path.parent().and_then(|folder| floors.get(folder)?.oldest(profile.target));
+            found.iter_mut().for_each(|finding| withhold_unfit_fix(finding, file, oldest));
+            found
+        });
     report.diagnostics = reviewed.collect::<Vec<_>>().into_iter().flatten().collect();
 }
 

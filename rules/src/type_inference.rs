@@ -1,6 +1,6 @@
 //! Works out a variable's type from its default, the values it is given, and its uses.
 
-use tfhint_analyzer::Declaration;
+use tfhint_config::Declaration;
 use tfhint_syntax::{BinaryOperator, Call, Expr, ExprKind, UnaryOperator};
 use tfhint_values::{Type, TypeKind, Value, functions};
 

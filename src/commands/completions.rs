@@ -1,10 +1,9 @@
 use std::process::ExitCode;
 
-use clap::{Args, CommandFactory};
+use clap::Args;
 use clap_complete::Shell;
 use miette::Result;
 
-use crate::cli::Cli;
 use crate::output;
 
 #[derive(Args)]
@@ -12,10 +11,10 @@ pub(crate) struct Arguments {
     shell: Shell,
 }
 
-pub(crate) fn run(arguments: &Arguments) -> Result<ExitCode> {
+pub(crate) fn run(arguments: &Arguments, mut command: clap::Command) -> Result<ExitCode> {
     // The generator panics when it cannot write, so it gets no pipe.
     let mut script = Vec::new();
-    clap_complete::generate(arguments.shell, &mut Cli::command(), "tfhint", &mut script);
+    clap_complete::generate(arguments.shell, &mut command, "tfhint", &mut script);
     output::to_stdout(|out| out.write_all(&script))?;
     Ok(ExitCode::SUCCESS)
 }

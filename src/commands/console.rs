@@ -4,9 +4,10 @@ use std::process::ExitCode;
 
 use clap::Args;
 use miette::{IntoDiagnostic, Result, WrapErr};
+use tfhint_analyzer::Project;
 use tfhint_analyzer::eval::Console;
 use tfhint_analyzer::plan::Inputs;
-use tfhint_analyzer::{Project, Sources};
+use tfhint_config::Sources;
 use tfhint_rules::Choices;
 
 use crate::engine::EngineArguments;
@@ -32,7 +33,7 @@ pub(crate) fn run(arguments: &Arguments) -> Result<ExitCode> {
         let console = Console::read(input);
         print_answer(
             &sources,
-            &Project::new(&sources, &options),
+            &Project::new(&sources, &options.schemas),
             &inputs,
             &console,
             !arguments.no_color,

@@ -1,3 +1,4 @@
+use crate::output::escape::printable;
 use std::cell::LazyCell;
 use std::collections::HashSet;
 use std::io::{self, Read, Write};
@@ -5,18 +6,19 @@ use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 use std::sync::Arc;
 
+use crate::output::summary::counted;
 use clap::{Arg, ArgAction, Args};
 use miette::{IntoDiagnostic, Result, WrapErr, bail};
 use rayon::prelude::*;
-use tfhint_analyzer::{
-    Disk, Extent, FileKind, FileSystem, Options, Overlay, Secrets, Sources, StagedWrite,
-};
+use tfhint_analyzer::{Options, Secrets};
+use tfhint_config::{Disk, Extent, FileKind, FileSystem, Overlay, Sources, StagedWrite};
 use tfhint_rules::{Choices, Settings};
 use tfhint_syntax::{File, MAX_FILE_BYTES};
 use tfhint_upgrade::OldModules;
 
 use crate::engine::{in_real_folder, secrets_in};
-use crate::output::{self, Patch};
+use crate::output;
+use crate::output::diff::Patch;
 
 /// As `terraform fmt -check` exits.
 const UNFORMATTED: u8 = 3;
@@ -109,8 +111,8 @@ pub(crate) fn run(arguments: &Arguments) -> Result<ExitCode> {
     let (mut has_failed, mut differs) = (false, false);
     let (mut listing, mut written) = (Vec::new(), HashSet::new());
     for (path, outcome) in files.iter().zip(&outcomes) {
-        let name = output::printable(&path.strip_prefix(".").unwrap_or(path).to_string_lossy())
-            .into_owned();
+        let name =
+            printable(&path.strip_prefix(".").unwrap_or(path).to_string_lossy()).into_owned();
         let done = match outcome {
             Outcome::Formatted => Ok(()),
             Outcome::Unreadable(error) => Err(io::Error::other(error.to_string())),
@@ -144,7 +146,7 @@ pub(crate) fn run(arguments: &Arguments) -> Result<ExitCode> {
     }
     output::to_stdout(|out| out.write_all(&listing))?;
     Ok(if has_failed {
-        crate::FAILURE
+        crate::exit::FAILURE
     } else if differs && arguments.check {
         UNFORMATTED
     } else {
@@ -179,7 +181,7 @@ fn spare_old_modules(outcomes: &mut [Outcome]) {
     if spared > 0 {
         output::note(&format!(
             "note: kept the Terraform 0.11 syntax in {}. Run `tfhint upgrade` to rewrite it.",
-            output::counted(spared, "file")
+            counted(spared, "file")
         ));
     }
 }
@@ -243,7 +245,7 @@ fn standard_input(arguments: &Arguments) -> Result<ExitCode> {
     let Some(formatted) = tfhint_syntax::format(&file) else {
         output::print_syntax_errors(&file, &Secrets::in_lone_file(&file), !arguments.no_color)
             .into_diagnostic()?;
-        return Ok(crate::FAILURE.into());
+        return Ok(crate::exit::FAILURE.into());
     };
     output::to_stdout(|out| match (arguments.diff, arguments.check) {
         (true, _) => {

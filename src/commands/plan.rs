@@ -3,7 +3,7 @@ use std::process::ExitCode;
 
 use clap::Args;
 use miette::Result;
-use tfhint_analyzer::Severity;
+use tfhint_config::Severity;
 
 use crate::engine::{EngineArguments, without_lint_rules};
 use crate::inputs::InputArguments;

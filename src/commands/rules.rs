@@ -5,17 +5,17 @@ use std::process::ExitCode;
 use clap::Args;
 use miette::{Result, miette};
 use serde_json::json;
-use tfhint_analyzer::names::engine_error;
+use tfhint_config::names::engine_error;
 use tfhint_rules::{PRESETS, RULES, Rule, Selection, SelectionError};
 
-use crate::cli::Format;
 use crate::output;
+use crate::output::listing::ListFormat;
 
 #[derive(Args)]
 pub(crate) struct ListArguments {
     /// How to print the list
     #[arg(long, value_enum, default_value_t)]
-    format: Format,
+    format: ListFormat,
 }
 
 #[derive(Args)]
@@ -26,7 +26,7 @@ pub(crate) struct ExplainArguments {
 
 pub(crate) fn list(arguments: &ListArguments) -> Result<ExitCode> {
     output::to_stdout(|out| {
-        if arguments.format == Format::Json {
+        if arguments.format == ListFormat::Json {
             let describe = |rule: &Rule| {
                 json!({
                     "name": rule.name,

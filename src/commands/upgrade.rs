@@ -1,16 +1,19 @@
+use crate::output::escape::printable;
 use std::path::PathBuf;
 use std::process::ExitCode;
 use std::sync::RwLock;
 
 use clap::{Args, ValueEnum};
 use miette::{IntoDiagnostic, Result, WrapErr, bail};
-use tfhint_analyzer::{Disk, Extent};
+use tfhint_config::{Disk, Extent};
 use tfhint_rules::Choices;
-use tfhint_upgrade::{Group, Plan, Release, Upgrade, Verdict};
+use tfhint_upgrade::{Group, MinorRelease, Request, Upgrade, Verdict};
 
 use super::lint::FailOn;
 use crate::engine::{EngineArguments, secrets_in, unreadable};
-use crate::output::{self, Format, Patch, Paths, Presentation, counted};
+use crate::output::diff::Patch;
+use crate::output::summary::counted;
+use crate::output::{self, Format, Paths, Presentation};
 
 /// What a shell reports for a program that Ctrl-C ended.
 const INTERRUPTED: i32 = 130;
@@ -25,10 +28,10 @@ pub(crate) struct Arguments {
     paths: Vec<PathBuf>,
     /// The release that the modules are written for [default: judged for each module]
     #[arg(long, value_name = "RELEASE")]
-    from: Option<Release>,
+    from: Option<MinorRelease>,
     /// The release to stop at
-    #[arg(long, value_name = "RELEASE", default_value_t = Release::CURRENT)]
-    to: Release,
+    #[arg(long, value_name = "RELEASE", default_value_t = MinorRelease::CURRENT)]
+    to: MinorRelease,
     /// Also take these steps
     #[arg(long, value_enum, value_delimiter = ',', value_name = "STEP")]
     with: Vec<Step>,
@@ -68,7 +71,7 @@ pub(crate) fn run(arguments: &Arguments) -> Result<ExitCode> {
         arguments.engine.load(&Disk, &arguments.paths, Extent::Tree, &settings)?;
     let secrets = if arguments.diff { secrets_in(&original, &options) } else { Default::default() };
     drop(original);
-    let plan = Plan {
+    let plan = Request {
         paths: &arguments.paths,
         workspace: &[],
         preferences: &settings,
@@ -86,7 +89,7 @@ pub(crate) fn run(arguments: &Arguments) -> Result<ExitCode> {
     output::note_unsearched(&sources, &paths);
 
     if writes && !write(&groups, &paths) {
-        return Ok(crate::FAILURE.into());
+        return Ok(crate::exit::FAILURE.into());
     }
     if arguments.diff {
         let patch = Patch { sides: ["a", "b"], secrets: [&secrets, &report.secrets] };
@@ -116,7 +119,7 @@ pub(crate) fn run(arguments: &Arguments) -> Result<ExitCode> {
     }
     for line in summary(&upgrade, changes().count(), arguments.to, writes) {
         if arguments.format == Format::Text && !arguments.diff {
-            output::to_stdout(|out| writeln!(out, "{}", output::printable(&line)))?;
+            output::to_stdout(|out| writeln!(out, "{}", printable(&line)))?;
         } else {
             output::note(&line);
         }
@@ -131,11 +134,14 @@ impl Arguments {
         if self.diff && self.format != Format::Text {
             bail!("--diff prints a diff, so it takes no --format");
         }
-        if self.to <= Release::LEGACY || self.from.is_some_and(|from| from > self.to) {
+        if self.to <= MinorRelease::LEGACY || self.from.is_some_and(|from| from > self.to) {
             bail!("--to must be 0.12 or later, and no earlier than --from");
         }
-        if self.with.contains(&Step::TerraformData) && self.to < Release::MOVES_BETWEEN_TYPES {
-            bail!("the step terraform-data needs --to {} or later", Release::MOVES_BETWEEN_TYPES);
+        if self.with.contains(&Step::TerraformData) && self.to < MinorRelease::MOVES_BETWEEN_TYPES {
+            bail!(
+                "the step terraform-data needs --to {} or later",
+                MinorRelease::MOVES_BETWEEN_TYPES
+            );
         }
         Ok(())
     }
@@ -175,7 +181,7 @@ fn write(groups: &[Group], paths: &Paths) -> bool {
     is_complete
 }
 
-fn summary(upgrade: &Upgrade, files: usize, to: Release, is_written: bool) -> Vec<String> {
+fn summary(upgrade: &Upgrade, files: usize, to: MinorRelease, is_written: bool) -> Vec<String> {
     let kinds = [
         (Verdict::Legacy, "for 0.11"),
         (Verdict::Current, "for 0.12 or later"),

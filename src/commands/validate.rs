@@ -3,7 +3,7 @@ use std::process::ExitCode;
 
 use clap::Args;
 use miette::{Result, bail};
-use tfhint_analyzer::Severity;
+use tfhint_config::Severity;
 use tfhint_rules::Choices;
 
 use crate::engine::{EngineArguments, without_lint_rules};
@@ -94,6 +94,6 @@ pub(crate) fn run(arguments: &Arguments) -> Result<ExitCode> {
         &report,
         &Presentation { format, is_plain: arguments.no_color, ..Presentation::default() },
     )?;
-    crate::leave_to_exit(sources);
+    crate::exit::leave_to_exit(sources);
     Ok(output::status(&report, report.count(Severity::Error) > 0))
 }

@@ -3,10 +3,10 @@
 use std::io::{self, Write};
 
 use serde_json::json;
-use tfhint_analyzer::Severity;
+use tfhint_config::Severity;
 
+use super::escape::printable;
 use super::placed::Placed;
-use super::printable;
 
 pub(super) fn write(out: &mut dyn Write, findings: &[Placed<'_>]) -> io::Result<()> {
     let issue = |placed: &Placed<'_>| {

@@ -4,7 +4,8 @@ use std::io::{self, Write};
 
 use rayon::prelude::*;
 use serde::Serialize;
-use tfhint_analyzer::{Applicability, Diagnostic, Location, Report, Secrets, Severity};
+use tfhint_analyzer::{Report, Secrets};
+use tfhint_config::{Applicability, Diagnostic, Location, Severity};
 use tfhint_syntax::{Block, File, Span};
 
 use super::{FindFile, Paths};

@@ -2,10 +2,10 @@
 
 use std::io::{self, Write};
 
-use tfhint_analyzer::Severity;
+use tfhint_config::Severity;
 
+use super::escape::printable;
 use super::placed::Placed;
-use super::printable;
 
 pub(super) fn write_compact(out: &mut dyn Write, findings: &[Placed<'_>]) -> io::Result<()> {
     findings.iter().try_for_each(|Placed { finding, path, start, .. }| {

@@ -1,16 +1,17 @@
 //! Everything that is printed.
 
-mod diff;
-mod escape;
+pub(crate) mod diff;
+pub(crate) mod escape;
 mod gitlab;
 mod json;
 mod lines;
+pub(crate) mod listing;
 mod placed;
 mod plan_json;
 mod plan_text;
 mod sarif;
 mod statistics;
-mod summary;
+pub(crate) mod summary;
 mod text;
 mod xml;
 
@@ -20,14 +21,12 @@ use std::process::ExitCode;
 
 use clap::ValueEnum;
 use miette::{IntoDiagnostic, Result, WrapErr};
-
 use tfhint_analyzer::plan::Plan;
-use tfhint_analyzer::{Diagnostic, Disk, FileSystem, Findings, Report, Secrets, Severity, Sources};
+use tfhint_analyzer::{Report, Secrets};
+use tfhint_config::{Diagnostic, Disk, FileSystem, Findings, Severity, Sources};
 use tfhint_syntax::File;
 
-pub(crate) use diff::Patch;
-pub(crate) use escape::printable;
-pub(crate) use summary::counted;
+use escape::printable;
 
 #[derive(Clone, Copy, Default, PartialEq, Eq, ValueEnum)]
 pub(crate) enum Format {
@@ -97,7 +96,7 @@ pub(crate) fn status(report: &Report, has_findings: bool) -> ExitCode {
             "error: a bug in tfhint stopped the check of the module {folder}: {message}"
         ));
     }
-    if report.failures.is_empty() { u8::from(has_findings) } else { crate::FAILURE }.into()
+    if report.failures.is_empty() { u8::from(has_findings) } else { crate::exit::FAILURE }.into()
 }
 
 pub(crate) fn print_report(

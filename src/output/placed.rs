@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 
 use rayon::prelude::*;
-use tfhint_analyzer::Diagnostic;
+use tfhint_config::Diagnostic;
 use tfhint_syntax::Position;
 
 use super::{FindFile, Paths};

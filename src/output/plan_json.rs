@@ -4,8 +4,8 @@ use serde::ser::{Error, SerializeMap};
 use serde::{Serialize, Serializer};
 use serde_json::value::RawValue;
 use serde_json::{Value as Json, json};
-use tfhint_analyzer::Mode;
 use tfhint_analyzer::plan::{Action, Change, DestroyReason, Key, Plan, PlannedOutput, ReadReason};
+use tfhint_config::language::Mode;
 use tfhint_values::{Marks, Value, ValueKind};
 
 /// A value with its unknown and secret parts left out, or null where they cannot be.

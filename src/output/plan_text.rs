@@ -5,7 +5,7 @@ use std::io::{self, Write};
 use tfhint_analyzer::plan::{Action, Change, DestroyReason, Key, Plan, ReadReason};
 use tfhint_values::{Marks, Value};
 
-use super::printable;
+use super::escape::printable;
 
 /// More instances of one resource with the same fate are shown as one line.
 const MOST_LISTED: usize = 5;

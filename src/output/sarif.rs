@@ -5,13 +5,15 @@ use std::io::{self, Write};
 
 use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, utf8_percent_encode};
 use serde_json::{Value, json};
-use tfhint_analyzer::names::engine_error;
-use tfhint_analyzer::{Applicability, Fix, Location, Secrets, Severity};
+use tfhint_analyzer::Secrets;
+use tfhint_config::names::engine_error;
+use tfhint_config::{Applicability, Fix, Location, Severity};
 use tfhint_rules::Rule;
 use tfhint_syntax::{File, Span, TextEdit};
 
+use super::escape::printable;
 use super::placed::Placed;
-use super::{FindFile, Paths, printable, write_json};
+use super::{FindFile, Paths, write_json};
 
 const SCHEMA: &str =
     "https://docs.oasis-open.org/sarif/sarif/v2.1.0/errata01/os/schemas/sarif-schema-2.1.0.json";

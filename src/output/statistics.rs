@@ -4,7 +4,7 @@ use std::cmp::Reverse;
 use std::collections::BTreeMap;
 
 use serde::Serialize;
-use tfhint_analyzer::{Applicability, Diagnostic};
+use tfhint_config::{Applicability, Diagnostic};
 
 #[derive(Default, Serialize)]
 struct Row {

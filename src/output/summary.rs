@@ -1,6 +1,7 @@
 //! The lines that end a run.
 
-use tfhint_analyzer::{Applicability, Report, Severity, Unchecked};
+use tfhint_analyzer::Report;
+use tfhint_config::{Applicability, Severity, Unchecked};
 
 use super::Presentation;
 

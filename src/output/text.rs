@@ -8,11 +8,12 @@ use codespan_reporting::files::SimpleFiles;
 use codespan_reporting::term::termcolor::Buffer;
 use codespan_reporting::term::{Config, DisplayStyle, emit_to_write_style};
 use rayon::prelude::*;
-use tfhint_analyzer::{Applicability, Diagnostic, Location, Secrets, Severity};
+use tfhint_analyzer::Secrets;
+use tfhint_config::{Applicability, Diagnostic, Location, Severity};
 use tfhint_syntax::File;
 
-use super::escape::harmless;
-use super::{FindFile, Paths, printable};
+use super::escape::{harmless, printable};
+use super::{FindFile, Paths};
 
 /// A longer line is generated, and quoting it helps nobody.
 const LONGEST_EXCERPT: usize = 1000;

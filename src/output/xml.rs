@@ -2,7 +2,7 @@
 
 use std::io::{self, Write};
 
-use tfhint_analyzer::Severity;
+use tfhint_config::Severity;
 
 use super::escape::xml;
 use super::placed::Placed;

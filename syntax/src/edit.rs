@@ -1,4 +1,4 @@
-use crate::Span;
+use crate::span::Span;
 
 /// Replaces the bytes of `span` with `text`.
 #[derive(Clone, Debug, PartialEq, Eq)]

@@ -3,44 +3,21 @@
 use std::path::Path;
 use std::sync::{Arc, OnceLock};
 
+use crate::error::SyntaxError;
+use crate::fitted::fitted;
+use crate::json::{self, JsonLayout};
+use crate::legacy;
 use crate::lexer::{Start, tokenize, too_many_tokens};
-use crate::lines::LineStarts;
+use crate::limits::{MAX_FILE_BYTES, MAX_TOKENS};
+use crate::lines::{LineStarts, Position};
+use crate::node::Node;
 use crate::parser::{Goal, parse};
+use crate::span::Span;
+use crate::token::{Token, TokenKind};
 use crate::tree::{Kind, Tree};
-use crate::{Body, Expr, JsonLayout, Node, Position, Span, Token, TokenKind, fitted, json, legacy};
-
-pub const MAX_FILE_BYTES: usize = 64 << 20;
-/// Four bytes a token is denser than any real file, and the tree of more would fill the memory.
-pub(crate) const MAX_TOKENS: usize = MAX_FILE_BYTES / 4;
-/// How deep blocks, brackets and templates may nest.
-pub const MAX_NESTING: usize = 256;
 
 /// Stands in the text for each byte that is not UTF-8, so that offsets stay those of the file.
 const SUBSTITUTE: char = '\u{1a}';
-
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub struct SyntaxError {
-    pub span: Span,
-    pub summary: String,
-    pub detail: String,
-    /// Another place that explains the error, and what is there.
-    pub cause: Option<(Span, &'static str)>,
-}
-
-impl SyntaxError {
-    pub(crate) fn new(span: Span, summary: impl Into<String>, detail: impl Into<String>) -> Self {
-        Self { span, summary: summary.into(), detail: detail.into(), cause: None }
-    }
-
-    pub(crate) fn because(self, span: Span, label: &'static str) -> Self {
-        Self { cause: Some((span, label)), ..self }
-    }
-
-    pub(crate) fn too_deep(span: Span) -> Self {
-        let detail = format!("tfhint reads at most {MAX_NESTING} levels of nesting.");
-        Self::new(span, "Nesting is too deep", detail)
-    }
-}
 
 pub struct File {
     path: Arc<Path>,
@@ -210,16 +187,6 @@ impl File {
     /// Whether a value outside quotes is an expression, which Terraform 0.11 could not read.
     pub fn has_modern_syntax(&self) -> bool {
         !self.is_json && legacy::has_newer_syntax(self)
-    }
-
-    /// The top level of a configuration file. Empty for an expression or a template.
-    pub fn body(&self) -> Body<'_> {
-        Body(self.root())
-    }
-
-    /// The root of a file parsed as an expression or a template.
-    pub fn expression(&self) -> Option<Expr<'_>> {
-        (self.root().kind() != Kind::Body).then(|| Expr(self.root()))
     }
 
     pub fn root(&self) -> Node<'_> {

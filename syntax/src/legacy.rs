@@ -1,7 +1,10 @@
 //! Recognises files that fail to parse because they are written for Terraform 0.11.
 
-use crate::TokenKind::*;
-use crate::{File, Span, SyntaxError, Token, TokenKind};
+use crate::error::SyntaxError;
+use crate::file::File;
+use crate::span::Span;
+use crate::token::Token;
+use crate::token::TokenKind::{self, *};
 
 /// One error to stand for all of `file`'s, if the first is 0.11 syntax and nothing is newer.
 pub(crate) fn explain(file: &File) -> Option<SyntaxError> {

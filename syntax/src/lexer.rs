@@ -2,9 +2,11 @@
 
 use memchr::{memchr, memmem};
 
-use crate::TokenKind::*;
-use crate::file::MAX_TOKENS;
-use crate::{Span, Token, TokenKind, runs};
+use crate::limits::MAX_TOKENS;
+use crate::runs;
+use crate::span::Span;
+use crate::token::Token;
+use crate::token::TokenKind::{self, *};
 
 pub(crate) const BYTE_ORDER_MARK: &str = "\u{feff}";
 

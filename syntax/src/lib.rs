@@ -5,13 +5,17 @@
 
 mod ast;
 mod edit;
+mod error;
 mod file;
 mod fitted;
 mod format;
 mod json;
 mod legacy;
 mod lexer;
+mod limits;
 mod lines;
+mod node;
+mod operator;
 mod parentheses;
 mod parser;
 mod runs;
@@ -19,19 +23,23 @@ mod span;
 mod token;
 mod tree;
 
-pub use ast::{
-    Attribute, BinaryOperator, Block, Body, Call, Expr, ExprKind, For, Name, ObjectItem, Splat,
-    Step, Template, TemplatePart, TemplateStyle, Traversal, UnaryOperator,
-};
-pub use ast::{Exprs, ObjectItems};
+pub use ast::expression::{Call, Expr, ExprKind, Exprs, For, ObjectItem, ObjectItems, Splat};
+pub use ast::structure::{Attribute, Block, Body, Name};
+pub use ast::template::{Template, TemplatePart};
+pub use ast::traversal::{Step, Traversal};
 pub use edit::{TextEdit, apply_edits};
-pub use file::{File, MAX_FILE_BYTES, MAX_NESTING, SyntaxError};
+pub use error::SyntaxError;
+pub use file::File;
 pub use fitted::fitted;
-pub use format::{escaped, format, lay_out};
+pub use format::normalize::escaped;
+pub use format::{format, lay_out};
 pub use json::{JsonLayout, JsonProperty};
 pub use lexer::is_identifier;
+pub use limits::{MAX_FILE_BYTES, MAX_NESTING};
 pub use lines::Position;
+pub use node::{Node, NodeId};
+pub use operator::{BinaryOperator, UnaryOperator};
 pub use parentheses::{Shape, needs_parentheses};
 pub use span::Span;
 pub use token::{Token, TokenKind};
-pub use tree::{Node, NodeId};
+pub use tree::TemplateStyle;

@@ -2,8 +2,8 @@
 
 use unicode_segmentation::UnicodeSegmentation;
 
-use crate::Span;
 use crate::lexer::BYTE_ORDER_MARK;
+use crate::span::Span;
 
 /// Counted from 1. A column is a grapheme cluster, as in Terraform's messages.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -1,8 +1,11 @@
 //! Decides whether text that replaces an expression needs parentheses in that place.
 
+use crate::ast::expression::{Expr, ExprKind, ObjectItem};
 use crate::lexer::continues_identifier;
+use crate::operator::BinaryOperator;
+use crate::span::Span;
+use crate::token::TokenKind;
 use crate::tree::Kind;
-use crate::{BinaryOperator, Expr, ExprKind, ObjectItem, Span, TokenKind};
 
 /// The outermost construct of a replacement.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

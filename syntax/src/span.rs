@@ -16,7 +16,7 @@ impl Span {
         Self::new(at, at)
     }
 
-    /// Offsets fit: files over [`MAX_FILE_BYTES`](crate::MAX_FILE_BYTES) are never tokenized.
+    /// Offsets fit: files over [`MAX_FILE_BYTES`](crate::limits::MAX_FILE_BYTES) are never tokenized.
     pub const fn of(range: Range<usize>) -> Self {
         Self::new(range.start as u32, range.end as u32)
     }

@@ -1,4 +1,4 @@
-use crate::Span;
+use crate::span::Span;
 
 /// A token. Only spaces, tabs and a leading byte-order mark lie between two tokens.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

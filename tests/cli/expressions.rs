@@ -1,4 +1,4 @@
-//! `tfhint console`. The evaluator itself is checked in `differential/expressions`.
+//! `tfhint console`. The evaluator itself is checked in `tools/differential/expressions`.
 
 use crate::workspace::Workspace;
 

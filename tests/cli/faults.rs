@@ -2,7 +2,8 @@
 
 use std::process::{Child, Stdio};
 
-use tfhint_analyzer::{Disk, Extent, Options, Project, Sources};
+use tfhint_analyzer::{Project, Schemas};
+use tfhint_config::{Disk, Extent, Sources};
 
 use crate::workspace::Workspace;
 
@@ -93,7 +94,7 @@ fn a_panic_in_one_module_is_recorded_and_the_others_finish() {
         Workspace::with(&[("a/main.tf", broken), ("b/main.tf", broken), ("c/main.tf", broken)]);
     let sources =
         Sources::load(&Disk, &[workspace.path("")], Extent::Tree, None).expect("the tree is read");
-    let report = Project::new(&sources, &Options::default()).analyze(|analysis| {
+    let report = Project::new(&sources, &Schemas::default()).analyze(None, |analysis| {
         assert!(!analysis.module.folder.path.ends_with("b"), "a rule has a bug");
         Vec::new()
     });

@@ -1,5 +1,6 @@
 //! End-to-end tests: they run the built binary on files in a temporary folder.
 
+mod architecture;
 mod baseline;
 mod buffer;
 mod discovery;

@@ -10,7 +10,7 @@ use crate::workspace::Workspace;
 /// The program writes its process id to `ran`, and then runs `then`.
 fn planted(then: &str) -> Workspace {
     let workspace = Workspace::main("resource \"demo_thing\" \"a\" {}\n");
-    let platform = tfhint_providers::platform();
+    let platform = tfhint_remote::platform();
     let program = format!(
         ".terraform/providers/registry.terraform.io/hashicorp/demo/1.0.0/{platform}/terraform-provider-demo"
     );

@@ -4,7 +4,8 @@ use std::path::PathBuf;
 
 use proptest::prelude::*;
 use proptest::test_runner::{Config, RngSeed};
-use tfhint_analyzer::{Applicability, Disk, Extent, Options, Sources};
+use tfhint_analyzer::Options;
+use tfhint_config::{Applicability, Disk, Extent, Sources};
 use tfhint_rules::{Selection, Settings};
 use tfhint_syntax::{File, lay_out};
 

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use tfhint_analyzer::{Folder, Sources, is_local};
+use tfhint_config::{Folder, Sources, is_local};
 
 use crate::module::{LegacyModule, Unreadable};
 

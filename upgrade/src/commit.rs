@@ -3,7 +3,7 @@
 use std::io;
 use std::path::PathBuf;
 
-use tfhint_analyzer::{Disk, FileKind, FileSystem, StagedWrite};
+use tfhint_config::{Disk, FileKind, FileSystem, StagedWrite};
 
 pub struct Change {
     /// Absolute, without symbolic links.

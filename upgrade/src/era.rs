@@ -1,36 +1,37 @@
 //! Which releases from 0.12 on may have run each module.
 
-use tfhint_analyzer::{Dialect, FileKind, Folder};
+use tfhint_config::language::Dialect;
+use tfhint_config::{FileKind, Folder};
 use tfhint_providers::Constraints;
 use tfhint_syntax::{Block, Call};
 
 use crate::calls::Calls;
-use crate::release::Release;
+use crate::release::MinorRelease;
 
 /// Functions that are common in modules, each with its first release.
-const FUNCTIONS: [(&str, Release); 11] = [
-    ("sum", Release::new(0, 13)),
-    ("alltrue", Release::new(0, 14)),
-    ("anytrue", Release::new(0, 14)),
-    ("defaults", Release::new(0, 14)),
-    ("optional", Release::new(0, 14)),
-    ("nonsensitive", Release::new(0, 15)),
-    ("one", Release::new(0, 15)),
-    ("sensitive", Release::new(0, 15)),
-    ("endswith", Release::new(1, 3)),
-    ("startswith", Release::new(1, 3)),
-    ("strcontains", Release::new(1, 5)),
+const FUNCTIONS: [(&str, MinorRelease); 11] = [
+    ("sum", MinorRelease::new(0, 13)),
+    ("alltrue", MinorRelease::new(0, 14)),
+    ("anytrue", MinorRelease::new(0, 14)),
+    ("defaults", MinorRelease::new(0, 14)),
+    ("optional", MinorRelease::new(0, 14)),
+    ("nonsensitive", MinorRelease::new(0, 15)),
+    ("one", MinorRelease::new(0, 15)),
+    ("sensitive", MinorRelease::new(0, 15)),
+    ("endswith", MinorRelease::new(1, 3)),
+    ("startswith", MinorRelease::new(1, 3)),
+    ("strcontains", MinorRelease::new(1, 5)),
 ];
 
 /// A range of releases.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Era {
-    pub(crate) oldest: Release,
-    pub(crate) newest: Release,
+    pub(crate) oldest: MinorRelease,
+    pub(crate) newest: MinorRelease,
 }
 
 impl Era {
-    const ANY: Self = Self { oldest: Release::NEW_LANGUAGE, newest: Release::CURRENT };
+    const ANY: Self = Self { oldest: MinorRelease::NEW_LANGUAGE, newest: MinorRelease::CURRENT };
 
     /// By the module's `required_version`, and by what it uses.
     pub(crate) fn of(folder: &Folder) -> Self {
@@ -41,8 +42,10 @@ impl Era {
             .filter_map(|block| block.body().attribute("required_version")?.value().as_string())
             .flat_map(Constraints::parse_core)
             .for_each(|more| constraints.require(&more));
-        let allowed: Vec<_> = Release::all()
-            .filter(|release| *release > Release::LEGACY && release.is_allowed_by(&constraints))
+        let allowed: Vec<_> = MinorRelease::all()
+            .filter(|release| {
+                *release > MinorRelease::LEGACY && release.is_allowed_by(&constraints)
+            })
             .collect();
         let declared = match (allowed.first(), allowed.last()) {
             (Some(&oldest), Some(&newest)) => Self { oldest, newest },
@@ -53,15 +56,19 @@ impl Era {
         let functions = nodes.filter_map(Call::cast).filter_map(|call| {
             Some(FUNCTIONS.iter().find(|(name, _)| *name == call.function())?.1)
         });
-        let lock_file = folder.of_kind(FileKind::Lock).map(|_| Release::new(0, 14));
-        let tofu = (folder.dialect == Dialect::Tofu).then_some(Release::new(1, 6));
+        let lock_file = folder.of_kind(FileKind::Lock).map(|_| MinorRelease::new(0, 14));
+        let tofu = (folder.dialect == Dialect::Tofu).then_some(MinorRelease::new(1, 6));
         let used = blocks().filter_map(first_release).chain(functions).chain(lock_file).chain(tofu);
         used.fold(declared, |era, oldest| era.within(Self { oldest, ..Self::ANY }))
     }
 
     /// One for each folder. A module runs under the same release as its callers and callees.
-    pub(crate) fn of_all(folders: &[Folder], calls: &Calls, from: Option<Release>) -> Vec<Self> {
-        if let Some(release) = from.filter(|from| *from > Release::LEGACY) {
+    pub(crate) fn of_all(
+        folders: &[Folder],
+        calls: &Calls,
+        from: Option<MinorRelease>,
+    ) -> Vec<Self> {
+        if let Some(release) = from.filter(|from| *from > MinorRelease::LEGACY) {
             return vec![Self { oldest: release, newest: release }; folders.len()];
         }
         let mut eras: Vec<_> = folders.iter().map(Self::of).collect();
@@ -86,17 +93,17 @@ impl Era {
         if oldest <= newest { Self { oldest, newest } } else { self }
     }
 
-    pub(crate) fn is_before(self, release: Release) -> bool {
+    pub(crate) fn is_before(self, release: MinorRelease) -> bool {
         self.newest < release
     }
 
-    pub(crate) fn may_be_before(self, release: Release) -> bool {
+    pub(crate) fn may_be_before(self, release: MinorRelease) -> bool {
         self.oldest < release
     }
 }
 
 /// The first release that reads a top-level block, if that came after 0.12.
-fn first_release(block: Block<'_>) -> Option<Release> {
+fn first_release(block: Block<'_>) -> Option<MinorRelease> {
     let has = |name| block.body().attribute(name).is_some();
     let names_source = |settings: Block<'_>| {
         let entries = settings.body().attributes().filter_map(|entry| entry.value().as_object());
@@ -113,5 +120,5 @@ fn first_release(block: Block<'_>) -> Option<Release> {
         "check" | "import" | "removed" | "ephemeral" | "action" => (1, 5),
         _ => return None,
     };
-    Some(Release::new(major, minor))
+    Some(MinorRelease::new(major, minor))
 }

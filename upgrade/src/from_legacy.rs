@@ -3,18 +3,19 @@
 use std::collections::{BTreeMap, BTreeSet, HashSet};
 use std::path::{Path, PathBuf};
 
-use tfhint_analyzer::{
-    Diagnostic, Failures, Folder, Location, Role, Severity, SourceFile, Sources,
-};
+use tfhint_config::{Diagnostic, Failures, Folder, Location, Role, Severity, SourceFile, Sources};
 use tfhint_syntax::{File, Span, TextEdit, TokenKind, apply_edits, format};
 
 use crate::calls::reachable;
-use crate::dialect::{self, Decision, Evidence, Verdict};
+use crate::dialect::decision::{Decision, Evidence};
+use crate::dialect::{Verdict, differences};
 use crate::era::Era;
 use crate::module::{self, LegacyModule, Unreadable};
+use crate::names::NOT_UPGRADED;
+use crate::request::Request;
 use crate::schemas::Layouts;
+use crate::todo;
 use crate::translate::Translation;
-use crate::{NOT_UPGRADED, Plan, todo};
 
 /// New content by real path.
 pub(crate) type Contents = BTreeMap<PathBuf, Vec<u8>>;
@@ -31,8 +32,8 @@ pub(crate) struct FirstStep {
     pub(crate) failures: Failures,
 }
 
-pub(crate) fn first_step(sources: &Sources<'_>, plan: &Plan<'_>) -> FirstStep {
-    let Plan { options, preferences, from, .. } = *plan;
+pub(crate) fn first_step(sources: &Sources<'_>, request: &Request<'_>) -> FirstStep {
+    let Request { options, preferences, from, .. } = *request;
     let (folders, failures) = (sources.folders(), Failures::default());
     let (modules, layouts) = (&module::read_all(sources), &Layouts::new(&options.schemas));
     let evidence = Evidence { sources, modules, layouts, options, preferences, from };
@@ -51,7 +52,7 @@ pub(crate) fn first_step(sources: &Sources<'_>, plan: &Plan<'_>) -> FirstStep {
 /// A TODO for each argument of `source` that says something else in its translation `text`.
 pub(crate) fn differences(source: &SourceFile, text: &str) -> Vec<TextEdit> {
     let Ok(translated) = finished(source, text, []) else { return Vec::new() };
-    dialect::mark_differences(&source.file, &File::parse(source.file.path(), translated))
+    differences::mark_differences(&source.file, &File::parse(source.file.path(), translated))
 }
 
 impl FirstStep {
@@ -147,7 +148,7 @@ impl FirstStep {
         for ((source, text), original) in
             translation.files.iter().zip(module.files.iter().chain(&module.variable_files))
         {
-            let is_values = source.kind == tfhint_analyzer::FileKind::Variables;
+            let is_values = source.kind == tfhint_config::FileKind::Variables;
             let inner = original.body.nodes().flat_map(|item| item.value.comments());
             let problem = match finished(source, text, original.body.comments().cloned().chain(inner)) {
                 Ok(content) if content == source.file.bytes() => continue,

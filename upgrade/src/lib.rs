@@ -12,8 +12,11 @@ mod from_legacy;
 mod layout;
 mod legacy;
 mod module;
+mod names;
 mod old_modules;
+mod provider_sources;
 mod release;
+mod request;
 mod run;
 mod schemas;
 mod todo;
@@ -23,10 +26,6 @@ mod write;
 pub use commit::{Change, Group, WriteFailure};
 pub use dialect::Verdict;
 pub use old_modules::{OldModules, asks_for_upgrade, fix, lint};
-pub use release::{Release, UnknownRelease};
-pub use run::{LEGACY_SYNTAX_RULES, Plan, Upgrade};
-
-/// The rule name of a place that is marked for a person to decide.
-const UPGRADE_TODO: &str = "upgrade-todo";
-/// The rule name of a file or a module that was left as it is.
-const NOT_UPGRADED: &str = "not-upgraded";
+pub use release::{MinorRelease, UnknownRelease};
+pub use request::Request;
+pub use run::{LEGACY_SYNTAX_RULES, Upgrade};

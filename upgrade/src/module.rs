@@ -5,11 +5,11 @@ use std::path::Path;
 
 use petgraph::unionfind::UnionFind;
 use rustc_hash::FxHashMap;
-use tfhint_analyzer::{FileKind, Folder, Location, SourceFile, Sources, language};
+use tfhint_config::{FileKind, Folder, Location, SourceFile, Sources, language};
 use tfhint_syntax::{Block, File, Name, Span};
 
-use crate::dialect::is_plainly_current;
-use crate::legacy::{self, Body, Item, Value};
+use crate::legacy::parser::parse;
+use crate::legacy::tree::{Body, Item, Value};
 
 pub(crate) struct LegacyFile<'a> {
     /// The same for every link to one file.
@@ -60,7 +60,7 @@ pub(crate) fn read_all<'a>(sources: &'a Sources<'_>) -> Vec<Result<LegacyModule<
             .ok_or_else(|| {
                 unreadable(Span::empty(0), "the file is not UTF-8, or is too large".into())
             })?;
-        let body = legacy::parse(text).map_err(|error| unreadable(error.span, error.message))?;
+        let body = parse(text).map_err(|error| unreadable(error.span, error.message))?;
         let next = ids.len();
         Ok(LegacyFile { id: *ids.entry(&source.real_path).or_insert(next), source, body })
     };
@@ -158,4 +158,10 @@ impl LegacyModule<'_> {
             .find(|block| block.is(keyword) && block.labels().map(Name::text).eq(labels.split('.')))
             .map(Block::body)
     }
+}
+
+/// Whether the module has an expression outside quotes, so that there is no need to read it as 0.11.
+pub(crate) fn is_plainly_current(folder: &Folder) -> bool {
+    folder.configuration().all(|source| source.file.errors().is_empty())
+        && folder.configuration().any(|source| source.file.has_modern_syntax())
 }

@@ -6,17 +6,18 @@
 use std::collections::{HashMap, HashSet};
 use std::path::{Path, PathBuf};
 
-use tfhint_analyzer::{
-    Applicability, Diagnostic, Failures, Folder, Options, Preferences, Report, Role, SourceFile,
-    Sources,
+use tfhint_analyzer::{Options, Report};
+use tfhint_config::{
+    Applicability, Diagnostic, Failures, Folder, Preferences, Role, SourceFile, Sources,
 };
 use tfhint_rules::{Fixed, Settings};
 use tfhint_syntax::{File, format, lay_out};
 
 use crate::calls::reachable;
-use crate::dialect::{self, Decision, Evidence, Verdict};
+use crate::dialect::decision::{Decision, Evidence};
+use crate::dialect::{self, Verdict};
 use crate::from_legacy::differences;
-use crate::module;
+use crate::module::{self, is_plainly_current};
 use crate::schemas::Layouts;
 
 const COMMAND: &str = "`tfhint upgrade`";
@@ -81,7 +82,7 @@ impl OldModules {
             folder.role == Role::Checked
                 && folder.is_module()
                 && matters(folder)
-                && !dialect::is_plainly_current(folder)
+                && !is_plainly_current(folder)
         };
         if !sources.folders().iter().any(is_suspect) {
             return Self::default();

@@ -9,7 +9,7 @@ use tfhint_providers::{Constraints, Version};
 const LAST_PATCH: u64 = 40;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub struct Release {
+pub struct MinorRelease {
     major: u64,
     minor: u64,
 }
@@ -17,12 +17,12 @@ pub struct Release {
 #[derive(Debug, thiserror::Error)]
 #[error(
     "expected a release of Terraform from {} to {}, such as 0.12",
-    Release::LEGACY,
-    Release::CURRENT
+    MinorRelease::LEGACY,
+    MinorRelease::CURRENT
 )]
 pub struct UnknownRelease;
 
-impl Release {
+impl MinorRelease {
     /// The last release with the old language.
     pub const LEGACY: Self = Self::new(0, 11);
     pub const CURRENT: Self = Self::new(1, 15);
@@ -64,7 +64,7 @@ impl Release {
     }
 }
 
-impl FromStr for Release {
+impl FromStr for MinorRelease {
     type Err = UnknownRelease;
 
     fn from_str(text: &str) -> Result<Self, UnknownRelease> {
@@ -75,7 +75,7 @@ impl FromStr for Release {
     }
 }
 
-impl fmt::Display for Release {
+impl fmt::Display for MinorRelease {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(formatter, "{}.{}", self.major, self.minor)
     }

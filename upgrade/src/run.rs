@@ -4,20 +4,29 @@ use std::collections::{BTreeMap, BTreeSet, HashMap};
 use std::path::{Path, PathBuf};
 
 use petgraph::unionfind::UnionFind;
-use tfhint_analyzer::{
-    Applicability, Diagnostic, Extent, Failures, FileSystem, Location, Module, Options, Overlay,
-    Preferences, Project, ReadFailure, Report, Severity, Sources,
+use tfhint_analyzer::{Options, Project, Report};
+use tfhint_config::{
+    Applicability, Diagnostic, Failures, Location, Module, Overlay, ReadFailure, Severity, Sources,
 };
 use tfhint_rules::{Selection, Settings, fix, lint};
 use tfhint_syntax::{File, Span, apply_edits, format, lay_out};
 
 use crate::commit::{Change, Group};
-use crate::current::{self, Edits};
-use crate::dialect::{LATE_ERRORS, Verdict};
+use crate::current::edits::Edits;
+use crate::current::values::samples::Samples;
+use crate::current::values::{self, NEW_CONVERSIONS};
+use crate::current::{
+    defaults, null_resource, providers, removed, required_version, sensitive, settings,
+    template_file, templates,
+};
+use crate::dialect::Verdict;
+use crate::dialect::decision::LATE_ERRORS;
 use crate::era::Era;
 use crate::from_legacy::{Contents, first_step};
-use crate::release::Release;
-use crate::{NOT_UPGRADED, UPGRADE_TODO, todo};
+use crate::names::{NOT_UPGRADED, UPGRADE_TODO};
+use crate::release::MinorRelease;
+use crate::request::Request;
+use crate::todo;
 
 /// The lint rules whose safe fixes replace old syntax.
 pub const LEGACY_SYNTAX_RULES: [&str; 8] = [
@@ -31,20 +40,6 @@ pub const LEGACY_SYNTAX_RULES: [&str; 8] = [
     "splat-then-index",
 ];
 
-/// What to upgrade, and how far.
-pub struct Plan<'a> {
-    pub paths: &'a [PathBuf],
-    /// The real paths of folders that count as part of the project, repositories or not.
-    pub workspace: &'a [PathBuf],
-    pub preferences: &'a dyn Preferences,
-    pub options: &'a Options,
-    /// The release that all the modules are for, in place of the evidence.
-    pub from: Option<Release>,
-    pub to: Release,
-    pub to_templatefile: bool,
-    pub to_terraform_data: bool,
-}
-
 /// A finished upgrade, of which nothing is written yet.
 pub struct Upgrade {
     /// By folder.
@@ -56,18 +51,13 @@ pub struct Upgrade {
     /// The content before the upgrade, of each file in `result` that existed.
     originals: HashMap<PathBuf, Vec<u8>>,
     /// By folder, the oldest release that can read a module, where the upgrade has changed that.
-    needed: HashMap<PathBuf, Release>,
+    needed: HashMap<PathBuf, MinorRelease>,
     diagnostics: Vec<Diagnostic>,
     /// Nothing is written for these modules, or for those linked to them.
     failures: Failures,
 }
 
-impl Plan<'_> {
-    pub fn load<'d>(&self, disk: &'d dyn FileSystem) -> Result<Sources<'d>, ReadFailure> {
-        let extent = Extent::TreeWithCallers;
-        Sources::load_within(disk, self.paths, extent, self.workspace, self.preferences)
-    }
-
+impl Request<'_> {
     /// Reports only what Terraform would refuse.
     fn validate(&self, sources: &Sources<'_>) -> Report {
         lint(
@@ -88,7 +78,7 @@ impl Plan<'_> {
         let legacy = first.verdicts.iter().filter(|(_, verdict)| **verdict == Verdict::Legacy);
         let files = sources.folders().iter().flat_map(|folder| &folder.files);
         let mut upgrade = Upgrade {
-            needed: legacy.map(|(path, _)| (path.clone(), Release::NEW_LANGUAGE)).collect(),
+            needed: legacy.map(|(path, _)| (path.clone(), MinorRelease::NEW_LANGUAGE)).collect(),
             verdicts: first.verdicts,
             without_schema: first.without_schema,
             result: Overlay(unsaved.0.clone().into_iter().chain(first.contents).collect()),
@@ -118,49 +108,49 @@ impl Plan<'_> {
         let is_translated = |folder: &Path| verdicts.get(folder) == Some(&Verdict::Legacy);
 
         upgrade.edit(self, |project, module, edits| {
-            current::replace_removed(module, edits);
-            current::update_settings(module, target, edits);
+            removed::replace_removed(module, edits);
+            settings::update_settings(module, target, edits);
             if !is_translated(&module.folder.path) {
-                current::check_callees(project, module, era(module), target, edits);
+                required_version::check_callees(project, module, era(module), target, edits);
             }
         })?;
-        if target >= Release::OPTIONAL_ATTRIBUTES {
-            upgrade.edit(self, current::replace_defaults)?;
+        if target >= MinorRelease::OPTIONAL_ATTRIBUTES {
+            upgrade.edit(self, defaults::replace_defaults)?;
         }
         if self.to_templatefile {
-            upgrade.edit(self, current::to_templatefile)?;
+            upgrade.edit(self, template_file::to_templatefile)?;
         }
         if self.to_terraform_data {
-            upgrade.edit(self, current::to_terraform_data)?;
+            upgrade.edit(self, null_resource::to_terraform_data)?;
         }
-        if target >= Release::PROVIDER_SOURCES {
+        if target >= MinorRelease::PROVIDER_SOURCES {
             upgrade.edit(self, |project, module, edits| {
-                current::declare_providers(project, module, era(module), target, edits);
+                providers::declare_providers(project, module, era(module), target, edits);
             })?;
         }
         let needed = upgrade.needed.clone();
         upgrade.edit(self, |project, module, edits| {
-            if target >= Release::WITHOUT_OLD_SYNTAX {
-                current::check_templates(project, module, edits);
+            if target >= MinorRelease::WITHOUT_OLD_SYNTAX {
+                templates::check_templates(project, module, edits);
             }
-            if target >= Release::SENSITIVE_VALUES {
+            if target >= MinorRelease::SENSITIVE_VALUES {
                 let schemas = &self.options.schemas;
-                current::declare_sensitive(project, module, schemas, era(module), edits);
+                sensitive::declare_sensitive(project, module, schemas, era(module), edits);
             }
             let needed = needed.get(&module.folder.path).copied();
-            current::require_version(project, module, needed, target, edits);
+            required_version::require_version(project, module, needed, target, edits);
         })?;
         // Evaluation and the rules pass over a module whose `required_version` still asks for 0.11.
         let may_change = |folder: &Path| {
             !is_translated(folder)
-                && eras.get(folder).is_some_and(|era| era.may_be_before(current::NEW_CONVERSIONS))
+                && eras.get(folder).is_some_and(|era| era.may_be_before(NEW_CONVERSIONS))
         };
         if verdicts.keys().any(|folder| may_change(folder)) {
             upgrade.edit_project(self, |project, each_module| {
-                let samples = current::Samples::new(project);
+                let samples = Samples::new(project);
                 each_module(&mut |module, edits| {
                     if may_change(&module.folder.path) {
-                        current::keep_values(&samples, module, era(module), target, edits);
+                        values::keep_values(&samples, module, era(module), target, edits);
                     }
                 });
             })?;
@@ -190,10 +180,10 @@ impl Upgrade {
     /// Runs one step on every module that is being upgraded.
     fn edit(
         &mut self,
-        plan: &Plan<'_>,
+        request: &Request<'_>,
         mut step: impl for<'a> FnMut(&Project<'a>, &Module<'a>, &mut Edits),
     ) -> Result<(), ReadFailure> {
-        self.edit_project(plan, |project, each_module| {
+        self.edit_project(request, |project, each_module| {
             each_module(&mut |module, edits| step(project, module, edits));
         })
     }
@@ -201,11 +191,11 @@ impl Upgrade {
     /// As [`Upgrade::edit`], for a step that first learns something about the whole project.
     fn edit_project(
         &mut self,
-        plan: &Plan<'_>,
+        request: &Request<'_>,
         work: impl for<'a> FnOnce(&Project<'a>, &mut EachModule<'_, 'a>),
     ) -> Result<(), ReadFailure> {
-        let sources = plan.load(&self.result)?;
-        let project = Project::new(&sources, plan.options);
+        let sources = request.load(&self.result)?;
+        let project = Project::new(&sources, &request.options.schemas);
         let mut edited = Vec::new();
         work(&project, &mut |step| {
             for module in project.modules().iter().filter(|m| self.is_upgraded(&m.folder.path)) {
@@ -244,11 +234,11 @@ impl Upgrade {
         Ok(())
     }
 
-    fn fix_syntax(&mut self, plan: &Plan<'_>) -> Result<(), ReadFailure> {
-        let mut sources = plan.load(&self.result)?;
+    fn fix_syntax(&mut self, request: &Request<'_>) -> Result<(), ReadFailure> {
+        let mut sources = request.load(&self.result)?;
         let selection = Selection::matching(|rule| LEGACY_SYNTAX_RULES.contains(&rule.name));
         let mut changes =
-            fix(&mut sources, plan.options, &Settings::fixed(selection), Applicability::Safe)
+            fix(&mut sources, request.options, &Settings::fixed(selection), Applicability::Safe)
                 .changes;
         drop(sources);
         changes.retain(|_, change| self.is_upgraded(folder_of(change.original.path())));
@@ -261,12 +251,12 @@ impl Upgrade {
     }
 
     /// Marks what today's Terraform would still refuse.
-    fn mark_errors(&mut self, plan: &Plan<'_>) -> Result<(), ReadFailure> {
+    fn mark_errors(&mut self, request: &Request<'_>) -> Result<(), ReadFailure> {
         let mut remaining: HashMap<PathBuf, Vec<Diagnostic>> = HashMap::new();
-        for error in plan.validate(&plan.load(&self.result)?).diagnostics {
+        for error in request.validate(&request.load(&self.result)?).diagnostics {
             let folder = folder_of(&error.location.path);
             // An earlier target takes some of it, and another version of a provider may.
-            let is_certain = plan.to == Release::CURRENT
+            let is_certain = request.to == MinorRelease::CURRENT
                 && (error.severity == Severity::Error || LATE_ERRORS.contains(&error.rule));
             if is_certain || self.verdicts.get(folder) == Some(&Verdict::Legacy) {
                 remaining.entry(folder.to_owned()).or_default().push(error);
@@ -276,7 +266,7 @@ impl Upgrade {
             return Ok(());
         }
         let verdicts = self.verdicts.clone();
-        self.edit(plan, |project, module, edits| {
+        self.edit(request, |project, module, edits| {
             let is_legacy = verdicts.get(&module.folder.path) == Some(&Verdict::Legacy);
             for error in remaining.get(&module.folder.path).into_iter().flatten() {
                 let Location { path, span } = &error.location;
@@ -295,8 +285,8 @@ impl Upgrade {
 
     /// What was left undone or must be decided, and the errors that remain.
     /// `sources` are loaded from [`Upgrade::result`].
-    pub fn report(&self, plan: &Plan<'_>, sources: &Sources<'_>) -> Report {
-        let mut report = plan.validate(sources);
+    pub fn report(&self, request: &Request<'_>, sources: &Sources<'_>) -> Report {
+        let mut report = request.validate(sources);
         report.diagnostics.retain(|found| self.is_upgraded(folder_of(&found.location.path)));
         report.diagnostics.extend(self.diagnostics.iter().cloned());
         for file in self.changed().filter_map(|path| sources.file(path)) {
@@ -310,8 +300,8 @@ impl Upgrade {
 
     /// The changes, in groups that only make sense whole: a caller's arguments are written for the
     /// types that its callee was given.
-    pub fn groups(&self, plan: &Plan<'_>, sources: &Sources<'_>) -> Vec<Group> {
-        let project = Project::new(sources, plan.options);
+    pub fn groups(&self, request: &Request<'_>, sources: &Sources<'_>) -> Vec<Group> {
+        let project = Project::new(sources, &request.options.schemas);
         let mut sets = UnionFind::new(project.modules().len());
         let mut owners: HashMap<&Path, usize> = HashMap::new();
         for (index, module) in project.modules().iter().enumerate() {
@@ -410,7 +400,7 @@ fn applied(sources: &Sources<'_>, edits: &Edits) -> Result<Contents, Box<Diagnos
 
 #[cfg(test)]
 mod tests {
-    use tfhint_analyzer::Dialect;
+    use tfhint_config::language::Dialect;
 
     use super::*;
 
@@ -423,26 +413,26 @@ mod tests {
             std::fs::create_dir(root.path().join(name)).expect("a folder");
             std::fs::write(root.path().join(name).join("main.tf"), text).expect("a file");
         }
-        let plan = Plan {
+        let request = Request {
             paths: &[root.path().to_owned()],
             workspace: &[],
             preferences: &None::<Dialect>,
             options: &Options::default(),
             from: None,
-            to: Release::CURRENT,
+            to: MinorRelease::CURRENT,
             to_templatefile: false,
             to_terraform_data: false,
         };
-        let mut upgrade = plan.run().expect("an upgrade");
+        let mut upgrade = request.run().expect("an upgrade");
         let step = |_: &Project<'_>, module: &Module<'_>, _: &mut Edits| {
             assert!(!module.folder.path.ends_with("bad"), "a bug");
         };
-        upgrade.edit(&plan, step).expect("a step");
+        upgrade.edit(&request, step).expect("a step");
 
-        let sources = plan.load(&upgrade.result).expect("the result");
-        let failures = upgrade.report(&plan, &sources).failures;
+        let sources = request.load(&upgrade.result).expect("the result");
+        let failures = upgrade.report(&request, &sources).failures;
         assert!(matches!(&failures[..], [(folder, _)] if folder.ends_with("bad")));
-        let groups = upgrade.groups(&plan, &sources);
+        let groups = upgrade.groups(&request, &sources);
         assert!(
             matches!(&groups[..], [only] if folder_of(&only.changes[0].path).ends_with("good"))
         );

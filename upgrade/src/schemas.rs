@@ -12,10 +12,10 @@ use tfhint_providers::{
 };
 use tfhint_values::{Type, TypeKind};
 
-use crate::current::known_source;
 use crate::layout::{Blocks, Field, Layout, Nesting, Presence, Slot};
-use crate::legacy::{Item, Value};
+use crate::legacy::tree::{Item, Value};
 use crate::module::LegacyModule;
+use crate::provider_sources::known_source;
 
 /// A module's folder and the name of a provider in it.
 type ProviderUse = (usize, String);

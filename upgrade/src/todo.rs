@@ -1,9 +1,9 @@
 //! The comments that mark what a person must decide.
 
-use tfhint_analyzer::{Diagnostic, Location, Severity};
+use tfhint_config::{Diagnostic, Location, Severity};
 use tfhint_syntax::{File, TextEdit, TokenKind};
 
-use crate::UPGRADE_TODO;
+use crate::names::UPGRADE_TODO;
 
 const MARKER: &str = "# TF-UPGRADE-TODO: ";
 /// Starts the further lines of a long comment.

@@ -1,7 +1,11 @@
 //! `value.name` and `value[key]`.
 
+use crate::error::{Error, ErrorKind};
+use crate::marks::Marks;
+use crate::suggest::did_you_mean;
 use crate::text::{counted, normalized, quoted};
-use crate::{Error, ErrorKind, Marks, Type, TypeKind, Value, did_you_mean};
+use crate::types::{Type, TypeKind};
+use crate::value::Value;
 
 impl Value {
     pub fn attribute(&self, name: &str) -> Result<Self, Error> {

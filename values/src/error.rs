@@ -1,4 +1,4 @@
-use crate::NumberError;
+use crate::number::NumberError;
 
 /// Why an operation or a function has no result.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]

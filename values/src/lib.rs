@@ -16,11 +16,14 @@ mod text;
 mod types;
 mod value;
 
-pub use convert::{Constraint, ConversionError, PathStep, unify};
+pub use convert::constraint::Constraint;
+pub use convert::error::{ConversionError, PathStep};
+pub use convert::unify::unify;
 pub use error::{Error, ErrorKind};
 pub use marks::Marks;
 pub use number::{Number, NumberError};
 pub use suggest::{closest, did_you_mean};
 pub use text::is_printable;
 pub use types::{ObjectType, Type, TypeKind};
-pub use value::{Bound, Refinement, Value, ValueKind};
+pub use value::refinement::{Bound, Refinement};
+pub use value::{Value, ValueKind};

@@ -1,6 +1,11 @@
 //! The operators of the language. In an error, argument 0 is the left operand and 1 the right.
 
-use crate::{Bound, Error, Marks, Number, NumberError, Refinement, Type, Value};
+use crate::error::Error;
+use crate::marks::Marks;
+use crate::number::{Number, NumberError};
+use crate::types::Type;
+use crate::value::Value;
+use crate::value::refinement::{Bound, Refinement};
 
 /// Converts an operand to the type that its operator takes. The result may be null.
 pub fn operand(value: &Value, ty: &Type, position: usize) -> Result<Value, Error> {

@@ -2,8 +2,10 @@
 
 use std::fmt::{self, Formatter};
 
+use crate::marks::Marks;
 use crate::text::quoted;
-use crate::{Marks, Type, TypeKind, Value, ValueKind};
+use crate::types::{Type, TypeKind};
+use crate::value::{Value, ValueKind};
 
 /// Sensitive and ephemeral parts are never written.
 impl fmt::Display for Value {

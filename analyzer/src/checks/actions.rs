@@ -1,14 +1,13 @@
 //! `action_trigger` blocks.
 
+use tfhint_config::language::{Address, Feature, Mode};
+use tfhint_config::names::{FAILS_AT_PLAN, INVALID_ARGUMENT, INVALID_REFERENCE};
+use tfhint_config::{Declaration, Diagnostic, Findings, Module, StaticPath, Subject};
 use tfhint_syntax::{Block, Expr};
 
 use super::arguments::subjects;
 use super::imports::key_advice;
-use crate::language::Feature;
-use crate::names::{FAILS_AT_PLAN, INVALID_ARGUMENT, INVALID_REFERENCE};
-use crate::{
-    Address, Declaration, Diagnostic, Findings, Mode, Module, Project, StaticPath, Subject,
-};
+use crate::project::Project;
 
 const EVENTS: [&str; 4] = ["before_create", "after_create", "before_update", "after_update"];
 const DESTROY_EVENTS: [&str; 2] = ["before_destroy", "after_destroy"];

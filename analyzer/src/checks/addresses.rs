@@ -1,13 +1,15 @@
 //! `moved` and `removed` blocks.
 
 use rustc_hash::FxHashMap;
+use tfhint_config::language::{Dialect, Mode};
+use tfhint_config::names::{FAILS_AT_PLAN, INVALID_ARGUMENT, INVALID_BLOCK};
+use tfhint_config::{
+    Declaration, Findings, Lookup, Module, ObjectPath, RESERVED_TYPES, Repetition, Segment,
+    StaticPath,
+};
 use tfhint_syntax::Expr;
 
-use crate::names::{FAILS_AT_PLAN, INVALID_ARGUMENT, INVALID_BLOCK};
-use crate::target::{Lookup, RESERVED_TYPES, Target};
-use crate::{
-    Declaration, Dialect, Findings, Mode, Module, Project, Repetition, Segment, StaticPath,
-};
+use crate::project::Project;
 
 pub(super) fn check<'a>(project: &Project<'a>, module: &Module<'a>, findings: &mut Findings) {
     let mut check = Check { project, module, findings, moves: FxHashMap::default() };
@@ -24,7 +26,7 @@ struct Check<'c, 'a> {
     project: &'c Project<'a>,
     module: &'c Module<'a>,
     findings: &'c mut Findings,
-    moves: FxHashMap<Target<'a>, (Target<'a>, Expr<'a>)>,
+    moves: FxHashMap<ObjectPath<'a>, (ObjectPath<'a>, Expr<'a>)>,
 }
 
 /// The address in the argument `name` of a `moved`, `removed` or `import` block.
@@ -33,13 +35,13 @@ pub(super) fn target<'a>(
     declaration: &Declaration<'a>,
     name: &str,
     findings: &mut Findings,
-) -> Option<(Target<'a>, Expr<'a>)> {
+) -> Option<(ObjectPath<'a>, Expr<'a>)> {
     let value = declaration.content.value(name)?;
     // Terraform takes a computed key only in an import with `for_each`.
     let may_compute = declaration.keyword() == "import"
         && (declaration.meta_argument("for_each").is_some()
             || module.dialect().accepts(Dialect::Tofu));
-    let target = Target::of(value).filter(|target| may_compute || target.is_constant());
+    let target = ObjectPath::of(value).filter(|target| may_compute || target.is_constant());
     if target.is_none() {
         findings
             .error(INVALID_ARGUMENT, value, "This is not the address of a resource or module")
@@ -58,7 +60,7 @@ impl<'a> Check<'_, 'a> {
         &mut self,
         declaration: &Declaration<'a>,
         name: &str,
-    ) -> Option<(Target<'a>, Expr<'a>)> {
+    ) -> Option<(ObjectPath<'a>, Expr<'a>)> {
         target(self.module, declaration, name, self.findings)
     }
 
@@ -72,7 +74,7 @@ impl<'a> Check<'_, 'a> {
         else {
             return;
         };
-        let is_ephemeral = |target: &Target<'_>| {
+        let is_ephemeral = |target: &ObjectPath<'_>| {
             target.resource.is_some_and(|(address, _)| address.mode() == Some(Mode::Ephemeral))
         };
         if is_tofu && (is_ephemeral(&from) || is_ephemeral(&to)) {

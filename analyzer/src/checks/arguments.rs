@@ -1,15 +1,16 @@
 //! Arguments that take a particular form rather than any expression.
 
+use tfhint_config::language::{Address, Dialect, Meaning, Mode};
+use tfhint_config::names::{
+    INVALID_ARGUMENT, INVALID_PROVIDER, INVALID_REFERENCE, QUOTED_KEYWORD, QUOTED_TYPE,
+};
+use tfhint_config::{
+    Findings, Location, Module, Segment, StaticPath, Subject, bare_word, provider_name,
+};
 use tfhint_providers::ProviderAddress;
 use tfhint_syntax::{Attribute, Expr, ExprKind, File, TextEdit};
 
-use crate::module::{bare_word, provider_name};
-use crate::names::{
-    INVALID_ARGUMENT, INVALID_PROVIDER, INVALID_REFERENCE, QUOTED_KEYWORD, QUOTED_TYPE,
-};
-use crate::{
-    Address, Dialect, Findings, Location, Meaning, Mode, Module, Segment, StaticPath, Subject,
-};
+use crate::interface::unquoted_type;
 
 pub(super) fn check<'a>(
     module: &Module<'a>,
@@ -57,7 +58,7 @@ pub(super) fn check<'a>(
 
 /// Reports a reference or a function call.
 pub(crate) fn check_constant(name: &str, value: Expr<'_>, findings: &mut Findings) {
-    let Some(part) = crate::first_non_constant(value) else { return };
+    let Some(part) = tfhint_config::language::first_non_constant(value) else { return };
     let what = if part.as_call().is_some() { "call a function" } else { "refer to anything" };
     let advice = match (name, part.as_variable()) {
         (_, Some(word)) if part.postfix().is_none() => format!("For text, write \"{word}\"."),
@@ -190,15 +191,6 @@ pub(super) fn check_local_name(name: &str, at: impl Into<Location>, findings: &m
     findings
         .error(INVALID_PROVIDER, at, format!("`{name}` is not a valid provider name"))
         .detail(advice);
-}
-
-/// What a type in 0.11's quotes stands for. Its lists and maps took elements of any type.
-pub(crate) fn unquoted_type(value: Expr<'_>) -> Option<&str> {
-    Some(match value.as_string().filter(|_| !value.file().is_json())? {
-        "list" => "list(any)",
-        "map" => "map(any)",
-        text => text,
-    })
 }
 
 fn quoted_type(value: Expr<'_>, findings: &mut Findings) {

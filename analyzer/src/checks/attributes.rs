@@ -1,14 +1,16 @@
 //! References to the attributes of resources, and `ignore_changes`, against schemas.
 
+use tfhint_config::language::{Address, Dialect, Meaning, is_guarded};
+use tfhint_config::names::DEPRECATED;
+use tfhint_config::{
+    Declaration, Diagnostic, Findings, Module, Reference, Repetition, Segment, Severity,
+    StaticPath, Subject,
+};
 use tfhint_syntax::{Expr, ExprKind};
 
+use super::references::{Stage, Suspect};
 use super::steps::{BadStep, follow};
-use super::{Stage, Suspect};
-use crate::names::DEPRECATED;
-use crate::{
-    Address, Declaration, Diagnostic, Dialect, Findings, Meaning, Module, Project, Reference,
-    Repetition, Segment, Severity, StaticPath, Subject, is_guarded,
-};
+use crate::project::Project;
 
 /// Adds bad attribute references to `suspects`, and the other findings to `findings`.
 pub(crate) fn check<'a>(
@@ -95,7 +97,7 @@ fn attribute_steps<'a>(
         }
         _ => return None,
     };
-    Some((crate::module::static_steps(instance).collect(), is_static))
+    Some((tfhint_config::static_steps(instance).collect(), is_static))
 }
 
 fn ignore_changes<'a>(

@@ -1,14 +1,15 @@
 //! Arguments and blocks that are fine alone, but not together or not in this block.
 
+use tfhint_config::language::{Address, Dialect, ProviderName};
+use tfhint_config::names::{
+    INVALID_ARGUMENT, INVALID_BLOCK, INVALID_PROVIDER, UNKNOWN_ARGUMENT, UNKNOWN_BLOCK,
+};
+use tfhint_config::{Declaration, Findings, Module, Subject, runs_at_destroy};
 use tfhint_providers::ProviderAddress;
 use tfhint_syntax::{Block, is_identifier};
 
 use super::arguments::check_local_name;
-use crate::module::runs_at_destroy;
-use crate::names::{
-    INVALID_ARGUMENT, INVALID_BLOCK, INVALID_PROVIDER, UNKNOWN_ARGUMENT, UNKNOWN_BLOCK,
-};
-use crate::{Address, Declaration, Dialect, Findings, Module, Project, ProviderName, Subject};
+use crate::project::Project;
 
 const REMOVED_PROVISIONERS: [&str; 4] = ["chef", "habitat", "puppet", "salt-masterless"];
 

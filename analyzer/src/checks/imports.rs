@@ -1,15 +1,17 @@
 //! `import` blocks.
 
 use rustc_hash::FxHashMap;
+use tfhint_config::language::{Address, Dialect, Mode};
+use tfhint_config::names::{
+    INVALID_ARGUMENT, INVALID_BLOCK, INVALID_PROVIDER, UNDECLARED_REFERENCE,
+};
+use tfhint_config::{
+    Declaration, Findings, Lookup, Module, ObjectPath, Repetition, Segment, Subject, provider_name,
+};
 use tfhint_syntax::Expr;
 
 use super::addresses::target;
-use crate::module::provider_name;
-use crate::names::{INVALID_ARGUMENT, INVALID_BLOCK, INVALID_PROVIDER, UNDECLARED_REFERENCE};
-use crate::target::{Lookup, Target};
-use crate::{
-    Address, Declaration, Dialect, Findings, Mode, Module, Project, Repetition, Segment, Subject,
-};
+use crate::project::Project;
 
 pub(super) fn check<'a>(project: &Project<'a>, module: &Module<'a>, findings: &mut Findings) {
     let mut imported = FxHashMap::default();
@@ -62,7 +64,7 @@ pub(super) fn check<'a>(project: &Project<'a>, module: &Module<'a>, findings: &m
         // With `for_each`, Terraform looks at the target only if there is an element.
         if import.meta_argument("for_each").is_none() {
             let may_be_generated = to.modules.is_empty();
-            check_target(project, module, (&to, at), key, may_be_generated, findings);
+            check_import_target(project, module, (&to, at), key, may_be_generated, findings);
         }
     }
 }
@@ -70,7 +72,7 @@ pub(super) fn check<'a>(project: &Project<'a>, module: &Module<'a>, findings: &m
 fn provider<'a>(
     module: &Module<'a>,
     import: &Declaration<'a>,
-    to: &Target<'a>,
+    to: &ObjectPath<'a>,
     findings: &mut Findings,
 ) {
     let (Some(written), Some((address, _))) = (import.content.attribute("provider"), to.resource)
@@ -99,10 +101,10 @@ fn provider<'a>(
 
 /// Whether `to` is declared, and takes a key such as `key`. `plan -generate-config-out` can write
 /// a block that `may_be_generated`.
-pub(crate) fn check_target<'a>(
+pub(crate) fn check_import_target<'a>(
     project: &Project<'a>,
     module: &Module<'a>,
-    (to, at): (&Target<'a>, Expr<'a>),
+    (to, at): (&ObjectPath<'a>, Expr<'a>),
     key: Option<Segment<'a>>,
     may_be_generated: bool,
     findings: &mut Findings,

@@ -2,28 +2,24 @@
 
 pub(crate) mod actions;
 mod addresses;
-mod arguments;
+pub(crate) mod arguments;
 mod attributes;
 mod blocks;
-mod calls;
-mod imports;
+pub(crate) mod imports;
+mod module_calls;
 mod providers;
-mod references;
-mod releases;
-mod settings;
+pub(crate) mod references;
+pub(crate) mod releases;
+pub(crate) mod settings;
 mod sources;
 mod static_contexts;
 mod steps;
 
-pub(crate) use arguments::{check_constant, unquoted_type};
-pub(crate) use imports::check_target as check_import_target;
-pub(crate) use providers::ProviderNeeds;
-pub(crate) use references::{Stage, Suspect};
-pub(crate) use releases::legacy_constraint;
-pub(crate) use settings::backends;
+use tfhint_config::names::FAILS_AT_PLAN;
+use tfhint_config::{Diagnostic, Findings, Module, Severity};
 
-use crate::validate::postponed;
-use crate::{Findings, Module, Project, Severity, graph};
+use crate::project::Project;
+use references::Suspect;
 
 /// Returns the bad references, whose severity depends on what the validate walk evaluates.
 pub(crate) fn run<'a>(
@@ -49,7 +45,7 @@ pub(crate) fn run<'a>(
         }
         blocks::check(project, module, declaration, findings);
         if declaration.keyword() == "module" {
-            calls::check(project, module, declaration, findings);
+            module_calls::check(project, module, declaration, findings);
         }
     }
     addresses::check(project, module, findings);
@@ -58,8 +54,8 @@ pub(crate) fn run<'a>(
     static_contexts::check(project, module, findings);
     providers::check(project, module, findings);
     settings::check(project, module, findings);
-    crate::removed_functions::check_guarded(module, findings);
-    graph::report_cycles(project, module, findings);
+    tfhint_config::obsolete::removed_functions::check_guarded(module, findings);
+    tfhint_config::report_cycles(project, module, findings);
     suspects(project, module, findings)
 }
 
@@ -71,4 +67,20 @@ pub(crate) fn suspects<'a>(
     let mut suspects = references::suspects(project, module, findings);
     attributes::check(project, module, &mut suspects, findings);
     suspects
+}
+
+/// Turns an error that `terraform validate` does not see into a warning.
+pub(crate) fn postponed(error: Diagnostic) -> Diagnostic {
+    let detail = format!(
+        "{} `terraform validate` lets this through; it fails when it is evaluated.",
+        error.detail
+    );
+    // A finding with a fix keeps the name by which the fix is selected.
+    let rule = if error.fix.is_some() { error.rule } else { FAILS_AT_PLAN };
+    Diagnostic {
+        severity: Severity::Warning,
+        rule,
+        detail: detail.trim_start().to_owned(),
+        ..error
+    }
 }

@@ -2,15 +2,18 @@
 
 use std::mem::discriminant;
 
-use tfhint_syntax::{Attribute, Call, Expr, ExprKind};
-
-use crate::diagnostic::MAX_SUGGESTIONS;
-use crate::language::Feature;
-use crate::names::{DEPRECATED, INVALID_REFERENCE, UNDECLARED_REFERENCE, UNKNOWN_OUTPUT};
-use crate::{
-    Address, Argument, Declaration, Diagnostic, Dialect, Findings, Meaning, Mode, Module, Project,
-    Reference, Repetition, Segment, Severity, Site, Subject, closest, is_guarded, is_type_keyword,
+use tfhint_config::language::{
+    Address, Dialect, Feature, Meaning, Mode, is_guarded, is_type_keyword,
 };
+use tfhint_config::names::{DEPRECATED, INVALID_REFERENCE, UNDECLARED_REFERENCE, UNKNOWN_OUTPUT};
+use tfhint_config::{
+    Argument, Declaration, Diagnostic, Findings, MAX_SUGGESTIONS, Module, Reference, Repetition,
+    Segment, Severity, Site, Subject,
+};
+use tfhint_syntax::{Attribute, Call, Expr, ExprKind};
+use tfhint_values::closest;
+
+use crate::project::Project;
 
 /// When Terraform notices a bad reference.
 #[derive(Clone, Copy, PartialEq, Eq)]

@@ -1,18 +1,19 @@
 //! Version constraints on Terraform and OpenTofu themselves, editions, experiments, and features
 //! that are newer than every release that the constraints allow.
 
+use tfhint_config::language::{BlockSpec, Dialect, FILE, Feature, is_guarded};
+use tfhint_config::names::{INVALID_ARGUMENT, INVALID_BLOCK, UNSUPPORTED_VERSION};
+use tfhint_config::{Declaration, Extent, Findings, Module, Severity};
 use tfhint_providers::{Constraints, Version};
 use tfhint_syntax::{Body, Expr, Name};
 
 use super::settings::constraints;
-use crate::language::{BlockSpec, FILE, Feature};
-use crate::names::{INVALID_ARGUMENT, INVALID_BLOCK, UNSUPPORTED_VERSION};
-use crate::{Declaration, Dialect, Extent, Findings, Module, Project, Severity, is_guarded};
+use crate::project::Project;
 
 pub(super) fn check<'a>(project: &Project<'a>, module: &Module<'a>, findings: &mut Findings) {
     let is_validating = project.sources().extent() == Extent::Configuration;
     if module.dialect() != Dialect::Tofu {
-        crate::experiments::check(project, module, findings);
+        tfhint_config::obsolete::experiments::check(project, module, findings);
         for settings in module.all("terraform") {
             terraform_settings(project, module, settings, findings);
         }
@@ -96,7 +97,7 @@ fn language_block<'a>(
                 .detail("Merge the two `compatible_with` blocks.")
                 .related(first, "constrained here");
         } else if let Some(constraint) = block.body().attribute("opentofu") {
-            super::check_constant("opentofu", constraint.value(), findings);
+            super::arguments::check_constant("opentofu", constraint.value(), findings);
             first = Some(constraint);
         }
     }

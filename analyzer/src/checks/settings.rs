@@ -1,14 +1,15 @@
 //! `terraform` blocks: backends, required providers and version constraints.
 
 use rustc_hash::FxHashMap;
+use tfhint_config::language::{Dialect, Feature};
+use tfhint_config::names::{DUPLICATE_DECLARATION, FAILS_AT_PLAN, INVALID_ARGUMENT, INVALID_BLOCK};
+use tfhint_config::{Findings, Module, Requirement, Severity, provider_name};
 use tfhint_providers::{Constraints, ProviderAddress, VersionError};
 use tfhint_syntax::{Attribute, Block, Expr, ExprKind};
+use tfhint_values::closest;
 
 use super::arguments::check_local_name;
-use crate::language::Feature;
-use crate::module::provider_name;
-use crate::names::{DUPLICATE_DECLARATION, FAILS_AT_PLAN, INVALID_ARGUMENT, INVALID_BLOCK};
-use crate::{Dialect, Findings, Module, Project, Requirement, Severity, closest};
+use crate::project::Project;
 
 const BACKENDS: [&str; 12] = [
     "local",
@@ -157,7 +158,7 @@ fn only_one(module: &Module<'_>, keywords: &[&str], findings: &mut Findings) {
 fn requirement(module: &Module<'_>, entry: Requirement<'_>, findings: &mut Findings) {
     let value = entry.0.value();
     check_local_name(entry.name(), entry.0.name(), findings);
-    if value.as_object().is_none() && crate::first_non_constant(value).is_some()
+    if value.as_object().is_none() && tfhint_config::language::first_non_constant(value).is_some()
         || matches!(value.kind(), ExprKind::Tuple(_) | ExprKind::Null | ExprKind::Bool(_))
     {
         findings
@@ -185,7 +186,7 @@ fn requirement(module: &Module<'_>, entry: Requirement<'_>, findings: &mut Findi
                 );
             }
             (Some(name @ ("source" | "version")), _) => {
-                super::check_constant(name, item.value(), findings)
+                super::arguments::check_constant(name, item.value(), findings)
             }
             (Some("configuration_aliases"), _) if item.value().as_tuple().is_none() => {
                 findings

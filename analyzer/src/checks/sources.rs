@@ -1,8 +1,7 @@
 //! The forms of a module's `source`.
 
+use tfhint_config::is_local;
 use tfhint_providers::Host;
-
-use crate::sources::is_local;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum SourceKind {

@@ -1,12 +1,12 @@
 //! Settings that are evaluated while the configuration is loaded, before any resource is read.
 
 use rustc_hash::FxHashSet;
+use tfhint_config::language::{Address, Dialect, Mode};
+use tfhint_config::names::{FAILS_AT_PLAN, INVALID_MODULE_SOURCE, INVALID_REFERENCE};
+use tfhint_config::{Declaration, Findings, Module, Reference, Subject, mentions};
 use tfhint_syntax::{Block, Expr, ExprKind};
 
-use crate::names::{FAILS_AT_PLAN, INVALID_MODULE_SOURCE, INVALID_REFERENCE};
-use crate::{
-    Address, Declaration, Dialect, Findings, Mode, Module, Project, Reference, Subject, mentions,
-};
+use crate::project::Project;
 
 const TOFU_ADVICE: &str = "OpenTofu evaluates it before it reads any resource or module output, so it can use only variables, and local values made from them.";
 

@@ -1,10 +1,9 @@
 //! The attribute names and literal indexes after a resource, against its schema.
 
+use tfhint_config::Segment;
+use tfhint_config::names::{INVALID_INDEX, UNKNOWN_ATTRIBUTE};
 use tfhint_providers::{Block, Nesting};
-use tfhint_values::{Number, Value};
-
-use crate::names::{INVALID_INDEX, UNKNOWN_ATTRIBUTE};
-use crate::{Segment, closest};
+use tfhint_values::{Number, Value, closest};
 
 pub(crate) struct BadStep {
     /// Which of the steps is at fault.

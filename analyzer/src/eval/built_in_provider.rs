@@ -4,7 +4,8 @@ use tfhint_syntax::{Expr, File, is_identifier, lay_out};
 use tfhint_values::functions::Function;
 use tfhint_values::{Error, ErrorKind, Marks, Type, Value, ValueKind, is_printable};
 
-use super::{Constant, evaluate};
+use super::evaluate;
+use super::scope::Constant;
 
 pub(super) fn call(function: &Function, arguments: &[Value]) -> Result<Value, Error> {
     let [argument] = &function.prepare(arguments)?[..] else { return Ok(Value::DYNAMIC) };

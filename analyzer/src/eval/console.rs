@@ -2,7 +2,9 @@
 
 use tfhint_syntax::{Expr, File};
 
-use super::{EvalError, EvalErrorKind, Scope, evaluate};
+use super::error::{EvalError, EvalErrorKind};
+use super::evaluate;
+use super::scope::Scope;
 
 const HELP: &str = "Each line is an expression, and the value of the last is printed.\n\
                     `type(x)` prints the type of x, and `exit` ends the input.";

@@ -21,7 +21,7 @@ pub struct EvalError<'a> {
 pub enum EvalErrorKind {
     /// Console input that does not parse.
     Syntax,
-    /// [`Scope::reference`](super::Scope::reference) knew no such name.
+    /// [`Scope::reference`](super::scope::Scope::reference) knew no such name.
     UnknownName,
     UnknownFunction,
     /// `list()` or `map()`.

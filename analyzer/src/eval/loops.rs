@@ -6,7 +6,8 @@ use std::sync::Arc;
 use tfhint_syntax::{Expr, For, Splat};
 use tfhint_values::{Marks, Refinement, Type, TypeKind, Value, unify};
 
-use super::{EvalErrorKind, Evaluator};
+use super::Evaluator;
+use super::error::EvalErrorKind;
 
 /// What the rounds of a `for` have produced so far.
 #[derive(Default)]

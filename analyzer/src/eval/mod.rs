@@ -4,26 +4,27 @@
 //! error the value is unknown, so one mistake gives one error.
 
 mod built_in_provider;
-mod calls;
-mod console;
-mod error;
+pub(crate) mod console;
+pub(crate) mod constants;
+pub(crate) mod error;
+mod function_calls;
 mod loops;
 mod operators;
-mod scope;
+pub(crate) mod scope;
 mod template_functions;
 mod templates;
 mod tofu;
 mod type_constraint;
 
+use tfhint_config::with_stack;
 use tfhint_syntax::{Expr, ExprKind, Node, ObjectItems};
 use tfhint_values::{Error, ErrorKind, Marks, Number, Type, Value};
 
+use error::{EvalError, EvalErrorKind};
+
 pub use console::Console;
-pub use error::{EvalError, EvalErrorKind};
 pub use scope::{Constant, ProviderFunction, Scope};
 pub use type_constraint::type_constraint;
-
-use crate::with_stack;
 
 /// The work that one expression may take, in units of about a quarter of a sub-expression.
 pub(crate) const WORK_BUDGET: usize = 1 << 24;

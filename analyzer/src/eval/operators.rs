@@ -5,7 +5,8 @@ use std::cmp::Ordering;
 use tfhint_syntax::{BinaryOperator, Expr, UnaryOperator};
 use tfhint_values::{Error, Marks, Number, Type, Value, operators, unify};
 
-use super::{Attempt, EvalErrorKind, Evaluator, approximate, is_type_approximate};
+use super::error::EvalErrorKind;
+use super::{Attempt, Evaluator, approximate, is_type_approximate};
 
 impl<'a> Evaluator<'a, '_> {
     pub(super) fn unary(&mut self, operator: UnaryOperator, operand: Expr<'a>) -> Value {

@@ -3,12 +3,11 @@
 use std::io;
 use std::path::{Path, PathBuf};
 
+use tfhint_config::language::{Dialect, Feature};
+use tfhint_config::{Disk, FileSystem};
 use tfhint_syntax::Expr;
 use tfhint_values::Value;
 use tfhint_values::functions::Environment;
-
-use crate::language::Feature;
-use crate::{Dialect, Disk, FileSystem};
 
 pub trait Scope<'a> {
     /// Resolves a bare name that no `for` binds. The scope may take the steps that follow `root`

@@ -2,13 +2,15 @@
 
 use std::path::PathBuf;
 
+use tfhint_config::FileSystem;
+use tfhint_config::language::Dialect;
 use tfhint_syntax::{Call, Expr, ExprKind, File, Span, is_identifier};
 use tfhint_values::functions::{self, Function};
 use tfhint_values::{Error, ErrorKind, Marks, Type, Value, did_you_mean};
 
-use super::scope::ScopeFiles;
-use super::{EvalErrorKind, Evaluator, ProviderFunction, Scope};
-use crate::{Dialect, FileSystem};
+use super::Evaluator;
+use super::error::EvalErrorKind;
+use super::scope::{ProviderFunction, Scope, ScopeFiles};
 
 /// OpenTofu's limit. Terraform lets no template render another.
 const MAX_TEMPLATE_DEPTH: usize = 1024;

@@ -3,7 +3,8 @@
 use tfhint_syntax::{Expr, For, Template, TemplatePart};
 use tfhint_values::{Marks, Refinement, Type, Value};
 
-use super::{Attempt, EvalError, Evaluator};
+use super::error::EvalError;
+use super::{Attempt, Evaluator};
 
 /// The most that Terraform remembers of the start of an unknown string.
 const LONGEST_PREFIX: usize = 128;

@@ -3,7 +3,9 @@
 use tfhint_syntax::{Call, Expr, ExprKind};
 use tfhint_values::{Constraint, Type, did_you_mean};
 
-use super::{Constant, EvalError, EvalErrorKind, evaluate};
+use super::error::{EvalError, EvalErrorKind};
+use super::evaluate;
+use super::scope::Constant;
 
 const KEYWORDS: [&str; 9] =
     ["string", "number", "bool", "any", "list", "set", "map", "object", "tuple"];
@@ -17,12 +19,12 @@ pub fn type_constraint(expr: Expr<'_>) -> (Constraint, Errors<'_>) {
     let constraint = match expr.as_variable() {
         Some("list") => Type::list(Type::DYNAMIC).into(),
         Some("map") => Type::map(Type::DYNAMIC).into(),
-        _ => read(expr, &mut errors),
+        _ => read_type(expr, &mut errors),
     };
     (constraint, errors)
 }
 
-pub(super) fn read<'a>(expr: Expr<'a>, errors: &mut Errors<'a>) -> Constraint {
+pub(super) fn read_type<'a>(expr: Expr<'a>, errors: &mut Errors<'a>) -> Constraint {
     let detail = match expr.kind() {
         ExprKind::Variable("string") => return Type::STRING.into(),
         ExprKind::Variable("number") => return Type::NUMBER.into(),
@@ -62,10 +64,12 @@ fn usage(name: &str) -> String {
 fn constructed<'a>(call: Call<'a>, errors: &mut Errors<'a>) -> Option<Constraint> {
     let [argument] = call.arguments().collect::<Vec<_>>()[..] else { return None };
     Some(match call.name().text() {
-        "list" => Constraint::collection(Type::list, read(argument, errors)),
-        "set" => Constraint::collection(Type::set, read(argument, errors)),
-        "map" => Constraint::collection(Type::map, read(argument, errors)),
-        "tuple" => Constraint::tuple(argument.as_tuple()?.map(|part| read(part, errors)).collect()),
+        "list" => Constraint::collection(Type::list, read_type(argument, errors)),
+        "set" => Constraint::collection(Type::set, read_type(argument, errors)),
+        "map" => Constraint::collection(Type::map, read_type(argument, errors)),
+        "tuple" => {
+            Constraint::tuple(argument.as_tuple()?.map(|part| read_type(part, errors)).collect())
+        }
         "object" => {
             let mut attributes = std::collections::BTreeMap::new();
             for item in argument.as_object()? {
@@ -93,9 +97,9 @@ fn constructed<'a>(call: Call<'a>, errors: &mut Errors<'a>) -> Option<Constraint
 fn attribute<'a>(expr: Expr<'a>, errors: &mut Errors<'a>) -> (Constraint, bool) {
     let optional = expr.as_call().filter(|call| call.name().text() == "optional");
     match optional.iter().flat_map(|call| call.arguments()).collect::<Vec<_>>()[..] {
-        [ty] => (read(ty, errors), true),
-        [ty, default] => (with_default(read(ty, errors), default, errors), true),
-        _ => (read(expr, errors), optional.is_some()),
+        [ty] => (read_type(ty, errors), true),
+        [ty, default] => (with_default(read_type(ty, errors), default, errors), true),
+        _ => (read_type(expr, errors), optional.is_some()),
     }
 }
 

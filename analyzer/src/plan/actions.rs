@@ -1,16 +1,17 @@
 //! The actions that the creation of an instance triggers.
 
+use tfhint_config::language::Feature;
+use tfhint_config::names::{INVALID_REFERENCE, UNKNOWN_UNTIL_APPLY};
+use tfhint_config::{Declaration, Segment, Severity, StaticPath, Subject};
 use tfhint_syntax::{Attribute, Expr};
 use tfhint_values::Type;
 
-use super::{Key, is_unknown_until_apply};
+use super::address::Key;
+use super::is_unknown_until_apply;
+use super::planner::PlanWalk;
 use crate::checks::actions::{entries, has_event, late_errors};
-use crate::language::Feature;
-use crate::names::{INVALID_REFERENCE, UNKNOWN_UNTIL_APPLY};
-use crate::validate::Walk;
-use crate::{Declaration, Segment, Severity, StaticPath, Subject};
 
-impl<'a> Walk<'_, 'a> {
+impl<'a> PlanWalk<'_, 'a> {
     pub(super) fn trigger_actions_on_create(&mut self, resource: &Declaration<'a>) {
         let triggers = resource.lifecycle.blocks_of("action_trigger");
         for trigger in triggers.filter(|&t| has_event(t, |event| event.ends_with("_create"))) {

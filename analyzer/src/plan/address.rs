@@ -3,10 +3,9 @@
 use std::fmt;
 use std::sync::Arc;
 
+use tfhint_config::language::{Address, Mode};
+use tfhint_config::{ObjectPath, Segment};
 use tfhint_values::Value;
-
-use crate::target::Target;
-use crate::{Address, Mode, Segment};
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub enum Key {
@@ -51,7 +50,7 @@ impl ModulePath {
     }
 
     /// The module that `target` names or is in, as written in this one. `None` with computed keys.
-    pub(super) fn below(&self, target: &Target<'_>) -> Option<Self> {
+    pub(super) fn below(&self, target: &ObjectPath<'_>) -> Option<Self> {
         let steps =
             target.modules.iter().map(|&(name, key)| Some((name.into(), Key::of_segment(key)?)));
         self.0.iter().cloned().map(Some).chain(steps).collect::<Option<_>>().map(Self)

@@ -1,26 +1,19 @@
 //! Explains a finding: the values involved, and the way back to where they come from.
 
+use tfhint_config::language::Address;
+use tfhint_config::{Declaration, Diagnostic, Related, Repetition, Segment, Subject, static_steps};
 use tfhint_syntax::{Expr, ExprKind};
 use tfhint_values::{Marks, Number, Value, ValueKind};
 
 use super::is_unknown_until_apply;
-use crate::eval::Scope;
-use crate::module::static_steps;
-use crate::validate::{Frame, Walk};
-use crate::{Address, Declaration, Diagnostic, Related, Repetition, Segment, Subject};
+use super::planner::PlanWalk;
+use crate::eval::error::EvalError;
+use crate::eval::scope::Scope;
+use crate::walk::{Frame, Traced};
 
 const MAX_HOPS: usize = 12;
 const MAX_VALUES: usize = 4;
 const LONGEST_VALUE: usize = 80;
-
-/// What about a value is being traced.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Trait {
-    Unknown,
-    Marked(Marks),
-    /// The value as such: the first reference is followed.
-    Any,
-}
 
 #[derive(Default)]
 pub(super) struct Trail {
@@ -29,25 +22,25 @@ pub(super) struct Trail {
     pub(super) cause: Option<String>,
 }
 
-impl Trait {
+impl Traced {
     fn is_of(self, value: &Value) -> bool {
         match self {
-            Trait::Unknown => is_unknown_until_apply(value),
-            Trait::Marked(marks) => value.deep_marks().has(marks),
-            Trait::Any => true,
+            Traced::Unknown => is_unknown_until_apply(value),
+            Traced::Marked(marks) => value.deep_marks().has(marks),
+            Traced::Any => true,
         }
     }
 }
 
-impl<'a> Walk<'_, 'a> {
+impl<'a> PlanWalk<'_, 'a> {
     /// Adds to a finding about `expr` the values it refers to, and where the one at fault comes from.
-    pub(crate) fn explain(&mut self, finding: &mut Diagnostic, expr: Expr<'a>, traced: Trait) {
+    pub(crate) fn explain(&mut self, finding: &mut Diagnostic, expr: Expr<'a>, traced: Traced) {
         let key = (finding.location.clone(), finding.rule);
-        if self.planner.as_ref().is_none_or(|planner| planner.mistake_index.contains_key(&key)) {
+        if self.pass.mistake_index.contains_key(&key) {
             return;
         }
         let mut values: Vec<String> = Vec::new();
-        for (_, whole, value) in self.references(expr).into_iter().filter(|_| traced == Trait::Any)
+        for (_, whole, value) in self.references(expr).into_iter().filter(|_| traced == Traced::Any)
         {
             let described = format!("`{}` is {}", whole.source(), brief(&value));
             values.extend(
@@ -66,7 +59,7 @@ impl<'a> Walk<'_, 'a> {
     fn references(&mut self, expr: Expr<'a>) -> Vec<(Subject<'a>, Expr<'a>, Value)> {
         let module = self.module;
         let written = expr.descendants().filter_map(|part| module.reference(part));
-        let look_up = |reference: &crate::Reference<'a>| {
+        let look_up = |reference: &tfhint_config::Reference<'a>| {
             let (mut whole, mut value) = self.reference(reference.expr.descendants().next()?)?;
             for (segment, step) in static_steps(whole) {
                 let next = match segment {
@@ -85,7 +78,7 @@ impl<'a> Walk<'_, 'a> {
         written.filter_map(look_up).collect()
     }
 
-    pub(super) fn trace(&mut self, expr: Expr<'a>, traced: Trait) -> Trail {
+    pub(super) fn trace(&mut self, expr: Expr<'a>, traced: Traced) -> Trail {
         let mut trail = Trail::default();
         let mut next = Some((self.frame.clone(), expr));
         while let Some((frame, expr)) = next.filter(|_| trail.places.len() < MAX_HOPS) {
@@ -98,7 +91,7 @@ impl<'a> Walk<'_, 'a> {
     fn hop(
         &mut self,
         expr: Expr<'a>,
-        traced: Trait,
+        traced: Traced,
         trail: &mut Trail,
     ) -> Option<(Frame<'a>, Expr<'a>)> {
         let is_named = |subject| {
@@ -113,7 +106,7 @@ impl<'a> Walk<'_, 'a> {
             .find(|(subject, _, value)| is_named(*subject) && traced.is_of(value))
         else {
             let is_cause = |name: &str| {
-                if traced == Trait::Unknown {
+                if traced == Traced::Unknown {
                     matches!(name, "timestamp" | "uuid" | "bcrypt")
                 } else {
                     name == "sensitive"
@@ -173,11 +166,11 @@ impl<'a> Walk<'_, 'a> {
         &mut self,
         variable: &Declaration<'a>,
         name: &str,
-        traced: Trait,
+        traced: Traced,
         trail: &mut Trail,
     ) -> Option<(Frame<'a>, Expr<'a>)> {
         let own_marks = self.interface.port(variable.id).map_or(Marks::NONE, |port| port.marks);
-        let is_source = matches!(traced, Trait::Marked(marks) if own_marks.has(marks));
+        let is_source = matches!(traced, Traced::Marked(marks) if own_marks.has(marks));
         let caller = self.here().caller.clone().filter(|_| !is_source);
         let input = caller.as_ref().and_then(|frame| {
             self.planner().modules[frame.instance].module[frame.owner?].input(name)
@@ -202,11 +195,11 @@ impl<'a> Walk<'_, 'a> {
         &mut self,
         target: &Declaration<'a>,
         whole: Expr<'a>,
-        traced: Trait,
+        traced: Traced,
         trail: &mut Trail,
     ) -> Option<(Frame<'a>, Expr<'a>)> {
         let is_whole = self.module.reference(whole).is_some();
-        if let (Trait::Any, true, Repetition::Count(attribute) | Repetition::ForEach(attribute)) =
+        if let (Traced::Any, true, Repetition::Count(attribute) | Repetition::ForEach(attribute)) =
             (traced, is_whole, target.repetition())
         {
             let count = self.here().keys.get(&target.id)?.as_ref()?.len();
@@ -220,7 +213,7 @@ impl<'a> Walk<'_, 'a> {
             ));
         }
         let name = self.here().path.qualify(whole.source());
-        let message = if traced == Trait::Unknown {
+        let message = if traced == Traced::Unknown {
             "this is known only after the apply"
         } else {
             "it starts here"
@@ -230,10 +223,25 @@ impl<'a> Walk<'_, 'a> {
         None
     }
 
+    pub(super) fn report_in_plan(&mut self, error: EvalError<'a>) {
+        let failed = Expr::cast(error.node);
+        let mut finding = Diagnostic::from(error);
+        if let Some(name) = failed.and_then(|failed| self.disabled_target(failed)) {
+            finding.summary = format!("`{name}` has no instances, so it cannot be indexed");
+            finding.detail = format!(
+                "Read it with `one({name}[*])`, which is null then, or put the same condition around this."
+            );
+        }
+        if let Some(failed) = failed {
+            self.explain(&mut finding, failed, Traced::Any);
+        }
+        self.findings.add(finding);
+    }
+
     /// If `failed` indexes a resource or a module call that has no instance, its name.
     pub(crate) fn disabled_target(&mut self, failed: Expr<'a>) -> Option<String> {
         let ExprKind::Index { base, .. } = failed.kind() else { return None };
-        let target = self.module.target(base).filter(|_| self.planner.is_some())?;
+        let target = self.module.target(base)?;
         self.here().keys.get(&target.id)?.as_ref()?.is_empty().then(|| target.describe())
     }
 }

@@ -1,13 +1,13 @@
 //! Conditions, once their values are known.
 
+use tfhint_config::names::{FAILED_CHECK, FAILED_CONDITION};
+use tfhint_config::{Declaration, Diagnostic, Location, Severity};
 use tfhint_syntax::Block;
 
-use super::causes::Trait;
-use crate::names::{FAILED_CHECK, FAILED_CONDITION};
-use crate::validate::Walk;
-use crate::{Declaration, Diagnostic, Location, Severity};
+use super::planner::PlanWalk;
+use crate::walk::Traced;
 
-impl<'a> Walk<'_, 'a> {
+impl<'a> PlanWalk<'_, 'a> {
     /// Reports a false condition, and returns its result if that is known.
     fn planned_condition(
         &mut self,
@@ -25,7 +25,7 @@ impl<'a> Walk<'_, 'a> {
                 rule,
                 ..verdict.report(blamed.cloned().unwrap_or(condition.into()), summary.to_owned())
             };
-            self.explain(&mut finding, condition, Trait::Any);
+            self.explain(&mut finding, condition, Traced::Any);
             self.findings.add(finding);
         }
         verdict.result

@@ -1,15 +1,16 @@
 //! Turns `count`, `for_each` and `enabled` into instances.
 
+use tfhint_config::names::{TOO_MANY_INSTANCES, UNKNOWN_UNTIL_APPLY};
+use tfhint_config::{Declaration, Repetition, Severity};
 use tfhint_syntax::Attribute;
 use tfhint_values::{Marks, Type, Value};
 
-use super::causes::Trait;
-use super::{Key, MAX_INSTANCES, is_unknown_until_apply};
-use crate::names::{TOO_MANY_INSTANCES, UNKNOWN_UNTIL_APPLY};
-use crate::validate::{Frame, Walk};
-use crate::{Declaration, Repetition, Severity};
+use super::address::Key;
+use super::planner::PlanWalk;
+use super::{MAX_INSTANCES, is_unknown_until_apply};
+use crate::walk::{Frame, Traced};
 
-impl<'a> Walk<'_, 'a> {
+impl<'a> PlanWalk<'_, 'a> {
     /// One frame for each instance of the declaration being evaluated. `None` if they are not known.
     pub(super) fn expand(
         &mut self,
@@ -90,7 +91,7 @@ impl<'a> Walk<'_, 'a> {
             return Some(());
         }
         if !value.marks().has(Marks::APPROXIMATE) && is_unknown_until_apply(value) {
-            let trail = self.trace(attribute.value(), Trait::Unknown);
+            let trail = self.trace(attribute.value(), Traced::Unknown);
             let cause = trail
                 .cause
                 .as_ref()

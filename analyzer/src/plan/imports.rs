@@ -1,14 +1,15 @@
 //! `import` blocks.
 
+use tfhint_config::language::{Address, Dialect};
+use tfhint_config::names::{INVALID_ARGUMENT, UNDECLARED_REFERENCE, UNKNOWN_UNTIL_APPLY};
+use tfhint_config::{Declaration, ObjectPath, Segment};
 use tfhint_values::{Marks, Value};
 
-use super::{InstanceAddress, Key, ModulePath, is_unknown_until_apply};
-use crate::names::{INVALID_ARGUMENT, UNDECLARED_REFERENCE, UNKNOWN_UNTIL_APPLY};
-use crate::target::Target;
-use crate::validate::Walk;
-use crate::{Address, Declaration, Dialect, Segment};
+use super::address::{InstanceAddress, Key, ModulePath};
+use super::is_unknown_until_apply;
+use super::planner::PlanWalk;
 
-impl<'a> Walk<'_, 'a> {
+impl<'a> PlanWalk<'_, 'a> {
     /// Notes which instances the root module imports. It runs before any is planned.
     pub(super) fn collect_imports(&mut self) {
         for import in self.module.all("import") {
@@ -23,8 +24,8 @@ impl<'a> Walk<'_, 'a> {
 
     fn note_import(&mut self, import: &Declaration<'a>) -> Option<()> {
         let to = import.content.value("to")?;
-        let Target { modules, resource: Some((Address::Resource { mode, kind, name }, key)) } =
-            Target::of(to)?
+        let ObjectPath { modules, resource: Some((Address::Resource { mode, kind, name }, key)) } =
+            ObjectPath::of(to)?
         else {
             return None;
         };

@@ -3,17 +3,18 @@
 use std::path::PathBuf;
 
 use rustc_hash::FxHashMap;
+use tfhint_config::language::{Address, VARIABLES_FILE, first_non_constant};
+use tfhint_config::names::{FAILS_AT_PLAN, INVALID_ARGUMENT, UNDECLARED_VARIABLE_VALUE};
+use tfhint_config::{Declaration, FileKind, Findings, Location, Module, is_automatic};
 use tfhint_syntax::File;
 use tfhint_values::Value;
 
-use super::State;
-use crate::eval::{self, Constant};
-use crate::names::{FAILS_AT_PLAN, INVALID_ARGUMENT, UNDECLARED_VARIABLE_VALUE};
-use crate::validate::{constant, read_variables_file};
-use crate::{
-    Address, Declaration, FileKind, Findings, Location, Module, Project, first_non_constant,
-    is_automatic, language,
-};
+use super::state::State;
+use crate::eval;
+use crate::eval::constants::constant;
+use crate::eval::scope::Constant;
+use crate::project::Project;
+use crate::walk::ports::read_variables_file;
 
 /// What a plan is given from outside the configuration.
 #[derive(Default)]
@@ -34,7 +35,7 @@ pub enum Setting {
         name: String,
         text: String,
     },
-    /// A variables file that was given to [`crate::Sources::add_variables_file`].
+    /// A variables file that was given to [`tfhint_config::Sources::add_variables_file`].
     File(PathBuf),
 }
 
@@ -113,9 +114,10 @@ pub(super) fn root_values<'a>(
                     at: setting.value().into(),
                 },
                 Source::Decoded(given) => given,
-                Source::Unread => {
-                    Given { value: super::UNKNOWN_TO_US.clone(), at: variable.location() }
-                }
+                Source::Unread => Given {
+                    value: crate::walk::approximate::UNKNOWN_TO_US.clone(),
+                    at: variable.location(),
+                },
                 Source::Text { text, origin } => Given {
                     value: parse(project, root, variable, text, origin, findings),
                     at: variable.location(),
@@ -137,7 +139,7 @@ fn decoded_settings<'a>(
     let text = tfhint_providers::decode_text(file.bytes().to_vec())?;
     let text = text.trim_start_matches('\u{feff}');
     let decoded = match file.is_json() {
-        true => File::parse_json(file.path(), text, &language::VARIABLES_FILE),
+        true => File::parse_json(file.path(), text, &VARIABLES_FILE),
         false => File::parse(file.path(), text),
     };
     let mut mistakes = Findings::default();
@@ -158,7 +160,11 @@ fn decoded_settings<'a>(
 
 /// A constant is unknown only after an error.
 fn approximate_if_unknown(value: Value) -> Value {
-    if value.is_wholly_known() { value } else { super::unknown_to_us(value.ty()) }
+    if value.is_wholly_known() {
+        value
+    } else {
+        crate::walk::approximate::unknown_to_us(value.ty())
+    }
 }
 
 fn report_undeclared(root: &Module<'_>, file: &File, findings: &mut Findings) {
@@ -202,7 +208,7 @@ fn parse<'a>(
             findings
                 .error(INVALID_ARGUMENT, variable.location(), format!("The value of `{}` from {origin} is not a constant expression", variable.describe()))
                 .detail("For this type, write it as in a .tfvars file, such as `[\"a\"]` or `{ a = 1 }`.");
-            super::unknown_to_us(&tfhint_values::Type::DYNAMIC)
+            crate::walk::approximate::unknown_to_us(&tfhint_values::Type::DYNAMIC)
         }
     }
 }

@@ -10,13 +10,13 @@ mod causes;
 mod conditions;
 mod expansion;
 mod imports;
-mod inputs;
-mod merge;
+pub(crate) mod inputs;
 mod modules;
+mod move_checks;
 mod moves;
 mod objects;
 mod orphans;
-mod outcome;
+pub(crate) mod outcome;
 mod planner;
 mod reads;
 mod renames;
@@ -26,33 +26,26 @@ mod state;
 mod stored;
 mod waiting;
 
-use std::sync::LazyLock;
+use tfhint_config::names::MISSING_FILE;
+use tfhint_config::{Diagnostic, Extent, Findings, Module, Severity};
+use tfhint_values::{Marks, Value};
 
-use tfhint_values::{Marks, Type, Value};
+use crate::checks;
+use crate::checks::references::Stage;
+use crate::eval::console::Console;
+use crate::project::Project;
+use crate::walk::{Frame, Walk};
+use address::ModulePath;
+use moves::Moves;
+use planner::{ModuleInstance, PlanWalk, Planner};
 
-pub use address::{InstanceAddress, Key, ModulePath};
-pub(crate) use causes::Trait;
+pub use address::Key;
 pub use inputs::{Inputs, Setting};
 pub use outcome::{Action, Change, DestroyReason, Plan, PlannedOutput, ReadReason};
-pub(crate) use planner::Planner;
-pub use state::{State, StateError};
-
-use crate::checks::{self, Stage};
-use crate::eval::Console;
-use crate::names::MISSING_FILE;
-use crate::validate::{Frame, Knowledge, Walk};
-use crate::{Diagnostic, Extent, Findings, Module, Project, Severity};
-use moves::Moves;
-use planner::ModuleInstance;
+pub use state::State;
 
 /// Of resources, data sources and modules together.
 const MAX_INSTANCES: usize = 100_000;
-
-pub(crate) static UNKNOWN_TO_US: LazyLock<Value> = LazyLock::new(|| unknown_to_us(&Type::DYNAMIC));
-
-pub(crate) fn unknown_to_us(ty: &Type) -> Value {
-    Value::unknown(ty.clone()).marked(Marks::APPROXIMATE)
-}
 
 /// Whether some part is unknown for Terraform too.
 fn is_unknown_until_apply(value: &Value) -> bool {
@@ -63,17 +56,17 @@ fn is_unknown_until_apply(value: &Value) -> bool {
 
 impl<'a> Project<'a> {
     /// Plans `root` as the root module. The findings of validation are not repeated.
-    fn plan(&self, root: &Module<'a>, inputs: &'a Inputs, is_cautious: bool) -> Plan {
+    pub(crate) fn plan(&self, root: &Module<'a>, inputs: &'a Inputs, is_cautious: bool) -> Plan {
         let mut walk = self.plan_walk(root, inputs);
         walk.planner().is_cautious = is_cautious;
         let moves = Moves::of(self, root, inputs.state.as_ref());
         walk.planner().moved =
             inputs.state.as_ref().map(|state| moves.apply(state)).unwrap_or_default();
-        walk.in_frame(Frame::default(), Walk::collect_imports);
+        walk.in_frame(Frame::default(), PlanWalk::collect_imports);
         walk.walk_module(0);
         walk.check_moves(&moves);
         for instance in 0..walk.planner().modules.len() {
-            walk.in_frame(Frame { instance, ..Frame::default() }, Walk::check_removals);
+            walk.in_frame(Frame { instance, ..Frame::default() }, PlanWalk::check_removals);
         }
         walk.in_frame(Frame::default(), |walk| {
             walk.check_imports();
@@ -108,11 +101,9 @@ impl<'a> Project<'a> {
         }
     }
 
-    fn plan_walk<'w>(&'w self, root: &'w Module<'a>, inputs: &'a Inputs) -> Walk<'w, 'a> {
-        let mut walk = Walk::new(self, root, Knowledge::Plan);
+    fn plan_walk<'w>(&'w self, root: &'w Module<'a>, inputs: &'a Inputs) -> PlanWalk<'w, 'a> {
         let mut findings = Findings::default();
-        walk.root = Some(&root.folder.path);
-        walk.planner = Some(Box::new(Planner {
+        let planner = Planner {
             inputs,
             root_values: inputs::root_values(self, root, inputs, &mut findings),
             modules: vec![ModuleInstance::new(root, ModulePath::default(), None)],
@@ -128,13 +119,15 @@ impl<'a> Project<'a> {
             mistakes: Vec::new(),
             mistake_index: Default::default(),
             plan: Plan::default(),
-        }));
+        };
+        let mut walk = Walk::new(self, root, planner);
+        walk.root = Some(&root.folder.path);
         walk.in_frame(Frame::default(), |walk| walk.findings = findings);
         walk
     }
 }
 
-impl Walk<'_, '_> {
+impl PlanWalk<'_, '_> {
     fn collect_outputs(&mut self) {
         for output in self.module.all("output") {
             let (value, name) =

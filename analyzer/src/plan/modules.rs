@@ -2,17 +2,18 @@
 
 use std::collections::BTreeMap;
 
+use tfhint_config::language::Address;
+use tfhint_config::{Declaration, Location, Repetition, Segment, Subject, static_steps};
 use tfhint_syntax::Expr;
 use tfhint_values::{Marks, Type, Value};
 
+use super::address::Key;
 use super::expansion::gathered;
-use super::planner::ModuleInstance;
-use super::{Key, UNKNOWN_TO_US, unknown_to_us};
-use crate::module::static_steps;
-use crate::validate::{Walk, accept};
-use crate::{Address, Declaration, Location, Repetition, Segment, Subject};
+use super::planner::{ModuleInstance, PlanWalk};
+use crate::walk::approximate::{UNKNOWN_TO_US, unknown_to_us};
+use crate::walk::ports::accept;
 
-impl<'w, 'a> Walk<'w, 'a> {
+impl<'w, 'a> PlanWalk<'w, 'a> {
     /// Evaluates everything in a module instance and below it.
     pub(super) fn walk_module(&mut self, instance: usize) {
         let state = &mut self.planner().modules[instance];
@@ -44,7 +45,7 @@ impl<'w, 'a> Walk<'w, 'a> {
         instances.into_iter().for_each(|child| self.walk_module(child));
     }
 
-    /// The value of a declaration of the current module instance. For a call, use [`Walk::planned`].
+    /// The value of a declaration of the current module instance. For a call, use [`PlanWalk::planned`].
     pub(super) fn value_of(&mut self, declaration: &Declaration<'a>) -> Value {
         match declaration.address {
             Some(Address::Variable(name)) => self.variable(declaration, name),
@@ -63,16 +64,15 @@ impl<'w, 'a> Walk<'w, 'a> {
         }
     }
 
-    /// What a reference stands for in a plan. `None` where that is as in validation; the inner
-    /// `None` is a name that a console line cannot use.
+    /// What a reference stands for in a plan. `None` for a name that a console line cannot use.
     pub(crate) fn planned_subject(
         &mut self,
         at: Expr<'a>,
         subject: Subject<'a>,
-    ) -> Option<Option<(Expr<'a>, Value)>> {
+    ) -> Option<(Expr<'a>, Value)> {
         let known = match subject {
             Subject::Named(address) => match self.module.find(address) {
-                Some(target) => return Some(Some(self.planned(target, at))),
+                Some(target) => return Some(self.planned(target, at)),
                 None => None,
             },
             Subject::CountIndex | Subject::EachKey => self.frame.key.clone(),
@@ -87,14 +87,11 @@ impl<'w, 'a> Walk<'w, 'a> {
                     .map_or_else(|| unknown_to_us(&Type::STRING), Value::from),
             ),
             Subject::Applying => Some(Value::from(false).marked(Marks::EPHEMERAL)),
-            Subject::Caller | Subject::Iterator(_) | Subject::PathModule | Subject::PathRoot => {
-                return None;
-            }
-            Subject::Incomplete(_) | Subject::UnknownAttribute(..) | Subject::Reserved(_) => None,
+            _ => None,
         };
         // In a module, the checks report a bad reference.
         let is_checked = self.frame.owner.is_some();
-        Some(known.or_else(|| is_checked.then(|| UNKNOWN_TO_US.clone())).map(|value| (at, value)))
+        known.or_else(|| is_checked.then(|| UNKNOWN_TO_US.clone())).map(|value| (at, value))
     }
 
     /// The value of a reference to `target`, and how much of the reference that covers.

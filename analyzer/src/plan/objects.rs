@@ -4,7 +4,7 @@ use tfhint_providers::{Attribute, Block, NestedBlock, Nesting};
 use tfhint_values::{Marks, Type, Value};
 
 use super::state::Object;
-use super::unknown_to_us;
+use crate::walk::approximate::unknown_to_us;
 
 /// Where the attributes that the configuration does not set come from.
 #[derive(Clone, Copy)]

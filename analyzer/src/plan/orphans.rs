@@ -2,16 +2,17 @@
 
 use std::mem::discriminant;
 
+use tfhint_config::language::Address;
+use tfhint_config::names::{INVALID_MOVE, PREVENTED_DESTROY};
+use tfhint_config::{Declaration, Module, ObjectPath, Repetition};
 use tfhint_values::{Type, Value};
 
+use super::address::{InstanceAddress, Key};
 use super::moves::modules_along;
-use super::{Action, Change, DestroyReason, InstanceAddress, Key};
-use crate::names::{INVALID_MOVE, PREVENTED_DESTROY};
-use crate::target::Target;
-use crate::validate::Walk;
-use crate::{Address, Declaration, Module, Repetition};
+use super::outcome::{Action, Change, DestroyReason};
+use super::planner::PlanWalk;
 
-impl<'a> Walk<'_, 'a> {
+impl<'a> PlanWalk<'_, 'a> {
     /// Marks a resource as pending if the state has instances of it that are no longer planned.
     pub(super) fn note_orphans(&mut self, resource: &Declaration<'a>, address: &InstanceAddress) {
         let next = self
@@ -127,9 +128,9 @@ impl<'a> Walk<'_, 'a> {
             .module
             .all("removed")
             .filter_map(|block| block.content.value("from"))
-            .filter_map(|at| Some((Target::of(at)?, at)))
+            .filter_map(|at| Some((ObjectPath::of(at)?, at)))
         {
-            if let crate::target::Lookup::Found(still) = from.find(self.project, self.module) {
+            if let tfhint_config::Lookup::Found(still) = from.find(self.project, self.module) {
                 self.findings
                     .error(
                         INVALID_MOVE,
@@ -144,7 +145,7 @@ impl<'a> Walk<'_, 'a> {
 }
 
 fn constant_flag(attribute: tfhint_syntax::Attribute<'_>) -> Option<bool> {
-    crate::validate::constant(attribute.value(), &mut crate::Findings::default())
+    crate::eval::constants::constant(attribute.value(), &mut tfhint_config::Findings::default())
         .convert(&Type::BOOL)
         .ok()?
         .as_bool()
@@ -160,7 +161,7 @@ fn is_forgotten(module: &Module<'_>, depth: usize, address: &InstanceAddress) ->
     module
         .all("removed")
         .filter(|block| is_false(block, "destroy"))
-        .filter_map(|block| Target::of(block.content.value("from")?))
+        .filter_map(|block| ObjectPath::of(block.content.value("from")?))
         .any(|from| {
             let calls: Vec<_> = from.modules.iter().map(|(name, _)| *name).collect();
             match from.resource {

@@ -1,9 +1,9 @@
 //! What a plan comes to.
 
+use tfhint_config::Diagnostic;
 use tfhint_values::Value;
 
-use super::InstanceAddress;
-use crate::Diagnostic;
+use super::address::InstanceAddress;
 
 #[derive(Debug, Default)]
 pub struct Plan {

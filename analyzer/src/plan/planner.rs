@@ -3,16 +3,23 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use rustc_hash::FxHashMap;
+use tfhint_config::language::Address;
+use tfhint_config::{Declaration, DeclarationId, Diagnostic, Findings, Location, Module, Subject};
+use tfhint_syntax::Expr;
 use tfhint_values::Value;
 
-use super::inputs::Given;
-use super::moves::Moved;
+use super::address::{InstanceAddress, Key, ModulePath};
+use super::inputs::{Given, Inputs};
+use super::moves::apply::Moved;
+use super::outcome::Plan;
 use super::state::Object;
-use super::{Inputs, InstanceAddress, Key, ModulePath, Plan};
-use crate::validate::{Frame, Walk};
-use crate::{Address, Declaration, DeclarationId, Diagnostic, Findings, Location, Module};
+use crate::eval::Evaluation;
+use crate::walk::approximate::UNKNOWN_TO_US;
+use crate::walk::{Frame, Knowledge, Pass, Traced, Walk};
 
-pub(crate) struct Planner<'w, 'a> {
+pub(super) type PlanWalk<'w, 'a> = Walk<'w, 'a, Planner<'w, 'a>>;
+
+pub(super) struct Planner<'w, 'a> {
     pub(super) inputs: &'a Inputs,
     pub(super) root_values: FxHashMap<&'a str, Given>,
     /// The first is the root module.
@@ -61,9 +68,44 @@ impl<'w, 'a> ModuleInstance<'w, 'a> {
     }
 }
 
-impl<'w, 'a> Walk<'w, 'a> {
+impl<'w, 'a> Pass<'w, 'a> for Planner<'w, 'a> {
+    fn knowledge(&self) -> Knowledge {
+        Knowledge::Plan
+    }
+
+    fn reference(
+        walk: &mut PlanWalk<'w, 'a>,
+        at: Expr<'a>,
+        subject: Subject<'a>,
+    ) -> Option<(Expr<'a>, Value)> {
+        walk.planned_subject(at, subject)
+    }
+
+    fn conclude(walk: &mut PlanWalk<'w, 'a>, evaluation: Evaluation<'a>) -> Value {
+        if evaluation.errors.is_empty() {
+            return evaluation.value;
+        }
+        evaluation.errors.into_iter().for_each(|error| walk.report_in_plan(error));
+        UNKNOWN_TO_US.clone()
+    }
+
+    fn is_in_root(walk: &PlanWalk<'w, 'a>) -> bool {
+        walk.frame.instance == 0 && (!walk.pass.is_cautious || walk.project.is_root(walk.module))
+    }
+
+    fn explain(
+        walk: &mut PlanWalk<'w, 'a>,
+        finding: &mut Diagnostic,
+        expr: Expr<'a>,
+        traced: Traced,
+    ) {
+        walk.explain(finding, expr, traced);
+    }
+}
+
+impl<'w, 'a> PlanWalk<'w, 'a> {
     pub(super) fn planner(&mut self) -> &mut Planner<'w, 'a> {
-        self.planner.as_mut().expect("only a plan walk gets here")
+        &mut self.pass
     }
 
     /// The module instance being evaluated.
@@ -77,7 +119,7 @@ impl<'w, 'a> Walk<'w, 'a> {
     pub(super) fn in_frame<T>(&mut self, frame: Frame<'a>, step: impl FnOnce(&mut Self) -> T) -> T {
         let outer_findings = std::mem::take(&mut self.findings);
         let outer = self.enter(frame);
-        let result = crate::with_stack(|| step(self));
+        let result = tfhint_config::with_stack(|| step(self));
         let Findings(found) = std::mem::replace(&mut self.findings, outer_findings);
         found.into_iter().for_each(|finding| self.record(finding));
         self.enter(outer);
@@ -127,7 +169,7 @@ impl<'w, 'a> Walk<'w, 'a> {
         compute: impl FnOnce(&mut Self) -> Value,
     ) -> Value {
         if let Some(known) = self.here().values.get(&declaration.id) {
-            return known.clone().unwrap_or(super::UNKNOWN_TO_US.clone());
+            return known.clone().unwrap_or(crate::walk::approximate::UNKNOWN_TO_US.clone());
         }
         // Resources and calls are always expanded, or else the state's would seem to be gone.
         let is_plain_value = matches!(
@@ -137,7 +179,7 @@ impl<'w, 'a> Walk<'w, 'a> {
         if declaration.is_damaged
             || is_plain_value && !self.is_within_budget(|| declaration.location())
         {
-            return super::UNKNOWN_TO_US.clone();
+            return crate::walk::approximate::UNKNOWN_TO_US.clone();
         }
         self.budget.hold(2 * size_of::<(DeclarationId, Value)>());
         self.here().values.insert(declaration.id, None);

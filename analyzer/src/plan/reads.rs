@@ -1,16 +1,17 @@
 //! Whether a data source is read during the plan, or only during the apply.
 
 use rustc_hash::FxHashSet;
+use tfhint_config::language::{Address, Meaning, Mode};
+use tfhint_config::names::DEFERRED_READ;
+use tfhint_config::{Declaration, DeclarationId, Diagnostic, Location, Reference, Severity};
 use tfhint_values::Value;
 
-use super::causes::Trait;
+use super::address::InstanceAddress;
+use super::is_unknown_until_apply;
 use super::objects::Rest;
-use super::{Action, Change, InstanceAddress, ReadReason, is_unknown_until_apply};
-use crate::names::DEFERRED_READ;
-use crate::validate::Walk;
-use crate::{
-    Address, Declaration, DeclarationId, Diagnostic, Location, Meaning, Mode, Reference, Severity,
-};
+use super::outcome::{Action, Change, ReadReason};
+use super::planner::PlanWalk;
+use crate::walk::Traced;
 
 const CONSEQUENCE: &str =
     "Its results are unknown in the plan, so whatever uses them shows as a change.";
@@ -21,7 +22,7 @@ struct Pending {
     through: Location,
 }
 
-impl<'a> Walk<'_, 'a> {
+impl<'a> PlanWalk<'_, 'a> {
     pub(super) fn read(
         &mut self,
         data: &Declaration<'a>,
@@ -66,7 +67,7 @@ impl<'a> Walk<'_, 'a> {
                 finding
                     .related(argument.name(), "not known until apply")
                     .related
-                    .extend(self.trace(argument.value(), Trait::Unknown).places);
+                    .extend(self.trace(argument.value(), Traced::Unknown).places);
             }
             (ReadReason::UnknownArgument, finding)
         } else {
@@ -178,7 +179,7 @@ impl<'a> Walk<'_, 'a> {
             _ => next.extend(module.references_in(declaration).iter().filter_map(from(instance))),
         }
         next.into_iter().find_map(|(instance, id, output)| {
-            crate::with_stack(|| self.find_pending(instance, id, output, seen))
+            tfhint_config::with_stack(|| self.find_pending(instance, id, output, seen))
         })
     }
 }

@@ -5,22 +5,24 @@ use std::collections::BTreeMap;
 use hcl_edit::Decorate;
 use hcl_edit::structure::{Attribute, Block};
 use rustc_hash::FxHashMap;
+use tfhint_config::Declaration;
+use tfhint_config::language::Address;
+use tfhint_config::names::RECREATED_BY_RENAME;
 use tfhint_syntax::TextEdit;
 use tfhint_values::Value;
 
+use super::address::{InstanceAddress, ModulePath};
 use super::moves::modules_along;
+use super::outcome::Action;
+use super::planner::PlanWalk;
 use super::state::Object;
-use super::{Action, InstanceAddress, ModulePath};
-use crate::names::RECREATED_BY_RENAME;
-use crate::validate::Walk;
-use crate::{Address, Declaration};
 
 /// Comparing every destroyed object of a type with every new one stops at this many pairs.
 const MAX_COMPARISONS: usize = 4_000_000;
 
 type Pair<'p> = (&'p InstanceAddress, &'p InstanceAddress);
 
-impl<'a> Walk<'_, 'a> {
+impl<'a> PlanWalk<'_, 'a> {
     pub(super) fn report_renames(&mut self) {
         let (project, root) = (self.project, self.module);
         let planner = self.planner();

@@ -1,11 +1,11 @@
 //! What can be said of an object that is in the state, given that its provider may replace it.
 
+use tfhint_config::{Declaration, Segment, StaticPath};
 use tfhint_providers::Block;
 use tfhint_values::{Type, Value};
 
 use super::state::Object;
-use super::unknown_to_us;
-use crate::{Declaration, Segment, StaticPath};
+use crate::walk::approximate::unknown_to_us;
 
 /// How much of an argument `ignore_changes` names.
 #[derive(Clone, Copy, PartialEq, Eq)]

@@ -1,18 +1,20 @@
 //! The instances of resources and data sources.
 
+use tfhint_config::language::Mode;
+use tfhint_config::{Declaration, Repetition, Segment, static_steps};
 use tfhint_syntax::Expr;
 use tfhint_values::{Marks, Value};
 
+use super::address::{InstanceAddress, Key};
 use super::expansion::gathered;
-use super::moves::Prior;
+use super::moves::apply::Prior;
 use super::objects::{Rest, planned_object, planned_terraform_data};
+use super::outcome::{Action, Change};
+use super::planner::PlanWalk;
 use super::replacement::Existing;
-use super::{Action, Change, InstanceAddress, Key, UNKNOWN_TO_US};
-use crate::module::static_steps;
-use crate::validate::Walk;
-use crate::{Declaration, Mode, Repetition, Segment};
+use crate::walk::approximate::UNKNOWN_TO_US;
 
-impl<'a> Walk<'_, 'a> {
+impl<'a> PlanWalk<'_, 'a> {
     pub(super) fn address_of(
         &mut self,
         resource: &Declaration<'a>,

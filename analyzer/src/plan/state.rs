@@ -4,11 +4,11 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use serde::Deserialize;
 use serde_json::Value as Json;
+use tfhint_config::ObjectPath;
+use tfhint_config::language::Mode;
 use tfhint_syntax::File;
 
-use super::{InstanceAddress, Key, ModulePath};
-use crate::Mode;
-use crate::target::Target;
+use super::address::{InstanceAddress, Key, ModulePath};
 
 /// Messages give a position but never quote the file, which holds secrets.
 #[derive(Debug, thiserror::Error)]
@@ -218,7 +218,7 @@ fn module_path(text: &str) -> Result<ModulePath, StateError> {
     let file = File::parse_expression("", text);
     let path = file
         .expression()
-        .and_then(Target::of)
+        .and_then(ObjectPath::of)
         .and_then(|target| ModulePath::default().below(&target));
     path.ok_or_else(|| StateError::Address(text.to_owned()))
 }

@@ -5,7 +5,7 @@ use serde_json::Value as Json;
 use tfhint_values::{Marks, Number, Type, TypeKind, Value};
 
 use super::state::{Object, Output};
-use super::unknown_to_us;
+use crate::walk::approximate::unknown_to_us;
 
 /// Without a schema, an attribute with one of these in its name is not read: it may be a secret.
 const SECRET_WORDS: [&str; 6] =

@@ -1,11 +1,13 @@
 //! Cycles between the instances of one resource.
 
-use super::Key;
-use crate::names::CYCLE;
-use crate::validate::Walk;
-use crate::{Declaration, Meaning, Reference, Site, StaticPath, Subject};
+use tfhint_config::language::Meaning;
+use tfhint_config::names::CYCLE;
+use tfhint_config::{Declaration, Reference, Site, StaticPath, Subject};
 
-impl<'a> Walk<'_, 'a> {
+use super::address::Key;
+use super::planner::PlanWalk;
+
+impl<'a> PlanWalk<'_, 'a> {
     /// A provisioner or `depends_on` may name its own block. Every instance then waits for the
     /// ones named, so there is a cycle as soon as two are. Without a constant key, all are.
     pub(super) fn check_mutual_waiting<'k>(

@@ -4,13 +4,13 @@
 use std::sync::atomic::Ordering;
 
 use rustc_hash::FxHashSet;
+use tfhint_config::names::MISSING_ARGUMENT;
+use tfhint_config::{Diagnostic, Module, Severity};
 
 use super::supply::Certainty;
-use super::{Chosen, ModuleSchemas};
-use crate::names::MISSING_ARGUMENT;
-use crate::{Diagnostic, Module, Project, Severity};
+use super::{Chosen, ModuleSchemas, TreeSchemas};
 
-impl<'a> Project<'a> {
+impl<'a> TreeSchemas<'a> {
     /// Says of each finding which version it depends on, and makes it a warning if that version
     /// is only assumed. `recheck` repeats the check of `modules` that gave the findings.
     pub(crate) fn qualify<'p>(
@@ -22,7 +22,7 @@ impl<'a> Project<'a> {
         if findings.is_empty() {
             return;
         }
-        let all = modules.into_iter().flat_map(|module| self.schemas(module).found.values());
+        let all = modules.into_iter().flat_map(|module| self.of(module).found.values());
         let mut doubtful: Vec<_> =
             all.filter(|chosen| chosen.choice.certainty != Certainty::Certain).collect();
         doubtful.sort_by_key(|chosen| &chosen.choice.key);
@@ -58,7 +58,7 @@ impl<'a> Project<'a> {
         module: &Module<'a>,
         findings: &mut Vec<Diagnostic>,
     ) {
-        let schemas: &ModuleSchemas<'a> = self.schemas(module);
+        let schemas: &ModuleSchemas<'a> = self.of(module);
         for provider in module.all("provider") {
             let chosen = provider
                 .name()
@@ -68,8 +68,8 @@ impl<'a> Project<'a> {
                 .and_then(|chosen| chosen.choice.schema.configuration())
                 .into_iter()
                 .flat_map(|block| &block.attributes);
-            for (name, _) in settings
-                .filter(|(name, setting)| setting.required && self.options.schemas.may_set(name))
+            for (name, _) in
+                settings.filter(|(name, setting)| setting.required && self.supply.may_set(name))
             {
                 let is_about_it = |found: &Diagnostic| {
                     found.location == provider.location()

@@ -1,26 +1,56 @@
 //! Which provider schemas a module is checked against.
 
 mod doubt;
-mod needs;
-mod supply;
+pub(crate) mod needs;
+pub(crate) mod supply;
 
 use std::collections::BTreeSet;
-use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Arc, OnceLock};
 
 use rustc_hash::FxHashMap;
+use tfhint_config::language::{Address, Dialect, Feature, Mode};
+use tfhint_config::{Declaration, Module, ModuleTree, mentions};
 use tfhint_providers::{
     Block, Lookup, ProviderSchema, Section, built_in_provider, built_in_provider_with_store,
 };
 
-pub use needs::BadLockFile;
-pub(crate) use needs::{RootNeeds, UsedProvider};
-pub use supply::Schemas;
-use supply::{Choice, Running};
+use crate::eval::scope::ProviderFunction;
+use needs::{RootNeeds, UsedProvider};
+use supply::{Choice, Running, Schemas};
 
-use crate::eval::ProviderFunction;
-use crate::language::Feature;
-use crate::{Address, Declaration, Dialect, Mode, Module, Part, Project, mentions};
+/// The schemas that were chosen for the modules of a tree.
+pub(crate) struct TreeSchemas<'a> {
+    pub(crate) tree: Arc<ModuleTree<'a>>,
+    pub(crate) supply: &'a Schemas,
+    derived: Vec<Derived<'a>>,
+}
+
+/// Computed for a module when first asked for.
+#[derive(Default)]
+struct Derived<'a> {
+    used_providers: OnceLock<Vec<UsedProvider<'a>>>,
+    root_needs: OnceLock<RootNeeds>,
+    schemas: OnceLock<ModuleSchemas<'a>>,
+}
+
+impl<'a> TreeSchemas<'a> {
+    pub(crate) fn new(tree: Arc<ModuleTree<'a>>, supply: &'a Schemas) -> Self {
+        Self { derived: tree.modules().iter().map(|_| Derived::default()).collect(), tree, supply }
+    }
+
+    pub(crate) fn of(&self, module: &Module<'a>) -> &ModuleSchemas<'a> {
+        self.derived[module.id.index()].schemas.get_or_init(|| ModuleSchemas::of(self, module))
+    }
+
+    fn used_providers(&self, module: &Module<'a>) -> &[UsedProvider<'a>] {
+        self.derived[module.id.index()].used_providers.get_or_init(|| UsedProvider::all_in(module))
+    }
+
+    fn root_needs(&self, module: &Module<'a>) -> &RootNeeds {
+        self.derived[module.id.index()].root_needs.get_or_init(|| RootNeeds::of(self, module))
+    }
+}
 
 struct Chosen {
     choice: Choice,
@@ -36,13 +66,13 @@ pub(crate) struct ModuleSchemas<'a> {
 }
 
 impl<'a> ModuleSchemas<'a> {
-    pub(crate) fn of(project: &Project<'a>, module: &Module<'a>) -> Self {
+    pub(crate) fn of(all: &TreeSchemas<'a>, module: &Module<'a>) -> Self {
         let mut schemas = Self { found: FxHashMap::default(), missing: BTreeSet::new() };
-        for used in project.used_providers(module) {
-            let needs = project.needs_for(module, &used.address);
+        for used in all.used_providers(module) {
+            let needs = all.needs_for(module, &used.address);
             let built_in =
                 used.address.is_built_in().then(|| Choice::given(built_in_schema(module)));
-            match built_in.or_else(|| project.options.schemas.choose_among(&needs)) {
+            match built_in.or_else(|| all.supply.choose_among(&needs)) {
                 Some(choice) => {
                     _ = schemas.found.insert(used.name, Chosen { choice, is_hidden: false.into() })
                 }
@@ -134,43 +164,5 @@ pub fn section(mode: Mode) -> Section {
         Mode::Data => Section::DataSource,
         Mode::Ephemeral => Section::Ephemeral,
         Mode::Action => Section::Action,
-    }
-}
-
-impl<'a> Project<'a> {
-    /// The schema of the provider that a module knows by this name.
-    pub fn provider_schema(&self, module: &Module<'a>, name: &str) -> Option<&ProviderSchema> {
-        self.schemas(module).provider(name)
-    }
-
-    /// Whether a place in a resource is in a write-only argument. Without a schema, the name decides.
-    pub fn is_write_only(
-        &self,
-        module: &Module<'a>,
-        resource: &Declaration<'a>,
-        path: &[Part<'_>],
-    ) -> bool {
-        let mut names = path
-            .iter()
-            .filter_map(|part| if let Part::Key(name) = part { Some(*name) } else { None });
-        let Some(mut block) = self.schemas(module).resource(resource) else {
-            return names.any(|name| name.ends_with("_wo"));
-        };
-        let mut attributes = &block.attributes;
-        for name in names {
-            match (attributes.get(name), block.blocks.get(name)) {
-                (Some(attribute), _) if attribute.write_only => return true,
-                (Some(attribute), _) => match &attribute.nested_type {
-                    Some(nested) => attributes = &nested.attributes,
-                    None => return false,
-                },
-                (None, Some(nested)) => {
-                    (block, attributes) = (&nested.block, &nested.block.attributes)
-                }
-                // The key of a map of nested objects.
-                (None, None) => {}
-            }
-        }
-        false
     }
 }

@@ -6,9 +6,11 @@ use std::path::Path;
 use std::sync::Arc;
 
 use rustc_hash::FxHashSet;
+use tfhint_config::language::Dialect;
+use tfhint_config::{Extent, FileKind, Module, Requirement, Role};
 use tfhint_providers::{Constraints, LockFile, LockFileError, Need, ProviderAddress};
 
-use crate::{Dialect, Extent, FileKind, Module, Project, Requirement, Role};
+use super::TreeSchemas;
 
 #[derive(Clone, Debug)]
 pub struct BadLockFile {
@@ -23,8 +25,8 @@ pub(crate) struct RootNeeds {
 }
 
 impl RootNeeds {
-    pub(crate) fn of<'a>(project: &Project<'a>, root: &Module<'a>) -> Self {
-        let read = |source: &crate::SourceFile| {
+    pub(crate) fn of<'a>(all: &TreeSchemas<'a>, root: &Module<'a>) -> Self {
+        let read = |source: &tfhint_config::SourceFile| {
             LockFile::read(&source.file)
                 .map_err(|error| BadLockFile { path: source.file.path().clone(), error })
         };
@@ -40,16 +42,16 @@ impl RootNeeds {
                 .unwrap_or(source.clone());
             Need {
                 lock: locked.map(|(_, locked)| locked.clone()),
-                preview: project.options.schemas.preview(&address).cloned(),
+                preview: all.supply.preview(&address).cloned(),
                 ..Need::new(address, root.folder.path.clone())
             }
         };
         let mut needs = BTreeMap::new();
         let callees = |module| {
-            Module::all(module, "module").filter_map(|call| project.callee(module, call)).collect()
+            Module::all(module, "module").filter_map(|call| all.tree.callee(module, call)).collect()
         };
         for module in reachable(root, callees) {
-            for used in project.used_providers(module) {
+            for used in all.used_providers(module) {
                 needs
                     .entry(used.address.clone())
                     .or_insert_with_key(need_of)
@@ -105,12 +107,13 @@ impl<'a> UsedProvider<'a> {
     }
 }
 
-impl<'a> Project<'a> {
+impl<'a> TreeSchemas<'a> {
     /// Everything that must be at hand to check the modules, each need once. A lock file that
     /// cannot be read is an error, because its checksums decide what may be run.
-    pub fn needs(&self) -> Result<Vec<Need>, BadLockFile> {
+    pub(crate) fn needs(&self) -> Result<Vec<Need>, BadLockFile> {
         let (mut needs, mut seen) = (Vec::new(), FxHashSet::default());
-        for module in self.modules().iter().filter(|module| module.folder.role != Role::Surrounding)
+        for module in
+            self.tree.modules().iter().filter(|module| module.folder.role != Role::Surrounding)
         {
             if let Some(bad) = self
                 .may_be_root(module)
@@ -153,13 +156,14 @@ impl<'a> Project<'a> {
 
     /// Terraform ignores the lock file of a module that it reaches through a call.
     fn may_be_root(&self, module: &Module<'a>) -> bool {
-        let is_checked_alone =
-            module.folder.role == Role::Checked && self.sources().extent() != Extent::Configuration;
+        let is_checked_alone = module.folder.role == Role::Checked
+            && self.tree.sources().extent() != Extent::Configuration;
         is_checked_alone || self.callers_in_run(module).is_empty()
     }
 
     fn callers_in_run(&self, module: &Module<'a>) -> Vec<&Module<'a>> {
-        self.callers(module)
+        self.tree
+            .callers(module)
             .map(|(caller, _)| caller)
             .filter(|caller| caller.folder.role != Role::Surrounding)
             .collect()

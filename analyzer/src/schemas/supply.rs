@@ -3,13 +3,12 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::sync::{Arc, OnceLock};
 
+use tfhint_config::Unchecked;
 use tfhint_providers::{
     Cache, CacheKey, Catalog, Complaint, Need, ProviderAddress, ProviderSchema, Section, Validator,
     Version,
 };
 use tfhint_values::Value;
-
-use crate::Unchecked;
 
 #[derive(Default)]
 pub struct Schemas {

@@ -13,9 +13,10 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
+use tfhint_config::{Diagnostic, Fix, Location};
 use tfhint_syntax::{File, Span};
 
-use crate::{Diagnostic, Fix, Location, Project};
+use crate::schemas::TreeSchemas;
 
 /// Shorter text is too common to be taken for a secret wherever it occurs.
 const SHORTEST_RECOGNIZED: usize = 4;
@@ -36,10 +37,10 @@ struct SecretParts {
 }
 
 impl Secrets {
-    pub(crate) fn of(project: &Project<'_>) -> Self {
+    pub(crate) fn of(schemas: &TreeSchemas<'_>) -> Self {
         let mut by_real_path: FxHashMap<&Arc<Path>, (Vec<_>, Vec<Span>)> = FxHashMap::default();
-        for (path, spans) in search::secret_spans(project) {
-            let Some(source) = project.sources().source(path) else { continue };
+        for (path, spans) in search::secret_spans(schemas) {
+            let Some(source) = schemas.tree.sources().source(path) else { continue };
             let (names, all) = by_real_path.entry(&source.real_path).or_default();
             names.push(&source.file);
             all.extend(spans);

@@ -4,32 +4,34 @@ use std::path::Path;
 
 use rayon::prelude::*;
 use rustc_hash::{FxHashMap, FxHashSet};
+use tfhint_config::language::Address;
+use tfhint_config::{
+    Content, Declaration, FileKind, Module, ModuleId, ModuleTree, Reference, Segment,
+    generated_type, static_steps,
+};
 use tfhint_providers::Block as Schema;
 use tfhint_syntax::{Attribute, Block, Call, Expr, ExprKind, File, Span, TokenKind};
 
 use super::lines;
-use crate::module::static_steps;
-use crate::{
-    Address, Content, Declaration, FileKind, Module, ModuleId, Project, Reference, Segment,
-    generated_type,
-};
+use crate::schemas::{ModuleSchemas, TreeSchemas};
 
 /// The keys that lead to the secret part of a value. Empty if all of it is secret.
 type Keys<'a> = Vec<&'a str>;
 
-pub(super) fn secret_spans<'a>(project: &Project<'a>) -> FxHashMap<&'a Path, Vec<Span>> {
+pub(super) fn secret_spans<'a>(schemas: &TreeSchemas<'a>) -> FxHashMap<&'a Path, Vec<Span>> {
+    let tree = &*schemas.tree;
     let mut search = Search {
-        project,
+        tree,
         spans: FxHashMap::default(),
         pending: Vec::new(),
         reached: FxHashSet::default(),
         secret_objects: FxHashSet::default(),
     };
-    let modules = project.modules().par_iter();
+    let modules = tree.modules().par_iter();
     let written: Vec<_> =
-        modules.flat_map_iter(|module| written_secrets(project, module)).collect();
+        modules.flat_map_iter(|module| written_secrets(schemas.of(module), module)).collect();
     written.into_iter().for_each(|expr| _ = search.hide(None, expr));
-    for module in project.modules() {
+    for module in tree.modules() {
         let is_secret =
             |found: &&Declaration<'a>| found.keyword() == "variable" && is_marked(found);
         for variable in module.declarations().iter().filter(is_secret) {
@@ -52,13 +54,12 @@ fn is_marked(declaration: &Declaration<'_>) -> bool {
 
 /// The secrets that are no variables: what `sensitive()` is given, the values of sensitive outputs,
 /// and the arguments that a schema calls sensitive. What they refer to may well be public.
-fn written_secrets<'a>(project: &Project<'a>, module: &Module<'a>) -> Vec<Expr<'a>> {
+fn written_secrets<'a>(schemas: &ModuleSchemas<'a>, module: &Module<'a>) -> Vec<Expr<'a>> {
     let files = module.folder.configuration().map(|source| &*source.file);
     let nodes =
         files.filter(|file| file.text().contains("sensitive(")).flat_map(|f| f.root().subtree());
     let calls = nodes.filter_map(Call::cast).filter(|call| call.function() == "sensitive");
     let mut found: Vec<_> = calls.flat_map(Call::arguments).collect();
-    let schemas = project.schemas(module);
     for declaration in module.sound_declarations() {
         let schema = match declaration.address {
             Some(Address::Resource { .. }) => schemas.resource(declaration),
@@ -91,7 +92,7 @@ fn sensitive_arguments<'a>(content: &Content<'a>, schema: &Schema, found: &mut V
 }
 
 struct Search<'p, 'a> {
-    project: &'p Project<'a>,
+    tree: &'p ModuleTree<'a>,
     spans: FxHashMap<&'a Path, Vec<Span>>,
     /// Expressions whose value, or a part of it, goes into a secret variable.
     pending: Vec<(&'p Module<'a>, Expr<'a>, Keys<'a>)>,
@@ -108,7 +109,7 @@ impl<'p, 'a> Search<'p, 'a> {
             return;
         }
         self.secret_objects.insert((module.id, address));
-        let (name, project) = (address.name(), self.project);
+        let (name, tree) = (address.name(), self.tree);
         // What an override replaces is still written there.
         let written = |declaration: &Declaration<'a>, name: &'a str| {
             let blocks = std::iter::once(declaration.block).chain(declaration.overrides.clone());
@@ -126,7 +127,7 @@ impl<'p, 'a> Search<'p, 'a> {
         };
         self.pending
             .extend(written(declaration, own).into_iter().map(|e| (module, e, keys.clone())));
-        for (caller, call) in project.callers(module).filter(|_| own == "default") {
+        for (caller, call) in tree.callers(module).filter(|_| own == "default") {
             self.pending.extend(written(call, name).into_iter().map(|e| (caller, e, keys.clone())));
         }
     }
@@ -148,7 +149,7 @@ impl<'p, 'a> Search<'p, 'a> {
                     self.reach(module, target, steps.map_while(key).collect())
                 }
                 Some(Address::Module(_)) => {
-                    let child = self.project.callee(module, target);
+                    let child = self.tree.callee(module, target);
                     let output = reference.module_output().map(Address::Output);
                     if let Some((child, output)) = child.zip(output)
                         && let Some(output) = child.find(output)
@@ -203,21 +204,21 @@ impl<'p, 'a> Search<'p, 'a> {
 
     /// Variables files and tests name a variable but not its module, and so do broken files.
     fn hide_by_name(&mut self) {
-        let (project, objects) = (self.project, std::mem::take(&mut self.secret_objects));
+        let (tree, objects) = (self.tree, std::mem::take(&mut self.secret_objects));
         let variables = objects.iter().filter(|(_, found)| matches!(found, Address::Variable(_)));
         let names: FxHashSet<_> = variables.map(|(_, variable)| variable.name()).collect();
-        let has_modules = project.modules().iter().any(|module| module.folder.is_module());
+        let has_modules = tree.modules().iter().any(|module| module.folder.is_module());
         let declared = std::cell::LazyCell::new(|| {
-            let all = project.modules().iter().flat_map(|module| module.all("variable"));
+            let all = tree.modules().iter().flat_map(|module| module.all("variable"));
             all.filter_map(|variable| Some(variable.address?.name())).collect::<FxHashSet<_>>()
         });
         // A name that nothing declares may be a misspelt secret, or one of a module not at hand.
         let may_be_secret =
             |name: &str| !has_modules || !names.is_empty() && !declared.contains(name);
-        let in_folders = project.modules().iter().flat_map(|module| {
+        let in_folders = tree.modules().iter().flat_map(|module| {
             module.folder.files.iter().map(move |source| (Some(module), source))
         });
-        let named = project.sources().named_variables_files().iter().map(|source| (None, source));
+        let named = tree.sources().named_variables_files().iter().map(|source| (None, source));
         for (module, source) in in_folders.chain(named) {
             let file = &*source.file;
             let is_own = |address: Address<'_>| {
@@ -226,8 +227,8 @@ impl<'p, 'a> Search<'p, 'a> {
             };
             // Only the files that Terraform loads by itself are certain to be for this module.
             let is_secret = |name: &str, is_variable: bool| {
-                let own =
-                    is_own(Address::Variable(name)).filter(|_| crate::is_automatic(file.path()));
+                let own = is_own(Address::Variable(name))
+                    .filter(|_| tfhint_config::is_automatic(file.path()));
                 own.unwrap_or_else(|| names.contains(name) || is_variable && may_be_secret(name))
             };
             let is_broken = !file.errors().is_empty();

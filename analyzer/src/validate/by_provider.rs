@@ -1,17 +1,18 @@
 //! Lets a running provider validate its blocks, and finds where each complaint belongs.
 
+use tfhint_config::language::{Address, Mode};
+use tfhint_config::names::{DEPRECATED, PROVIDER_VALIDATION};
+use tfhint_config::{Declaration, Diagnostic, Findings, Location, Severity};
 use tfhint_providers::{Complaint, Nesting, Section, Step};
 use tfhint_syntax::{Attribute, Expr};
 use tfhint_values::{Type, TypeKind, Value};
 
 use super::config_value::{Part, Place};
-use super::layout::Layout;
-use super::walk::Walk;
-use crate::names::{DEPRECATED, PROVIDER_VALIDATION};
+use super::pass::ValidateWalk;
 use crate::schemas::section;
-use crate::{Address, Declaration, Diagnostic, Findings, Location, Mode, Severity};
+use crate::walk::layout::Layout;
 
-impl<'a> Walk<'_, 'a> {
+impl<'a> ValidateWalk<'_, 'a> {
     /// Like Terraform, asks only about blocks in which `findings` has no error.
     pub(super) fn ask_providers(mut self, findings: &mut Findings) {
         let errors = findings.0.iter().filter(|found| found.severity == Severity::Error);
@@ -87,7 +88,7 @@ fn report(complaint: &Complaint, place: &Place<'_>, findings: &mut Findings) {
 }
 
 /// The nearest thing in the source to what a path leads to.
-struct Target {
+struct Spot {
     at: Location,
     /// The name of the argument, or the header of the block.
     name: Location,
@@ -95,7 +96,7 @@ struct Target {
 }
 
 /// A path stops at a set, and older providers give none. The message then often tells more.
-fn find_target(complaint: &Complaint, place: &Place<'_>) -> Target {
+fn find_target(complaint: &Complaint, place: &Place<'_>) -> Spot {
     let by_path = locate(place, &complaint.path);
     let by_name =
         || named_paths(complaint).map(|path| locate(place, &path)).find(|found| found.is_argument);
@@ -105,7 +106,7 @@ fn find_target(complaint: &Complaint, place: &Place<'_>) -> Target {
         quoted_arguments(place.parts.get(&**name)?, complaint, &mut suspects);
         suspects.dedup();
         let [only] = suspects[..] else { return None };
-        Some(Target { at: only.value().into(), name: only.name().into(), is_argument: true })
+        Some(Spot { at: only.value().into(), name: only.name().into(), is_argument: true })
     };
     if by_path.is_argument { by_path } else { by_name().or_else(by_value).unwrap_or(by_path) }
 }
@@ -135,8 +136,8 @@ fn quoted_arguments<'a>(part: &Part<'a>, complaint: &Complaint, found: &mut Vec<
     }
 }
 
-fn locate(place: &Place<'_>, path: &[Step]) -> Target {
-    let whole = |place: &Place<'_>| Target {
+fn locate(place: &Place<'_>, path: &[Step]) -> Spot {
+    let whole = |place: &Place<'_>| Spot {
         at: place.header.clone(),
         name: place.header.clone(),
         is_argument: false,
@@ -144,7 +145,7 @@ fn locate(place: &Place<'_>, path: &[Step]) -> Target {
     let [Step::Name(name), rest @ ..] = path else { return whole(place) };
     match place.parts.get(&**name) {
         None => whole(place),
-        Some(Part::Argument { attribute, value }) => Target {
+        Some(Part::Argument { attribute, value }) => Spot {
             at: descend(attribute.value(), value.ty(), rest).into(),
             name: attribute.name().into(),
             is_argument: true,

@@ -2,14 +2,14 @@
 
 use std::collections::BTreeMap;
 
+use tfhint_config::{Content, Location, generated_type};
 use tfhint_providers::Nesting;
 use tfhint_syntax::{Attribute, Block, Body, Expr, ExprKind};
 use tfhint_values::{Type, Value};
 
-use super::layout::{BlockLayout, Layout};
-use super::nested::MAX_GENERATED_BLOCKS;
-use super::walk::Walk;
-use crate::{Content, Location, generated_type};
+use super::pass::ValidateWalk;
+use crate::walk::layout::{BlockLayout, Layout};
+use crate::walk::nested::MAX_GENERATED_BLOCKS;
 
 /// A block, whether written out or generated.
 pub(super) struct Place<'a> {
@@ -31,7 +31,7 @@ struct Siblings<'a> {
     is_unknown: bool,
 }
 
-impl<'a> Walk<'_, 'a> {
+impl<'a> ValidateWalk<'_, 'a> {
     /// `None` if the content does not fit the layout, which the validate walk reports.
     pub(super) fn config_value(
         &mut self,
@@ -145,10 +145,10 @@ impl<'a> Walk<'_, 'a> {
     ) -> Option<()> {
         let collection = self.argument(block.body().attribute("for_each")?);
         let content = Content::of(block.body().blocks().find(|inner| inner.is("content"))?.body());
-        self.generated_blocks += collection.elements().len();
+        self.budget.generated_blocks += collection.elements().len();
         if collection.known_length().is_none()
             || !collection.is_known()
-            || self.generated_blocks > MAX_GENERATED_BLOCKS
+            || self.budget.generated_blocks > MAX_GENERATED_BLOCKS
         {
             siblings.is_unknown = true;
             return Some(());

@@ -1,15 +1,15 @@
 //! Evaluates every declaration of a module once.
 
-use tfhint_values::{Marks, Type, Value};
+use tfhint_config::language::{Address, Meaning};
+use tfhint_config::names::INVALID_ARGUMENT;
+use tfhint_config::{Declaration, Repetition, Severity, has_uncertain_type};
+use tfhint_values::{Number, Type, Value};
 
-use super::evaluate::constant;
-use super::walk::Walk;
-use crate::names::INVALID_ARGUMENT;
-use crate::origins::has_uncertain_type;
-use crate::plan::Trait;
-use crate::{Address, Declaration, Meaning, Severity};
+use super::pass::ValidateWalk;
+use crate::eval::constants::constant;
+use crate::walk::repetition::any_element;
 
-impl<'a> Walk<'_, 'a> {
+impl<'a> ValidateWalk<'_, 'a> {
     pub(super) fn run(mut self) -> Self {
         // First, so that a block without instances does not take their findings with it.
         for local in self.module.all("locals") {
@@ -61,8 +61,32 @@ impl<'a> Walk<'_, 'a> {
         if !may_have_instances && self.infers() {
             let errors =
                 self.findings.0.extract_if(before.., |found| found.severity == Severity::Error);
-            self.needs_second_pass |= errors.count() > 0;
+            self.pass.needs_second_pass |= errors.count() > 0;
         }
+    }
+
+    /// Sets `each.value` for the declaration. Returns false if it is certain to have no instance.
+    fn repetition(&mut self, declaration: &Declaration<'a>) -> bool {
+        let enabled = declaration
+            .lifecycle
+            .attribute("enabled")
+            // Only a plan looks at its type.
+            .and_then(|enabled| match self.infers() {
+                true => self.typed_argument(enabled, &Type::BOOL),
+                false => Some(self.argument(enabled)),
+            });
+        let may_have_instances = match declaration.repetition() {
+            Repetition::Single => true,
+            Repetition::Count(count) => !self
+                .count(count)
+                .is_some_and(|count| count.as_number().is_some_and(Number::is_zero)),
+            Repetition::ForEach(for_each) => {
+                let collection = self.for_each(for_each, declaration).unwrap_or(Value::DYNAMIC);
+                self.frame.each_value = self.infers().then(|| any_element(&collection));
+                collection.known_length() != Some(0)
+            }
+        };
+        may_have_instances && enabled.and_then(|enabled| enabled.as_bool()) != Some(false)
     }
 
     /// Descriptions and flags.
@@ -88,42 +112,6 @@ impl<'a> Walk<'_, 'a> {
         }
     }
 
-    /// The value as callers see it.
-    pub(crate) fn output(&mut self, output: &Declaration<'a>) -> Option<Value> {
-        let (attribute, port) =
-            (output.content.attribute("value")?, self.interface.port(output.id)?);
-        let value = self.argument(attribute);
-        let converted = port.constraint.convert(&value).unwrap_or_else(|error| {
-            self.findings.conversion_error(
-                attribute.value(),
-                &error,
-                "The value does not fit the output's type",
-            );
-            port.unknown().marked(Marks::APPROXIMATE)
-        });
-        let undeclared = value.deep_marks().without(port.marks);
-        if undeclared.has(Marks::EPHEMERAL) {
-            self.findings
-                .error(INVALID_ARGUMENT, attribute.value(), "This output holds an ephemeral value")
-                .detail("In a called module, declare it with `ephemeral = true`. Otherwise drop that part with `ephemeralasnull`.");
-            self.explain_last(attribute.value(), Trait::Marked(Marks::EPHEMERAL));
-        } else if undeclared.has(Marks::SENSITIVE) && self.is_in_root() {
-            self.findings
-                .error(INVALID_ARGUMENT, output.block, "This output holds a sensitive value")
-                .detail("Terraform wants that confirmed: add `sensitive = true`.");
-            self.explain_last(attribute.value(), Trait::Marked(Marks::SENSITIVE));
-        }
-        Some(converted.marked(port.marks))
-    }
-
-    fn is_in_root(&self) -> bool {
-        if let Some(planner) = &self.planner {
-            self.frame.instance == 0 && (!planner.is_cautious || self.project.is_root(self.module))
-        } else {
-            self.project.is_root(self.module)
-        }
-    }
-
     fn infer_output(&mut self, output: &Declaration<'a>) {
         let (Some(converted), Some(attribute), Some(port)) = (
             self.output(output),
@@ -134,10 +122,12 @@ impl<'a> Walk<'_, 'a> {
         };
         // Callers get the type, so that no error of theirs hangs on one particular value.
         let is_certain = !converted.ty().is_dynamic()
-            && !has_uncertain_type(self.module, attribute.value(), &mut self.uncertain_types);
+            && !has_uncertain_type(self.module, attribute.value(), &mut self.pass.uncertain_types);
         let inferred =
             if is_certain { Value::unknown(converted.ty().clone()) } else { port.unknown() };
-        self.outputs.insert(output.id, inferred.marked(port.marks | converted.deep_marks().own()));
+        self.pass
+            .outputs
+            .insert(output.id, inferred.marked(port.marks | converted.deep_marks().own()));
     }
 }
 

@@ -1,10 +1,11 @@
 //! What evaluation found out about each expression.
 
 use rustc_hash::FxHashMap;
+use tfhint_config::NodeMap;
 use tfhint_syntax::Expr;
 use tfhint_values::{Type, Value};
 
-use crate::node_map::NodeMap;
+use crate::walk::repetition::either;
 
 #[derive(Default)]
 pub(crate) struct Facts<'a> {
@@ -35,10 +36,4 @@ impl<'a> Facts<'a> {
     pub(crate) fn expected(&self, expr: Expr<'a>) -> Option<&Type> {
         self.expected.get(&expr)
     }
-}
-
-/// An unknown value that stands for both.
-pub(crate) fn either(a: &Value, b: &Value) -> Value {
-    let common = if a.ty() == b.ty() { Value::unknown(a.ty().clone()) } else { Value::DYNAMIC };
-    common.marked(a.marks() | b.marks())
 }

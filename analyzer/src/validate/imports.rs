@@ -1,20 +1,20 @@
 //! `import` blocks.
 
+use tfhint_config::language::{Address, Dialect};
+use tfhint_config::names::{INVALID_ARGUMENT, TYPE_MISMATCH};
+use tfhint_config::{Declaration, ObjectPath, Segment, Subject};
 use tfhint_providers::Section;
 use tfhint_syntax::{Attribute, Expr};
-use tfhint_values::{Marks, Type, Value};
+use tfhint_values::Value;
 
-use super::walk::Walk;
-use crate::checks::check_import_target;
-use crate::names::{INVALID_ARGUMENT, TYPE_MISMATCH};
-use crate::target::Target;
-use crate::{Address, Declaration, Dialect, Segment, Subject};
+use super::pass::ValidateWalk;
+use crate::checks::imports::check_import_target;
 
-impl<'a> Walk<'_, 'a> {
+impl<'a> ValidateWalk<'_, 'a> {
     /// Unlike other blocks, one with `for_each` is validated for each element, if all are known.
     pub(super) fn import(&mut self, import: &Declaration<'a>) {
         let for_each = import.meta_argument("for_each");
-        self.needs_second_pass |= for_each.is_some();
+        self.pass.needs_second_pass |= for_each.is_some();
         let Some(for_each) = for_each.filter(|_| !self.infers()) else {
             return self.imported_object(import);
         };
@@ -49,53 +49,13 @@ impl<'a> Walk<'_, 'a> {
         self.import_id(id);
     }
 
-    /// `None` if it is not a string.
-    pub(crate) fn import_id(&mut self, id: Attribute<'a>) -> Option<Value> {
-        let value = self.typed_argument(id, &Type::STRING)?;
-        let is_tofu_plan = self.planner.is_some() && self.module.dialect() == Dialect::Tofu;
-        if is_tofu_plan && value.marks().has(Marks::SECRET) {
-            self.findings
-                .error(
-                    INVALID_ARGUMENT,
-                    id.value(),
-                    "The `id` of an import cannot be sensitive or ephemeral",
-                )
-                .detail("OpenTofu shows it in the plan.");
-        } else if value.is_null() || value.as_str() == Some("") && !is_tofu_plan {
-            self.findings
-                .error(
-                    INVALID_ARGUMENT,
-                    id.value(),
-                    "The `id` of an import cannot be null or empty",
-                )
-                .detail("To import only at times, give the block a `for_each` that may be empty.");
-        }
-        Some(value)
-    }
-
-    pub(crate) fn import_identity(&mut self, identity: Attribute<'a>) -> Value {
-        let value = self.argument(identity);
-        if value.is_null() || value.ty().is_primitive() || value.ty().is_sequence() {
-            self.findings
-                .error(
-                    TYPE_MISMATCH,
-                    identity.value(),
-                    "The `identity` of an import must be an object",
-                )
-                .detail(
-                    "Its attributes identify the object to its provider. For a string, use `id`.",
-                );
-        }
-        value
-    }
-
     fn require_identity_attributes(
         &mut self,
         import: &Declaration<'a>,
         identity: Attribute<'a>,
         value: &Value,
     ) -> Option<()> {
-        let (given, to) = (value.ty().as_object()?, Target::of(import.content.value("to")?)?);
+        let (given, to) = (value.ty().as_object()?, ObjectPath::of(import.content.value("to")?)?);
         let (address @ Address::Resource { kind, .. }, _) =
             to.resource.filter(|_| to.modules.is_empty())?
         else {
@@ -110,23 +70,8 @@ impl<'a> Walk<'_, 'a> {
         Some(())
     }
 
-    /// The value of a computed key in `to`.
-    pub(crate) fn import_key_value(&mut self, key: Expr<'a>) -> Value {
-        let value = self.evaluate(key);
-        if value.marks().has(Marks::SENSITIVE) {
-            self.findings
-                .error(INVALID_ARGUMENT, key, "An instance key cannot be sensitive")
-                .detail("It becomes part of an address, which is shown and stored.");
-        } else if value.is_null()
-            || value.is_known() && ![Type::STRING, Type::NUMBER].contains(value.ty())
-        {
-            self.findings.error(TYPE_MISMATCH, key, "An instance key is a string or a number");
-        }
-        value
-    }
-
     fn import_target(&mut self, import: &Declaration<'a>, at: Expr<'a>) {
-        let Some(to) = Target::of(at) else { return };
+        let Some(to) = ObjectPath::of(at) else { return };
         let mut last_key = to.last_key();
         for segment in to.keys() {
             let Segment::Computed(key) = segment else { continue };

@@ -4,51 +4,39 @@
 //! it finds something does a second pass run, with exactly Terraform's knowledge. What both find is
 //! an error; what only the first finds must fail later.
 
-mod body;
-mod budget;
 mod by_provider;
-mod calls;
 mod conditions;
 mod config_value;
 mod declarations;
-mod evaluate;
-mod facts;
+pub(crate) mod facts;
 mod imports;
-mod interface;
-mod layout;
-mod nested;
+mod module_values;
+mod pass;
 mod remote_state;
-mod repetition;
 mod resources;
 mod scope;
 mod variable_files;
-mod walk;
 
 use rustc_hash::{FxHashMap, FxHashSet};
+use tfhint_config::language::Address;
+use tfhint_config::names::MISSING_FILE;
+use tfhint_config::{
+    DeclarationId, Diagnostic, Extent, FileKind, Findings, Location, Module, Severity,
+};
 use tfhint_syntax::{Attribute, Block};
 use tfhint_values::Value;
 
-pub(crate) use calls::accept;
-pub(crate) use evaluate::constant;
-pub(crate) use facts::Facts;
-pub(crate) use interface::Interface;
-pub use interface::Port;
-pub(crate) use variable_files::read as read_variables_file;
-pub(crate) use walk::{Frame, Knowledge, Walk};
-
-use crate::checks::{Stage, Suspect};
-use crate::names::{FAILS_AT_PLAN, MISSING_FILE};
-use crate::{
-    Address, DeclarationId, Diagnostic, Extent, FileKind, Findings, Location, Module, Project,
-    Severity,
-};
-
-/// The inferred type of each output, as an unknown value with its marks.
-pub(crate) type Outputs = FxHashMap<DeclarationId, Value>;
+use crate::checks::postponed;
+use crate::checks::references::{Stage, Suspect};
+use crate::eval::constants::constant;
+use crate::project::{Outputs, Project};
+use crate::walk::{Knowledge, Walk};
+use facts::Facts;
+use pass::{ValidateWalk, Validation};
 
 /// Evaluates a module only to learn the types of its outputs.
 pub(crate) fn outputs<'a>(project: &Project<'a>, module: &Module<'a>) -> Outputs {
-    Walk::new(project, module, Knowledge::Inferred).run().outputs
+    Walk::new(project, module, Validation::new(Knowledge::Inferred)).run().pass.outputs
 }
 
 pub(crate) fn run<'a>(
@@ -63,19 +51,19 @@ pub(crate) fn run<'a>(
         findings.0.extend(unset_failing_defaults(project, module));
     }
 
-    let inferred = Walk::new(project, module, Knowledge::Inferred).run();
+    let inferred = Walk::new(project, module, Validation::new(Knowledge::Inferred)).run();
     let (later, warnings): (Vec<_>, Vec<_>) =
         inferred.findings.0.into_iter().partition(|found| found.severity == Severity::Error);
     findings.0.extend(warnings);
-    if !later.is_empty() || !suspects.is_empty() || inferred.needs_second_pass {
-        let strict = Walk::new(project, module, Knowledge::Terraform).run();
+    if !later.is_empty() || !suspects.is_empty() || inferred.pass.needs_second_pass {
+        let strict = Walk::new(project, module, Validation::new(Knowledge::Terraform)).run();
         let is_validating = project.sources().extent() == Extent::Configuration;
         sort_out(suspects, strict, later, is_validating, findings);
     }
     if project.schemas(module).has_running() {
-        Walk::new(project, module, Knowledge::Terraform).ask_providers(findings);
+        Walk::new(project, module, Validation::new(Knowledge::Terraform)).ask_providers(findings);
     }
-    (inferred.facts, inferred.outputs)
+    (inferred.pass.facts, inferred.pass.outputs)
 }
 
 /// For each variable with `any` in its type, the values that callers and variables files give.
@@ -92,7 +80,7 @@ pub(crate) fn given_values<'a>(
     let mut given: FxHashMap<_, Vec<_>> = FxHashMap::default();
     let callers: Vec<_> = project.callers(module).collect();
     for calls in callers.chunk_by(|a, b| a.0.id == b.0.id) {
-        let mut walk = Walk::new(project, calls[0].0, Knowledge::Terraform);
+        let mut walk = Walk::new(project, calls[0].0, Validation::new(Knowledge::Terraform));
         for (_, call) in calls {
             for input in call.configuration().attributes.into_iter().filter(is_open) {
                 given
@@ -115,7 +103,7 @@ pub(crate) fn given_values<'a>(
 /// Gives each problem its severity, and reports it once.
 fn sort_out<'a>(
     suspects: Vec<Suspect<'a>>,
-    strict: Walk<'_, 'a>,
+    strict: ValidateWalk<'_, 'a>,
     later: Vec<Diagnostic>,
     is_validating: bool,
     findings: &mut Findings,
@@ -152,7 +140,7 @@ fn sort_out<'a>(
     findings.0.extend(later.into_iter().filter(is_new).map(postponed));
 }
 
-fn is_resolved<'a>(strict: &Walk<'_, 'a>, attribute: Attribute<'a>) -> bool {
+fn is_resolved<'a>(strict: &ValidateWalk<'_, 'a>, attribute: Attribute<'a>) -> bool {
     let name = attribute.name().text();
     let parent = attribute.ancestors().find_map(Block::cast);
     let top = attribute.ancestors().filter_map(Block::cast).last();
@@ -162,28 +150,12 @@ fn is_resolved<'a>(strict: &Walk<'_, 'a>, attribute: Attribute<'a>) -> bool {
     name == "depends_on" || is_dynamic_collection || strict.resolved.contains(&attribute)
 }
 
-/// Turns an error that `terraform validate` does not see into a warning.
-pub(crate) fn postponed(error: Diagnostic) -> Diagnostic {
-    let detail = format!(
-        "{} `terraform validate` lets this through; it fails when it is evaluated.",
-        error.detail
-    );
-    // A finding with a fix keeps the name by which the fix is selected.
-    let rule = if error.fix.is_some() { error.rule } else { FAILS_AT_PLAN };
-    Diagnostic {
-        severity: Severity::Warning,
-        rule,
-        detail: detail.trim_start().to_owned(),
-        ..error
-    }
-}
-
 /// For each variable whose default fails its own validation, why.
-pub(crate) fn failing_defaults<'a>(
-    project: &Project<'a>,
+fn failing_defaults<'p, 'a>(
+    project: &'p Project<'a>,
     module: &Module<'a>,
-) -> Vec<(DeclarationId, Diagnostic)> {
-    let failure = |variable: &crate::Declaration<'a>| {
+) -> &'p [(DeclarationId, Diagnostic)] {
+    let failure = |variable: &tfhint_config::Declaration<'a>| {
         variable.conditions().next()?;
         let default = project.interface(module).port(variable.id)?.default.as_ref()?;
         let at = variable.content.value("default")?.into();
@@ -194,7 +166,7 @@ pub(crate) fn failing_defaults<'a>(
                 .next()?,
         ))
     };
-    module.all("variable").filter_map(failure).collect()
+    project.failing_defaults(module, || module.all("variable").filter_map(failure).collect())
 }
 
 /// In a root module, a default that no variables file replaces is what a plain plan uses.
@@ -207,7 +179,7 @@ fn unset_failing_defaults<'p, 'a>(
         .of_kind(FileKind::Variables)
         .flat_map(|source| source.file.body().attributes());
     let set: FxHashSet<_> = settings.map(|setting| setting.name().text()).collect();
-    let unset = project.failing_defaults(module).iter().filter(move |(variable, _)| {
+    let unset = failing_defaults(project, module).iter().filter(move |(variable, _)| {
         module[*variable].name().is_some_and(|name| !set.contains(name.text()))
     });
     unset.map(|(_, failure)| postponed(failure.clone()))

@@ -1,13 +1,13 @@
 //! What the built-in provider checks in a `terraform_remote_state`, beyond its schema.
 
-use tfhint_values::{TypeKind, Value};
+use tfhint_config::Declaration;
+use tfhint_config::names::{INVALID_ARGUMENT, TYPE_MISMATCH};
+use tfhint_values::{TypeKind, Value, closest};
 
-use super::walk::Walk;
-use crate::checks::backends;
-use crate::names::{INVALID_ARGUMENT, TYPE_MISMATCH};
-use crate::{Declaration, closest};
+use super::pass::ValidateWalk;
+use crate::checks::settings::backends;
 
-impl<'a> Walk<'_, 'a> {
+impl<'a> ValidateWalk<'_, 'a> {
     pub(super) fn remote_state(&mut self, data: &Declaration<'a>) {
         let [backend, config, defaults] = ["backend", "config", "defaults"]
             .map(|name| data.input(name).map(|given| (given, self.evaluate(given.value()))));

@@ -1,42 +1,18 @@
-//! What references, provider functions and file names stand for during validation.
+//! What references stand for during validation.
 
-use std::path::PathBuf;
-
+use tfhint_config::language::{Address, Dialect, Mode};
+use tfhint_config::{Declaration, Repetition, Subject};
 use tfhint_syntax::{Attribute, Expr, ExprKind};
 use tfhint_values::{Marks, Type, Value};
 
-use super::walk::Walk;
-use crate::eval::{ProviderFunction, Scope};
-use crate::language::Feature;
-use crate::paths::module_path;
-use crate::{
-    Address, Declaration, Dialect, FileSystem, Mode, Repetition, Subject, is_type_keyword,
-};
+use super::pass::ValidateWalk;
 
-impl<'a> Scope<'a> for Walk<'_, 'a> {
-    /// A bad reference is reported by the checks, and is unknown here.
-    fn reference(&mut self, root: Expr<'a>) -> Option<(Expr<'a>, Value)> {
-        let (expr, subject) = self.module.subject_at(root)?;
-        if matches!(subject, Subject::Incomplete(_)) && is_type_keyword(expr) {
-            return None;
-        }
-        if self.planner.is_some()
-            && let Some(planned) = self.planned_subject(expr, subject)
-        {
-            return planned;
-        }
-        let text =
-            |known: Option<String>| known.map_or_else(|| Value::unknown(Type::STRING), Value::from);
-        let value = match subject {
+impl<'a> ValidateWalk<'_, 'a> {
+    pub(super) fn subject(&mut self, expr: Expr<'a>, subject: Subject<'a>) -> Value {
+        match subject {
             Subject::Named(address) => {
                 self.module.find(address).map_or(Value::DYNAMIC, |target| self.named(target, expr))
             }
-            Subject::Iterator(block) => self
-                .frame
-                .iterators
-                .iter()
-                .rfind(|found| found.0 == block)
-                .map_or(Value::DYNAMIC, |found| found.1.clone()),
             Subject::CountIndex => Value::unknown(Type::NUMBER),
             Subject::EachKey
                 if self
@@ -51,63 +27,40 @@ impl<'a> Scope<'a> for Walk<'_, 'a> {
             Subject::Itself => {
                 self.frame.owner.map_or(Value::DYNAMIC, |owner| self.instance(&self.module[owner]))
             }
-            Subject::Caller => Value::DYNAMIC.marked(Marks::APPROXIMATE),
-            Subject::PathModule => module_path(self.root, self.module).into(),
-            Subject::PathRoot => text(self.root.map(|_| ".".to_owned())),
             // Terraform knows these, but they differ from one user to the next.
-            Subject::PathCwd | Subject::Workspace => text(None),
+            Subject::PathCwd | Subject::Workspace => Value::unknown(Type::STRING),
             Subject::Applying => Value::unknown(Type::BOOL).marked(Marks::EPHEMERAL),
-            Subject::Incomplete(_) | Subject::UnknownAttribute(..) | Subject::Reserved(_) => {
-                Value::DYNAMIC
-            }
-        };
-        Some((expr, value))
-    }
-
-    fn dialect(&self) -> Dialect {
-        self.module.dialect()
-    }
-
-    fn may_have(&self, feature: Feature<'_>) -> bool {
-        self.module.releases().may_have(feature)
-    }
-
-    fn provider_function(&self, provider: &str, name: &str) -> ProviderFunction<'_> {
-        self.schemas.function(self.module, provider, name)
-    }
-
-    fn locate(&self, path: &str) -> Option<PathBuf> {
-        self.project.readable(self.root, self.module, path)
-    }
-
-    fn file_system(&self) -> &dyn FileSystem {
-        self.project.sources().disk()
-    }
-
-    fn explores(&self) -> bool {
-        self.infers()
-    }
-
-    fn observe(&mut self, expr: Expr<'a>, value: &Value) {
-        if self.infers() {
-            // Asked first: once recorded, the value is shared.
-            let bytes = value.unshared_bytes();
-            if self.facts.record(expr, value) {
-                self.budget.hold(bytes);
-            }
+            // The checks report a bad reference.
+            _ => Value::DYNAMIC,
         }
     }
-}
 
-impl<'a> Walk<'_, 'a> {
+    /// Evaluates a local value, once. In a cycle, which is reported elsewhere, it is unknown.
+    pub(super) fn local(&mut self, local: &Declaration<'a>) -> Value {
+        if let Some(known) = self.pass.locals.get(&local.id) {
+            return known.clone().unwrap_or(Value::DYNAMIC);
+        }
+        let Some(definition) = local.local().filter(|_| !local.is_damaged) else {
+            return Value::DYNAMIC;
+        };
+        self.pass.locals.insert(local.id, None);
+        let value = self.within(local, |walk| walk.argument(definition));
+        self.pass.locals.insert(local.id, Some(value.clone()));
+        value
+    }
+
     fn named(&mut self, target: &Declaration<'a>, at: Expr<'a>) -> Value {
         let is_repeated = !matches!(target.repetition(), Repetition::Single);
         match target.address {
             Some(Address::Local(_)) => self.local(target),
-            Some(Address::Variable(_)) => match (&self.given, self.interface.port(target.id)) {
-                (Some((given, value)), _) if *given == target.id => value.clone(),
-                (_, port) => port.map_or(Value::DYNAMIC, |port| port.unknown().marked(port.marks)),
-            },
+            Some(Address::Variable(_)) => {
+                match (&self.pass.given, self.interface.port(target.id)) {
+                    (Some((given, value)), _) if *given == target.id => value.clone(),
+                    (_, port) => {
+                        port.map_or(Value::DYNAMIC, |port| port.unknown().marked(port.marks))
+                    }
+                }
+            }
             Some(Address::Module(_)) => {
                 self.call_value(target, self.infers() && (!is_repeated || takes_instances(at)))
             }

@@ -1,21 +1,21 @@
 //! .tfvars files, against the variables of the module beside them.
 
+use tfhint_config::language::Address;
+use tfhint_config::names::UNDECLARED_VARIABLE_VALUE;
+use tfhint_config::{Extent, FileKind, Findings, Module, Severity, is_automatic};
 use tfhint_syntax::File;
 
-use super::calls::assign;
-use super::evaluate::constant;
-use super::postponed;
-use crate::checks::check_constant;
-use crate::module::as_argument_advice;
-use crate::names::{UNDECLARED_VARIABLE_VALUE, UNKNOWN_BLOCK};
-use crate::sources::is_automatic;
-use crate::{Address, Extent, FileKind, Findings, Module, Project, Severity};
+use super::module_values::assign;
+use crate::checks::postponed;
+use crate::eval::constants::constant;
+use crate::project::Project;
+use crate::walk::ports::read_variables_file;
 
 pub(crate) fn check<'a>(project: &Project<'a>, module: &Module<'a>, findings: &mut Findings) {
     let is_validating = project.sources().extent() == Extent::Configuration;
     for source in module.folder.of_kind(FileKind::Variables) {
         let mut refused = Findings::default();
-        read(&source.file, &mut refused);
+        read_variables_file(&source.file, &mut refused);
         // `terraform validate` reads only the files that it loads by itself.
         let is_automatic = is_automatic(source.file.path());
         let is_read = !is_validating || is_automatic && project.is_root(module);
@@ -26,21 +26,6 @@ pub(crate) fn check<'a>(project: &Project<'a>, module: &Module<'a>, findings: &m
             refused.0.into_iter().map(|error| if is_read { error } else { postponed(error) }),
         );
     }
-}
-
-pub(crate) fn read(file: &File, findings: &mut Findings) {
-    findings.add_syntax_errors(file);
-    if !file.errors().is_empty() {
-        return;
-    }
-    for block in file.body().blocks() {
-        findings
-            .error(UNKNOWN_BLOCK, block, "A variables file cannot hold blocks")
-            .detail(as_argument_advice(block.keyword().text()));
-    }
-    file.body()
-        .attributes()
-        .for_each(|setting| check_constant(setting.name().text(), setting.value(), findings));
 }
 
 fn values<'a>(

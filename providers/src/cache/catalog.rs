@@ -6,7 +6,9 @@ use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
 
 use super::{Cache, CacheKey, PROJECTS, names_in, project_hash};
-use crate::{Need, ProviderAddress, ProviderSchema};
+use crate::address::ProviderAddress;
+use crate::need::Need;
+use crate::schema::ProviderSchema;
 
 /// A provider in one project, or in none.
 type Shelf = (ProviderAddress, Option<PathBuf>);

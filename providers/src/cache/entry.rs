@@ -5,8 +5,8 @@ use std::fs::File;
 use std::io::{self, Read, Write};
 use std::sync::Mutex;
 
-use crate::schema::{Extent, Index, Storage};
-use crate::{ProviderSchema, Section};
+use crate::schema::index::{Extent, Index, Storage};
+use crate::schema::{ProviderSchema, Section};
 
 const MAGIC: [u8; 4] = *b"tfhS";
 /// The magic, the lengths of the table, the names and the JSON, and the checksum of the index.

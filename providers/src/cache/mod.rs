@@ -8,7 +8,7 @@
 //!
 //! A file appears by a rename, whole or not at all, so no process needs a lock.
 
-mod catalog;
+pub(crate) mod catalog;
 mod entry;
 #[cfg(test)]
 mod tests;
@@ -18,9 +18,11 @@ use std::{fmt, fs, io};
 
 use sha2::{Digest, Sha256};
 
-pub use catalog::Catalog;
-
-use crate::{Environment, Need, ProviderAddress, ProviderSchema, Section, Version};
+use crate::address::ProviderAddress;
+use crate::environment::Environment;
+use crate::need::Need;
+use crate::schema::{ProviderSchema, Section};
+use crate::version::Version;
 
 /// Changes with the layout or the entry format, so that releases can share one cache folder.
 const FORMAT_FOLDER: &str = "schemas-v1";
@@ -168,20 +170,20 @@ fn project_hash(project: &Path) -> String {
 }
 
 /// A folder and those above it, up to the top of its repository.
-pub(crate) fn enclosing_projects(folder: &Path) -> impl Iterator<Item = &Path> {
+pub fn enclosing_projects(folder: &Path) -> impl Iterator<Item = &Path> {
     std::iter::successors(Some(folder), |folder| folder.parent().filter(|_| !is_repository(folder)))
 }
 
-pub(crate) fn is_repository(folder: &Path) -> bool {
+pub fn is_repository(folder: &Path) -> bool {
     folder.join(".git").exists()
 }
 
-pub(crate) fn hex(bytes: &[u8]) -> String {
+pub fn hex(bytes: &[u8]) -> String {
     bytes.iter().map(|byte| format!("{byte:02x}")).collect()
 }
 
 /// The names in a folder, sorted; none if it cannot be read.
-pub(crate) fn names_in(folder: &Path) -> impl Iterator<Item = String> + use<> {
+pub fn names_in(folder: &Path) -> impl Iterator<Item = String> + use<> {
     let entries = fs::read_dir(folder).into_iter().flatten().flatten();
     let mut names: Vec<_> =
         entries.filter_map(|entry| entry.file_name().into_string().ok()).collect();

@@ -1,5 +1,8 @@
+use super::catalog::Catalog;
 use super::*;
-use crate::{Constraints, Locked, Lookup};
+use crate::constraints::Constraints;
+use crate::lock::Locked;
+use crate::schema::Lookup;
 
 fn schema() -> ProviderSchema {
     let json =

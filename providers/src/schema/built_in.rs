@@ -3,7 +3,8 @@
 use std::collections::BTreeMap;
 use std::sync::{Arc, LazyLock};
 
-use super::{Block, ProviderSchema};
+use super::ProviderSchema;
+use super::block::Block;
 
 const VALID: &str = "the built-in schemas are valid";
 

@@ -9,8 +9,9 @@ use serde::Deserialize;
 use serde::de::Error as _;
 
 use super::cursor::Cursor;
-use super::{Extent, Index, ProviderSchema, Section, Storage};
-use crate::{AddressError, ProviderAddress};
+use super::index::{Extent, Index, Storage};
+use super::{ProviderSchema, Section};
+use crate::address::{AddressError, ProviderAddress};
 
 #[derive(Debug, thiserror::Error)]
 pub enum SchemaFileError {
@@ -91,7 +92,7 @@ pub fn parse_schema_file(
 
 impl ProviderSchema {
     /// Reads what a schema file holds for one provider.
-    pub(crate) fn from_json(json: String) -> serde_json::Result<Self> {
+    pub fn from_json(json: String) -> serde_json::Result<Self> {
         let text = Arc::new(json);
         Ok(Cursor::over(&text, Entries::read)?.into_schema(&text))
     }

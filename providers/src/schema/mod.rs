@@ -1,10 +1,10 @@
 //! The schema of one version of one provider, decoded one resource type at a time.
 
-mod block;
-mod built_in;
+pub(crate) mod block;
+pub(crate) mod built_in;
 mod cursor;
-mod document;
-mod index;
+pub(crate) mod document;
+pub(crate) mod index;
 #[cfg(test)]
 mod tests;
 
@@ -14,12 +14,8 @@ use std::{fmt, io};
 
 use serde::Deserialize;
 
-pub use block::{Attribute, Block, Function, NestedBlock, NestedType, Nesting, Parameter};
-pub use built_in::{
-    built_in_provider, built_in_provider_with_store, connection_schema, provisioner_schema,
-};
-pub use document::{SchemaFileError, decode_text, parse_schema_file};
-pub(crate) use index::{Extent, Index, Storage};
+use block::{Block, Function};
+use index::{Index, Storage};
 
 /// The parts of a provider's schema.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]

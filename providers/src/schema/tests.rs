@@ -1,6 +1,8 @@
 use serde_json::json;
 use tfhint_values::Type;
 
+use super::built_in::{built_in_provider, connection_schema, provisioner_schema};
+use super::document::parse_schema_file;
 use super::*;
 
 fn file(provider: serde_json::Value) -> String {

@@ -1,7 +1,9 @@
 //! Where a function and an index differ in what they mark as sensitive or ephemeral.
 
 use rustc_hash::FxHashSet;
-use tfhint_analyzer::{Address, Declaration, Mode, Module, Project, Reference, Subject};
+use tfhint_analyzer::Project;
+use tfhint_config::language::{Address, Mode};
+use tfhint_config::{Declaration, Module, Reference, Subject};
 use tfhint_syntax::{Expr, ExprKind};
 use tfhint_values::Marks;
 

@@ -2,14 +2,13 @@
 //! apply, and which values are sensitive or ephemeral. No rule decides either by itself.
 
 mod marks;
-mod order;
+pub(crate) mod order;
 
-use tfhint_analyzer::{Applicability, Diagnostic};
+use tfhint_config::{Applicability, Diagnostic};
 use tfhint_syntax::Expr;
 
 use crate::context::Context;
 use order::Change;
-pub(crate) use order::Wait;
 
 /// Makes a finding's safe fix unsafe, with the reason, if it has another effect than the code that
 /// it replaces. `expr` is the expression that the rule was looking at.
@@ -40,4 +39,18 @@ pub(crate) fn judge<'a>(finding: &mut Diagnostic, expr: Expr<'a>, cx: &Context<'
     };
     fix.applicability = Applicability::Unsafe;
     finding.detail = format!("{} {reason}", finding.detail).trim_start().to_owned();
+}
+
+impl<'a> Context<'_, 'a> {
+    /// Judges the fix of the latest finding, which rewrites `expr`. For expression
+    /// and call rules this happens by itself.
+    pub(crate) fn judge_last_fix(&mut self, expr: Expr<'a>) {
+        self.judge_fixes_from(self.findings.0.len().saturating_sub(1), expr);
+    }
+
+    pub(crate) fn judge_fixes_from(&mut self, first: usize, expr: Expr<'a>) {
+        let mut findings = std::mem::take(&mut self.findings);
+        findings.0[first..].iter_mut().for_each(|finding| judge(finding, expr, self));
+        self.findings = findings;
+    }
 }

@@ -3,9 +3,8 @@
 //! Terraform reads that from the text alone: from a name and the attributes and literal keys that
 //! directly follow it. So `r[0]` waits for one instance, but `(r)[0]` and `r[*].id` for all.
 
-use tfhint_analyzer::{
-    Address, DeclarationId, Module, Reference, Repetition, Segment, StaticPath, Subject,
-};
+use tfhint_config::language::Address;
+use tfhint_config::{DeclarationId, Module, Reference, Repetition, Segment, StaticPath, Subject};
 use tfhint_syntax::{Expr, ExprKind, File, MAX_NESTING, Span, TextEdit, apply_edits};
 
 /// A declaration, or the part of it that is waited for.

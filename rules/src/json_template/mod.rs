@@ -1,12 +1,9 @@
 //! Reads a string template as JSON, and writes the same structure in HCL.
 
-mod parse;
-mod write;
+pub(crate) mod parse;
+pub(crate) mod write;
 
 use tfhint_syntax::Expr;
-
-pub(crate) use parse::{Parsed, parse};
-pub(crate) use write::jsonencode_call;
 
 pub(crate) enum Json<'a> {
     /// A number, `true`, `false` or `null`, as written.

@@ -1,4 +1,4 @@
-use tfhint_analyzer::Argument;
+use tfhint_config::Argument;
 use tfhint_syntax::BinaryOperator::{
     self, Equal, Greater, GreaterEqual, Less, LessEqual, NotEqual,
 };

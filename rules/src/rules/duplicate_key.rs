@@ -1,7 +1,7 @@
 use std::borrow::Cow;
 
 use rustc_hash::FxHashMap;
-use tfhint_analyzer::Argument;
+use tfhint_config::Argument;
 use tfhint_syntax::{Expr, ObjectItem};
 use tfhint_values::{Type, Value};
 

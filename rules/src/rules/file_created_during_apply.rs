@@ -1,7 +1,8 @@
 use std::path::PathBuf;
 
 use rustc_hash::FxHashMap;
-use tfhint_analyzer::{Address, Declaration, Mode, is_guarded};
+use tfhint_config::Declaration;
+use tfhint_config::language::{Address, Mode, is_guarded};
 use tfhint_syntax::{Attribute, Call, Expr};
 
 use crate::context::Context;

@@ -1,4 +1,4 @@
-use tfhint_analyzer::Argument;
+use tfhint_config::Argument;
 use tfhint_syntax::{Expr, ExprKind, Shape, Span, TemplateStyle, TextEdit};
 
 use crate::context::Context;

@@ -1,10 +1,11 @@
-use tfhint_analyzer::{Argument, Location};
+use tfhint_config::{Argument, Location};
 use tfhint_syntax::{Call, Expr, ExprKind, Shape, TemplateStyle};
 use tfhint_values::Type;
 
 use crate::context::Context;
 use crate::edits::{has_comment, replace};
-use crate::json_template::{Parsed, jsonencode_call, parse};
+use crate::json_template::parse::{Parsed, parse};
+use crate::json_template::write::jsonencode_call;
 
 /// Functions whose string argument is a pattern, which only looks like JSON.
 const PATTERN_FUNCTIONS: [&str; 5] = ["format", "formatlist", "regex", "regexall", "replace"];

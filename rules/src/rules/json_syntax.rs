@@ -1,4 +1,4 @@
-use tfhint_analyzer::Location;
+use tfhint_config::Location;
 use tfhint_syntax::{File, TokenKind};
 
 use crate::context::Context;

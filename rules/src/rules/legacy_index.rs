@@ -1,4 +1,4 @@
-use tfhint_analyzer::Argument;
+use tfhint_config::Argument;
 use tfhint_syntax::{Expr, ExprKind, MAX_NESTING, Span, TextEdit};
 
 use crate::context::Context;
@@ -10,7 +10,7 @@ pub(crate) fn check<'a>(expr: Expr<'a>, _: &Argument<'a>, cx: &mut Context<'_, '
     let step = Span::new(base.span().end, key.span().end);
     let edits = brackets(expr, base, key);
     cx.report(
-        tfhint_analyzer::Location::new(expr.file(), step),
+        tfhint_config::Location::new(expr.file(), step),
         "A dot before an index is Terraform 0.11 syntax",
     )
     .detail(format!(

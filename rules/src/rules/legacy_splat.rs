@@ -1,4 +1,4 @@
-use tfhint_analyzer::{Argument, Location};
+use tfhint_config::{Argument, Location};
 use tfhint_syntax::{Expr, ExprKind};
 
 use crate::context::Context;

@@ -1,4 +1,4 @@
-use tfhint_analyzer::Argument;
+use tfhint_config::Argument;
 use tfhint_syntax::{BinaryOperator, Expr, ExprKind, Shape, TemplateStyle, UnaryOperator};
 
 use crate::context::Context;

@@ -1,4 +1,5 @@
-use tfhint_analyzer::{Applicability, is_guarded};
+use tfhint_config::Applicability;
+use tfhint_config::language::is_guarded;
 use tfhint_syntax::{Call, Expr};
 
 use crate::context::Context;

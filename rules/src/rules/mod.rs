@@ -32,5 +32,4 @@ pub(crate) mod standard_module_structure;
 pub(crate) mod untyped_variable;
 pub(crate) mod unused_declaration;
 pub(crate) mod unused_required_providers;
-pub(crate) mod unused_suppression;
 pub(crate) mod workspace_remote;

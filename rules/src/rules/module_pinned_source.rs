@@ -1,8 +1,9 @@
-use tfhint_analyzer::Declaration;
+use tfhint_config::Declaration;
 
 use crate::context::Context;
 use crate::module_source::{ModuleSource, Origin, version_numbers};
-use crate::settings::{OptionValue, Reader, RuleOptions};
+use crate::options::reader::Reader;
+use crate::options::value::{OptionValue, RuleOptions};
 
 const DEFAULT_BRANCHES: [&str; 4] = ["main", "master", "default", "develop"];
 

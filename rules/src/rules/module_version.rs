@@ -1,9 +1,10 @@
-use tfhint_analyzer::Declaration;
+use tfhint_config::Declaration;
 use tfhint_syntax::ExprKind;
 
 use crate::context::Context;
 use crate::module_source::{ModuleSource, Origin, version_numbers};
-use crate::settings::{OptionValue, Reader, RuleOptions};
+use crate::options::reader::Reader;
+use crate::options::value::{OptionValue, RuleOptions};
 
 pub(crate) fn read_options(reader: &mut Reader<'_, '_>, options: &mut RuleOptions) {
     options.extend(reader.flag("exact").map(|flag| ("exact", OptionValue::Flag(flag))));

@@ -1,9 +1,10 @@
 use regex::Regex;
-use tfhint_analyzer::Declaration;
+use tfhint_config::Declaration;
 use tfhint_syntax::Expr;
 
 use crate::context::Context;
-use crate::settings::{OptionValue, Pattern, Reader, RuleOptions};
+use crate::options::reader::Reader;
+use crate::options::value::{OptionValue, Pattern, RuleOptions};
 
 const KEYWORDS: [&str; 8] =
     ["check", "data", "ephemeral", "locals", "module", "output", "resource", "variable"];

@@ -1,5 +1,5 @@
 use rustc_hash::FxHashSet;
-use tfhint_analyzer::{Arrival, Module, Part, Role, Segment, StaticPath};
+use tfhint_config::{Arrival, Module, Part, Role, Segment, StaticPath};
 use tfhint_syntax::Call;
 
 use crate::context::Context;

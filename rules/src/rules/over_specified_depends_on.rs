@@ -1,4 +1,5 @@
-use tfhint_analyzer::{Address, Argument, Meaning, Repetition, Segment};
+use tfhint_config::language::{Address, Meaning};
+use tfhint_config::{Argument, Repetition, Segment};
 use tfhint_syntax::Span;
 
 use crate::context::Context;

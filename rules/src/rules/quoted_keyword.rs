@@ -1,4 +1,5 @@
-use tfhint_analyzer::{Argument, Meaning, StaticPath};
+use tfhint_config::language::Meaning;
+use tfhint_config::{Argument, StaticPath};
 use tfhint_syntax::{Expr, TextEdit};
 
 use crate::context::Context;

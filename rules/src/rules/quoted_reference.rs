@@ -1,4 +1,5 @@
-use tfhint_analyzer::{Address, Argument, Meaning, Module, Site, StaticPath, Subject};
+use tfhint_config::language::{Address, Meaning};
+use tfhint_config::{Argument, Module, Site, StaticPath, Subject};
 use tfhint_syntax::{Call, Expr, ExprKind, ObjectItem, Shape, TextEdit};
 
 use crate::context::Context;

@@ -2,14 +2,13 @@ use std::collections::VecDeque;
 use std::collections::hash_map::Entry;
 
 use rustc_hash::FxHashMap;
-use tfhint_analyzer::{
-    Address, Declaration, DeclarationId, Meaning, Mode, Module, Reference, Site, StaticPath,
-};
+use tfhint_config::language::{Address, Meaning, Mode};
+use tfhint_config::{Declaration, DeclarationId, Module, Reference, Site, StaticPath};
 use tfhint_syntax::Expr;
 
 use crate::context::Context;
 use crate::edits::{remove_entry, remove_item_keeping_comments};
-use crate::effects::Wait;
+use crate::effects::order::Wait;
 
 /// A reference, and the one in the declaration itself that leads to it through locals.
 #[derive(Clone, Copy)]

@@ -1,9 +1,10 @@
 use rustc_hash::FxHashSet;
-use tfhint_analyzer::{Location, Requirement};
+use tfhint_config::{Location, Requirement};
 use tfhint_syntax::File;
 
 use crate::context::Context;
-use crate::settings::{OptionValue, Reader, RuleOptions};
+use crate::options::reader::Reader;
+use crate::options::value::{OptionValue, RuleOptions};
 
 const PROPERTIES: [&str; 2] = ["source", "version"];
 

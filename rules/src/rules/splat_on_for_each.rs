@@ -1,4 +1,4 @@
-use tfhint_analyzer::{Argument, Repetition};
+use tfhint_config::{Argument, Repetition};
 use tfhint_syntax::{Expr, ExprKind, TextEdit};
 
 use crate::context::Context;

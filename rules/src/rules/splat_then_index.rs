@@ -1,4 +1,5 @@
-use tfhint_analyzer::{Applicability, Argument, Repetition, is_guarded};
+use tfhint_config::language::is_guarded;
+use tfhint_config::{Applicability, Argument, Repetition};
 use tfhint_syntax::{Expr, ExprKind, Shape, Span, Splat, TextEdit};
 
 use crate::context::Context;

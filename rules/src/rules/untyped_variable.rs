@@ -1,4 +1,4 @@
-use tfhint_analyzer::Declaration;
+use tfhint_config::Declaration;
 use tfhint_syntax::{Expr, TextEdit};
 
 use crate::context::Context;

@@ -1,6 +1,7 @@
 use rustc_hash::FxHashSet;
-use tfhint_analyzer::usage::OutOfSight;
-use tfhint_analyzer::{Address, Declaration, FileKind, Mode, ProviderName};
+use tfhint_config::language::{Address, Mode, ProviderName};
+use tfhint_config::usage::OutOfSight;
+use tfhint_config::{Declaration, FileKind};
 use tfhint_syntax::{Node, TextEdit};
 
 use crate::context::Context;

@@ -1,6 +1,7 @@
 use rustc_hash::FxHashSet;
-use tfhint_analyzer::usage::OutOfSight;
-use tfhint_analyzer::{Module, Project};
+use tfhint_analyzer::Project;
+use tfhint_config::Module;
+use tfhint_config::usage::OutOfSight;
 use tfhint_providers::ProviderAddress;
 
 use crate::context::Context;

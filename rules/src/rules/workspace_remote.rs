@@ -1,4 +1,4 @@
-use tfhint_analyzer::Subject;
+use tfhint_config::Subject;
 use tfhint_providers::Version;
 
 use crate::context::Context;

@@ -5,9 +5,10 @@ use std::path::Path;
 use tfhint_syntax::File;
 
 use super::layer::{Layer, RuleSection, Section};
-use super::{Notes, Reader, native};
-use crate::Selection;
-use crate::tflint::{ALIASES, counterparts, rules_of};
+use super::native;
+use crate::options::reader::{Notes, Reader};
+use crate::selection::Selection;
+use crate::selection::tflint::{ALIASES, counterparts, rules_of};
 
 pub(super) fn read(file: &File, notes: &mut Notes) -> Layer {
     let folder = file.path().parent().unwrap_or(Path::new(""));

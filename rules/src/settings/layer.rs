@@ -3,11 +3,11 @@
 use std::path::{Path, PathBuf};
 
 use ignore::gitignore::Gitignore;
-use tfhint_analyzer::{Dialect, Severity};
+use tfhint_config::Severity;
+use tfhint_config::language::{Dialect, Release};
 
-use super::RuleOptions;
-use crate::Selection;
-use crate::releases::Release;
+use crate::options::value::RuleOptions;
+use crate::selection::Selection;
 
 #[derive(Default)]
 pub(super) struct Layer {

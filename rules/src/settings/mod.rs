@@ -3,30 +3,27 @@
 mod from_tflint;
 mod layer;
 mod native;
-mod profile;
-mod reader;
+pub(crate) mod profile;
 
 use std::io;
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, PoisonError, RwLock};
 
 use rustc_hash::FxHashMap;
-use tfhint_analyzer::{
-    Diagnostic, Dialect, FileSystem, Findings, Location, Preferences, Role, Severity, Sources,
-    repository_root,
+use tfhint_config::language::Dialect;
+use tfhint_config::{
+    Diagnostic, FileSystem, Location, Preferences, Role, Sources, repository_root,
 };
 use tfhint_syntax::{File, Span};
 
-use crate::Selection;
+use crate::options::reader::Notes;
+use crate::selection::Selection;
 use layer::Layer;
-pub(crate) use profile::{OptionValue, Pattern, Profile, RuleOptions};
-pub(crate) use reader::Reader;
+use profile::Profile;
 
 const OWN_FILE: &str = ".tfhint.hcl";
 const TFLINT_FILE: &str = ".tflint.hcl";
 pub const SETTINGS_FILES: [&str; 2] = [OWN_FILE, TFLINT_FILE];
-const INVALID_SETTING: &str = "invalid-setting";
-
 /// What a command decides, whatever the files say.
 #[derive(Clone, Copy)]
 pub struct Choices {
@@ -217,18 +214,5 @@ impl Preferences for Settings<'_> {
                 .layers
                 .iter()
                 .any(|layer| layer.exclude.matches(path, is_folder))
-    }
-}
-
-/// Collects what there is to say while a file is read.
-#[derive(Default)]
-pub(crate) struct Notes {
-    mistakes: Findings,
-    passed_over: Vec<String>,
-}
-
-impl Notes {
-    fn mistake(&mut self, at: impl Into<Location>, summary: impl Into<String>) -> &mut Diagnostic {
-        self.mistakes.add(Diagnostic::new(Severity::Error, INVALID_SETTING, at, summary))
     }
 }

@@ -3,14 +3,15 @@
 use std::path::{Path, PathBuf};
 
 use ignore::gitignore::GitignoreBuilder;
-use tfhint_analyzer::{Dialect, Location, Severity};
+use tfhint_config::language::{Dialect, Release};
+use tfhint_config::{Location, Severity};
 use tfhint_syntax::{Block, Expr, File};
 
 use super::layer::{Layer, Patterns, RuleSection, Section};
-use super::{Notes, Reader, RuleOptions};
-use crate::presets::{PRESETS, preset};
-use crate::releases::Release;
-use crate::{Selection, SelectionError};
+use crate::options::reader::{Notes, Reader};
+use crate::options::value::RuleOptions;
+use crate::selection::presets::{PRESETS, preset};
+use crate::selection::{Selection, SelectionError};
 
 const SEVERITIES: [(&str, Severity); 3] =
     [("error", Severity::Error), ("warning", Severity::Warning), ("hint", Severity::Hint)];

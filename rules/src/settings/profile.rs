@@ -1,33 +1,15 @@
 //! The settings in force for one path.
 
 use std::path::PathBuf;
-use std::sync::Arc;
 
-use regex::Regex;
 use rustc_hash::FxHashMap;
-use tfhint_analyzer::{Dialect, Severity};
+use tfhint_config::Severity;
+use tfhint_config::language::{Dialect, Release};
 
 use super::Choices;
 use super::layer::Section;
-use crate::Selection;
-use crate::releases::Release;
-
-pub(crate) type RuleOptions = FxHashMap<&'static str, OptionValue>;
-
-#[derive(Clone)]
-pub(crate) enum OptionValue {
-    Flag(bool),
-    Texts(Vec<String>),
-    /// Shared, because a copy of a `Regex` starts with empty caches.
-    Pattern(Arc<Pattern>),
-}
-
-#[derive(Clone)]
-pub(crate) struct Pattern {
-    pub(crate) regex: Regex,
-    /// What a finding calls it.
-    pub(crate) description: String,
-}
+use crate::options::value::{OptionValue, RuleOptions};
+use crate::selection::Selection;
 
 #[derive(Default)]
 pub(crate) struct Profile {

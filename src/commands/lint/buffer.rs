@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
 use miette::{IntoDiagnostic, Result, WrapErr, bail};
-use tfhint_analyzer::Overlay;
+use tfhint_config::Overlay;
 use tfhint_rules::Fixed;
 
 use super::{Run, fixing};

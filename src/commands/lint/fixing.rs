@@ -5,11 +5,14 @@ use std::process::ExitCode;
 
 use miette::Result;
 use rayon::prelude::*;
-use tfhint_analyzer::{Applicability, Options, Report, Secrets, Sources, StagedWrite};
+use tfhint_analyzer::{Options, Report, Secrets};
+use tfhint_config::{Applicability, Sources, StagedWrite};
 use tfhint_rules::{Fixed, Settings};
 
 use super::FailOn;
-use crate::output::{self, Patch, Paths, counted};
+use crate::output::diff::Patch;
+use crate::output::summary::counted;
+use crate::output::{self, Paths};
 
 /// Returns what remains, how many findings were fixed, and whether every file could be written.
 pub(super) fn fix_files(

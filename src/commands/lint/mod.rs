@@ -7,9 +7,8 @@ use std::process::ExitCode;
 use clap::builder::PossibleValuesParser;
 use clap::{Args, ValueEnum};
 use miette::{Result, bail};
-use tfhint_analyzer::{
-    Applicability, Disk, Extent, FileSystem, Options, Report, Severity, Sources,
-};
+use tfhint_analyzer::{Options, Report};
+use tfhint_config::{Applicability, Disk, Extent, FileSystem, Severity, Sources};
 use tfhint_rules::{Choices, PRESETS, Selection, SelectionError, Settings};
 
 use super::rules::selection_failure;
@@ -181,9 +180,9 @@ impl Run<'_> {
         let status = if is_written {
             output::status(&report, arguments.fail_on.is_met(&report))
         } else {
-            crate::FAILURE.into()
+            crate::exit::FAILURE.into()
         };
-        crate::leave_to_exit((sources, report));
+        crate::exit::leave_to_exit((sources, report));
         Ok(status)
     }
 

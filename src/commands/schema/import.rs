@@ -2,7 +2,7 @@ use std::path::{Path, PathBuf};
 
 use clap::Args;
 use miette::{IntoDiagnostic, Result, WrapErr, bail};
-use tfhint_analyzer::{Disk, FileSystem};
+use tfhint_config::{Disk, FileSystem};
 use tfhint_providers::{CacheKey, LockFile};
 use tfhint_syntax::File;
 

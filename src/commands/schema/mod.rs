@@ -4,6 +4,7 @@ mod import;
 mod show;
 mod sync;
 
+use crate::output::escape::printable;
 use std::process::ExitCode;
 
 use clap::Subcommand;
@@ -11,8 +12,9 @@ use miette::{IntoDiagnostic, Result, WrapErr, miette};
 use serde_json::json;
 use tfhint_providers::{Cache, CacheKey, Environment, ProviderAddress, Section};
 
-use crate::cli::Format;
-use crate::output::{self, counted};
+use crate::output;
+use crate::output::listing::ListFormat;
+use crate::output::summary::counted;
 
 #[derive(Subcommand)]
 pub(crate) enum Command {
@@ -24,7 +26,7 @@ pub(crate) enum Command {
     List {
         /// How to print them
         #[arg(long, value_enum, default_value_t)]
-        format: Format,
+        format: ListFormat,
     },
     /// Show the arguments and attributes of a resource type
     Show(show::Arguments),
@@ -58,7 +60,7 @@ fn user_cache() -> Result<Cache> {
 
 fn print_lines(lines: impl IntoIterator<Item = String>) -> Result<()> {
     output::to_stdout(|out| {
-        lines.into_iter().try_for_each(|line| writeln!(out, "{}", output::printable(&line)))
+        lines.into_iter().try_for_each(|line| writeln!(out, "{}", printable(&line)))
     })
 }
 
@@ -71,14 +73,14 @@ fn key_json(key: &CacheKey) -> serde_json::Value {
     json!({"source": format!("{:#}", key.address), "version": key.version.to_string(), "project": project})
 }
 
-fn list(format: Format) -> Result<()> {
+fn list(format: ListFormat) -> Result<()> {
     let cache = user_cache()?;
     let keys = cache.list();
     let sizes = |key| {
         let schema = cache.verify(key).and_then(|()| cache.open(key)).ok()?;
         Some([Section::Resource, Section::DataSource].map(|section| schema.names(section).count()))
     };
-    if format == Format::Json {
+    if format == ListFormat::Json {
         let entry = |key| {
             let mut entry = key_json(key);
             entry["damaged"] = sizes(key).is_none().into();

@@ -5,14 +5,15 @@ use std::sync::Arc;
 use clap::Args;
 use miette::{IntoDiagnostic, Result, bail};
 use serde_json::json;
-use tfhint_analyzer::{Disk, Extent, Sources, closest};
+use tfhint_config::{Disk, Extent, Sources};
 use tfhint_providers::{
     Attribute, Block, Catalog, Need, Nesting, ProviderAddress, ProviderSchema, Section,
     built_in_provider,
 };
+use tfhint_values::closest;
 
 use super::{print_json, print_lines, user_cache};
-use crate::cli::Format;
+use crate::output::listing::ListFormat;
 use crate::providers::{VersionArguments, read_schema_file};
 
 const KEYWORDS: [(Section, &str); 5] = [
@@ -35,7 +36,7 @@ pub(crate) struct Arguments {
     versions: VersionArguments,
     /// JSON is the format of `terraform providers schema -json`
     #[arg(long, value_enum, default_value_t)]
-    format: Format,
+    format: ListFormat,
 }
 
 struct Provider {
@@ -79,7 +80,7 @@ pub(super) fn run(arguments: &Arguments) -> Result<()> {
         bail!(help = help, "no schema at hand describes `{subject}`");
     }
 
-    if arguments.format == Format::Json {
+    if arguments.format == ListFormat::Json {
         let mut document = json!({"format_version": "1.0"});
         for (address, provider) in &providers {
             document["provider_schemas"][format!("{address:#}")] =

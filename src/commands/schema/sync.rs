@@ -6,13 +6,14 @@ use std::sync::{Mutex, PoisonError};
 use clap::Args;
 use indicatif::{ProgressBar, ProgressStyle};
 use miette::{IntoDiagnostic, Result};
-use tfhint_analyzer::Extent;
-use tfhint_providers::{CacheKey, Environment, Event, FetchError, Fetcher, Synced};
+use tfhint_config::Extent;
+use tfhint_providers::{CacheKey, Environment};
+use tfhint_remote::{Event, FetchError, Fetcher, Synced};
 
 use super::{key_json, print_json, print_lines, user_cache};
-use crate::cli::Format;
 use crate::engine::DialectArguments;
 use crate::output;
+use crate::output::listing::ListFormat;
 use crate::providers::{VersionArguments, announce, needs_of};
 
 #[derive(Args)]
@@ -29,7 +30,7 @@ pub(crate) struct Arguments {
     dialect: DialectArguments,
     /// How to print the result
     #[arg(long, value_enum, default_value_t)]
-    format: Format,
+    format: ListFormat,
 }
 
 pub(super) fn run(arguments: &Arguments) -> Result<ExitCode> {
@@ -58,10 +59,10 @@ pub(super) fn run(arguments: &Arguments) -> Result<ExitCode> {
     });
     let failures: BTreeSet<_> = failures.collect();
     failures.iter().for_each(|failure| output::note(failure));
-    Ok(if failures.is_empty() { ExitCode::SUCCESS } else { crate::FAILURE.into() })
+    Ok(if failures.is_empty() { ExitCode::SUCCESS } else { crate::exit::FAILURE.into() })
 }
 
-fn print_synced(synced: BTreeSet<&Synced>, needs_nothing: bool, format: Format) -> Result<()> {
+fn print_synced(synced: BTreeSet<&Synced>, needs_nothing: bool, format: ListFormat) -> Result<()> {
     let as_json = |Synced { key, origin }: &Synced| {
         let mut entry = key_json(key);
         entry["origin"] = origin.as_deref().into();
@@ -72,9 +73,11 @@ fn print_synced(synced: BTreeSet<&Synced>, needs_nothing: bool, format: Format) 
         None => format!("{key}: already cached"),
     };
     match format {
-        Format::Json => print_json(&synced.into_iter().map(as_json).collect()),
-        Format::Text if needs_nothing => print_lines(["No module here needs a provider.".into()]),
-        Format::Text => print_lines(synced.into_iter().map(as_line)),
+        ListFormat::Json => print_json(&synced.into_iter().map(as_json).collect()),
+        ListFormat::Text if needs_nothing => {
+            print_lines(["No module here needs a provider.".into()])
+        }
+        ListFormat::Text => print_lines(synced.into_iter().map(as_line)),
     }
 }
 

@@ -1,5 +1,9 @@
-use crate::tree::{Kind, Siblings};
-use crate::{BinaryOperator, Name, Node, Span, Template, TemplateStyle, UnaryOperator};
+use super::structure::Name;
+use super::template::Template;
+use crate::node::{Node, Siblings};
+use crate::operator::{BinaryOperator, UnaryOperator};
+use crate::span::Span;
+use crate::tree::{Kind, TemplateStyle};
 
 view!(
     /// Any expression. [`Expr::kind`] takes it apart.

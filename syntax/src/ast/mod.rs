@@ -1,4 +1,4 @@
-//! Typed views of the tree. Each is a [`Node`](crate::Node) and is as cheap to copy.
+//! Typed views of the tree. Each is a [`Node`](crate::node::Node) and is as cheap to copy.
 
 /// Declares a view that derefs to its node, and the cast from a node of the given kinds.
 macro_rules! view {
@@ -29,14 +29,7 @@ macro_rules! view {
     };
 }
 
-mod expression;
-mod operator;
-mod structure;
-mod template;
-mod traversal;
-
-pub use expression::{Call, Expr, ExprKind, Exprs, For, ObjectItem, ObjectItems, Splat};
-pub use operator::{BinaryOperator, UnaryOperator};
-pub use structure::{Attribute, Block, Body, Name};
-pub use template::{Template, TemplatePart, TemplateStyle};
-pub use traversal::{Step, Traversal};
+pub(crate) mod expression;
+pub(crate) mod structure;
+pub(crate) mod template;
+pub(crate) mod traversal;

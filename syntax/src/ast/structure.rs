@@ -1,5 +1,7 @@
+use super::expression::Expr;
+use crate::file::File;
+use crate::span::Span;
 use crate::tree::Kind;
-use crate::{Expr, Span};
 
 view!(
     /// The content of a file or a block.
@@ -94,5 +96,17 @@ impl<'a> Name<'a> {
 
     pub fn is_quoted(self) -> bool {
         self.kind() == Kind::QuotedLabel
+    }
+}
+
+impl File {
+    /// The top level of a configuration file. Empty for an expression or a template.
+    pub fn body(&self) -> Body<'_> {
+        Body(self.root())
+    }
+
+    /// The root of a file parsed as an expression or a template.
+    pub fn expression(&self) -> Option<Expr<'_>> {
+        (self.root().kind() != Kind::Body).then(|| Expr(self.root()))
     }
 }

@@ -1,21 +1,13 @@
-use super::expression::loop_header;
-use crate::tree::Kind;
-use crate::{Expr, Name, Node, Span};
+use super::expression::{Expr, loop_header};
+use super::structure::Name;
+use crate::node::Node;
+use crate::span::Span;
+use crate::tree::{Kind, TemplateStyle};
 
 view!(
     /// A string with interpolations or directives, or the body of a directive.
     Template, Kind::Template(_)
 );
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum TemplateStyle {
-    Quoted,
-    Heredoc,
-    /// A template file, or a string of a JSON file.
-    Bare,
-    /// What lies between two directives, such as `%{if}` and `%{endif}`.
-    DirectiveBody,
-}
 
 #[derive(Clone, Copy, Debug)]
 pub enum TemplatePart<'a> {

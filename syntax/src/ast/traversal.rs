@@ -1,4 +1,5 @@
-use crate::{Expr, ExprKind, Name};
+use super::expression::{Expr, ExprKind};
+use super::structure::Name;
 
 /// A name followed by attribute and index steps, such as `aws_instance.web[0].id`.
 #[derive(Clone, Debug)]

@@ -3,9 +3,10 @@
 use std::ops::Range;
 
 use super::{Piece, spacing};
-use crate::TokenKind::*;
+use crate::file::File;
 use crate::lines::columns;
-use crate::{File, Span};
+use crate::span::Span;
+use crate::token::TokenKind::*;
 
 const INDENT: usize = 2;
 

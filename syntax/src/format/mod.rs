@@ -1,15 +1,14 @@
 //! The formatter. Its output is that of `terraform fmt`.
 
 mod layout;
-mod normalize;
+pub(crate) mod normalize;
 mod spacing;
 
 use std::borrow::Cow;
 
-pub use normalize::escaped;
-
+use crate::file::File;
 use crate::lexer::BYTE_ORDER_MARK;
-use crate::{File, Token, TokenKind};
+use crate::token::{Token, TokenKind};
 
 /// A token on its way out. A line comment includes its line end.
 struct Piece<'a> {

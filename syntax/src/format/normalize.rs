@@ -3,8 +3,13 @@
 use std::fmt::Write;
 
 use super::{Piece, push_tokens};
-use crate::TokenKind::*;
-use crate::{Attribute, Block, Expr, File, Name, Span, Template, TemplateStyle};
+use crate::ast::expression::Expr;
+use crate::ast::structure::{Attribute, Block, Name};
+use crate::ast::template::Template;
+use crate::file::File;
+use crate::span::Span;
+use crate::token::TokenKind::*;
+use crate::tree::TemplateStyle;
 
 /// The file's pieces with the rewrites made, and whether there were any.
 pub(super) fn pieces(file: &File) -> (Vec<Piece<'_>>, bool) {

@@ -1,7 +1,7 @@
 //! Which neighbours on a line are separated by a space.
 
 use super::Piece;
-use crate::TokenKind::{self, *};
+use crate::token::TokenKind::{self, *};
 
 pub(super) fn apply(cell: &mut [Piece<'_>]) {
     let mut earlier = None;
@@ -45,7 +45,7 @@ fn is_spaced(earlier: Option<TokenKind>, left: TokenKind, right: TokenKind, is_i
 
 /// Whether Terraform's formatter takes a `-` after this token for a sign.
 fn expects_operand(kind: TokenKind) -> bool {
-    crate::BinaryOperator::of_token(kind).is_some()
+    crate::operator::BinaryOperator::of_token(kind).is_some()
         || matches!(kind, OpenParen | OpenBrace | OpenBracket)
         || matches!(kind, Equal | Colon | Comma | Question | Bang)
 }

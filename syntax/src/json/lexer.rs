@@ -1,7 +1,8 @@
-use crate::TokenKind::*;
-use crate::file::MAX_TOKENS;
 use crate::lexer::{line_length, too_many_tokens};
-use crate::{Span, Token};
+use crate::limits::MAX_TOKENS;
+use crate::span::Span;
+use crate::token::Token;
+use crate::token::TokenKind::*;
 
 pub(super) fn tokenize(text: &str) -> Vec<Token> {
     let bytes = text.as_bytes();

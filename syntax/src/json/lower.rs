@@ -4,10 +4,13 @@ use std::collections::HashMap;
 
 use super::string::Decoded;
 use super::value::{Json, Property};
+use super::{JsonLayout, JsonProperty};
+use crate::error::SyntaxError;
 use crate::lexer::{Start, tokenize};
-use crate::parser::{Goal, duplicate_argument, parse};
-use crate::tree::{Kind, Tree};
-use crate::{JsonLayout, JsonProperty, Span, SyntaxError, TemplateStyle};
+use crate::parser::structure::duplicate_argument;
+use crate::parser::{Goal, parse};
+use crate::span::Span;
+use crate::tree::{Kind, TemplateStyle, Tree};
 
 const COMMENT: &str = "//";
 

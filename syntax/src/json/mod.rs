@@ -5,8 +5,9 @@ mod lower;
 mod string;
 mod value;
 
+use crate::error::SyntaxError;
+use crate::token::Token;
 use crate::tree::Tree;
-use crate::{SyntaxError, Token};
 
 /// Says what the properties of a JSON object mean, which JSON alone cannot.
 pub trait JsonLayout {

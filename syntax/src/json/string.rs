@@ -2,7 +2,8 @@
 
 use std::borrow::Cow;
 
-use crate::{Span, SyntaxError};
+use crate::error::SyntaxError;
+use crate::span::Span;
 
 pub(super) struct Decoded<'a> {
     pub(super) text: Cow<'a, str>,

@@ -1,10 +1,13 @@
 //! Parses JSON tokens into values, going on after errors.
 
 use super::string::Decoded;
-use crate::TokenKind::{self, *};
+use crate::error::SyntaxError;
 use crate::lexer::BYTE_ORDER_MARK;
+use crate::limits::MAX_NESTING;
+use crate::span::Span;
+use crate::token::Token;
+use crate::token::TokenKind::{self, *};
 use crate::tree::Kind;
-use crate::{MAX_NESTING, Span, SyntaxError, Token};
 
 const MAX_ERRORS: usize = 20;
 

@@ -1,9 +1,12 @@
 //! Expressions, by precedence climbing.
 
 use super::{Parsed, Parser};
-use crate::TokenKind::*;
-use crate::tree::{Kind, Mark};
-use crate::{BinaryOperator, Span, SyntaxError, TemplateStyle, Token, UnaryOperator};
+use crate::error::SyntaxError;
+use crate::operator::{BinaryOperator, UnaryOperator};
+use crate::span::Span;
+use crate::token::Token;
+use crate::token::TokenKind::*;
+use crate::tree::{Kind, Mark, TemplateStyle};
 
 impl Parser<'_> {
     pub(super) fn expression(&mut self) -> Parsed {

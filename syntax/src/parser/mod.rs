@@ -4,15 +4,16 @@
 
 mod expression;
 mod recovery;
-mod structure;
+pub(crate) mod structure;
 mod template;
 mod text;
 
-pub(crate) use structure::duplicate_argument;
-
-use crate::TokenKind::{self, *};
+use crate::error::SyntaxError;
+use crate::limits::MAX_NESTING;
+use crate::span::Span;
+use crate::token::Token;
+use crate::token::TokenKind::{self, *};
 use crate::tree::{Kind, Mark, Tree};
-use crate::{MAX_NESTING, Span, SyntaxError, Token};
 
 /// After this many, more errors help nobody.
 const MAX_ERRORS: usize = 100;

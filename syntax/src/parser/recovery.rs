@@ -1,8 +1,8 @@
 //! Finds where to go on after an error.
 
 use super::Parser;
-use crate::MAX_NESTING;
-use crate::TokenKind::{self, *};
+use crate::limits::MAX_NESTING;
+use crate::token::TokenKind::{self, *};
 
 impl Parser<'_> {
     /// Moves to the end of the broken item whose first token is at `first`.

@@ -4,9 +4,11 @@ use std::borrow::Cow;
 use std::collections::HashMap;
 
 use super::{Parsed, Parser, text};
-use crate::TokenKind::*;
+use crate::error::SyntaxError;
+use crate::span::Span;
+use crate::token::Token;
+use crate::token::TokenKind::*;
 use crate::tree::Kind;
-use crate::{Span, SyntaxError, Token};
 
 /// The argument names of one body. Most bodies are short, and a scan beats hashing there.
 #[derive(Default)]

@@ -3,9 +3,11 @@
 use std::borrow::Cow;
 
 use super::{Parsed, Parser, text};
-use crate::TokenKind::*;
-use crate::tree::Kind;
-use crate::{Span, SyntaxError, TemplateStyle, Token};
+use crate::error::SyntaxError;
+use crate::span::Span;
+use crate::token::Token;
+use crate::token::TokenKind::*;
+use crate::tree::{Kind, TemplateStyle};
 
 /// What holds for all parts of one template, however deep in directives.
 #[derive(Clone, Copy)]

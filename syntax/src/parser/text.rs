@@ -4,7 +4,9 @@ use std::borrow::Cow;
 
 use unicode_segmentation::UnicodeSegmentation;
 
-use crate::{Span, SyntaxError, runs};
+use crate::error::SyntaxError;
+use crate::runs;
+use crate::span::Span;
 
 /// Resolves `$${` and `%%{`.
 pub(super) fn unescape_sequences(text: &str) -> Cow<'_, str> {

@@ -3,13 +3,14 @@
 //! Moving the defaults into `optional()` would read better, but it would also change the variable
 //! for its other uses, and would leave a null collection null where `defaults()` made it empty.
 
-use tfhint_analyzer::{Module, Project, mentions};
+use tfhint_analyzer::Project;
+use tfhint_config::{Module, mentions};
 use tfhint_syntax::{Call, Expr, ExprKind, Shape};
 use tfhint_values::{Type, TypeKind};
 
 use super::edits::{Edits, comments_in};
-use crate::release::Release;
-use crate::write::key;
+use crate::release::MinorRelease;
+use crate::write::strings::key;
 
 pub(crate) fn replace_defaults<'a>(project: &Project<'a>, module: &Module<'a>, edits: &mut Edits) {
     let nodes = module.folder.configuration().flat_map(|source| source.file.root().subtree());
@@ -28,7 +29,7 @@ pub(crate) fn replace_defaults<'a>(project: &Project<'a>, module: &Module<'a>, e
         } else {
             edits.replace(call, format!("(\n{comments}{text}\n)"));
         }
-        edits.need(Release::OPTIONAL_ATTRIBUTES);
+        edits.need(MinorRelease::OPTIONAL_ATTRIBUTES);
     }
 }
 

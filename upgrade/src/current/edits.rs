@@ -5,10 +5,11 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use rustc_hash::FxHashSet;
-use tfhint_analyzer::{FileKind, Location, Module, Project};
+use tfhint_analyzer::Project;
+use tfhint_config::{FileKind, Location, Module};
 use tfhint_syntax::{Block, File, Node, Span, TextEdit, TokenKind};
 
-use crate::release::Release;
+use crate::release::MinorRelease;
 use crate::todo;
 
 const SETTINGS_FILE: &str = "versions.tf";
@@ -19,7 +20,7 @@ pub(crate) struct Edits {
     pub(crate) changed: BTreeMap<Arc<Path>, Vec<TextEdit>>,
     pub(crate) created: Option<(PathBuf, String)>,
     /// The oldest release that can read what was written.
-    pub(crate) needed: Option<Release>,
+    pub(crate) needed: Option<MinorRelease>,
     /// What is to be decided in JSON files, which take no comments.
     pub(crate) json_todos: Vec<(Location, String)>,
     /// So that each is written once.
@@ -59,7 +60,7 @@ impl Edits {
         self.replace(node, comments.chain([text]).collect::<String>());
     }
 
-    pub(super) fn need(&mut self, release: Release) {
+    pub(super) fn need(&mut self, release: MinorRelease) {
         self.needed = self.needed.max(Some(release));
     }
 

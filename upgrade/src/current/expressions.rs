@@ -1,6 +1,6 @@
 //! Questions about expressions that the optional steps share.
 
-use tfhint_analyzer::Module;
+use tfhint_config::Module;
 use tfhint_syntax::{Block, Expr, ExprKind, File, Name, Node};
 
 /// What to put before and after an expression.

@@ -1,16 +1,16 @@
 //! `null_resource` to the built-in `terraform_data`, with a `moved` block.
 
-use tfhint_analyzer::{
-    Address, Declaration, Mode, Module, Project, Reference, Repetition, Subject,
-};
+use tfhint_analyzer::Project;
+use tfhint_config::language::{Address, Mode};
+use tfhint_config::{Declaration, Module, Reference, Repetition, Subject};
 use tfhint_syntax::{Expr, ExprKind, Span};
 
-use super::Edits;
+use super::edits::Edits;
 use super::expressions::{
     Wrapping, conversions_to_strings, first_attribute, is_hidden_at, is_read_only, may_be_null,
 };
-use crate::release::Release;
-use crate::write::quoted;
+use crate::release::MinorRelease;
+use crate::write::strings::quoted;
 
 pub(crate) fn to_terraform_data<'a>(project: &Project<'a>, module: &Module<'a>, edits: &mut Edits) {
     for resource in module.all("resource") {
@@ -40,7 +40,7 @@ pub(crate) fn to_terraform_data<'a>(project: &Project<'a>, module: &Module<'a>, 
             }
             () => {
                 replace(module, resource, name, edits);
-                edits.need(Release::MOVES_BETWEEN_TYPES);
+                edits.need(MinorRelease::MOVES_BETWEEN_TYPES);
                 continue;
             }
         };

@@ -2,19 +2,19 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use tfhint_analyzer::{
-    Address, Declaration, Module, Project, ProviderName, Requirement, StaticPath,
-};
+use tfhint_analyzer::Project;
+use tfhint_config::language::{Address, ProviderName};
+use tfhint_config::{Declaration, Module, Requirement, StaticPath};
 use tfhint_providers::{Constraints, Version};
 use tfhint_syntax::{Expr, ExprKind, Span};
 
 use super::edits::{Edits, comments_in};
-use super::provider_sources::first_compatible;
 use super::source_choice::choose_source;
 use crate::era::Era;
-use crate::release::Release;
+use crate::provider_sources::first_compatible;
+use crate::release::MinorRelease;
 use crate::todo;
-use crate::write::quoted;
+use crate::write::strings::quoted;
 
 /// What is to be added to one provider's entry.
 #[derive(Default)]
@@ -27,7 +27,7 @@ pub(crate) fn declare_providers<'a>(
     project: &Project<'a>,
     module: &Module<'a>,
     era: Era,
-    target: Release,
+    target: MinorRelease,
     edits: &mut Edits,
 ) {
     // A module has one such block, and this one cannot be changed.
@@ -71,9 +71,9 @@ pub(crate) fn declare_providers<'a>(
         }
         let has_aliases = !additions.aliases.is_empty();
         edits.need(if has_aliases {
-            Release::CONFIGURATION_ALIASES
+            MinorRelease::CONFIGURATION_ALIASES
         } else {
-            Release::PROVIDER_SOURCES
+            MinorRelease::PROVIDER_SOURCES
         });
         let (todos, text) = requirement(project, module, name, era, entry, additions);
         match entry {
@@ -110,7 +110,7 @@ fn provider_block<'a>(
     module: &Module<'a>,
     block: &Declaration<'a>,
     provider: ProviderName<'a>,
-    target: Release,
+    target: MinorRelease,
     additions: &mut Additions,
     edits: &mut Edits,
 ) {
@@ -132,7 +132,7 @@ fn provider_block<'a>(
     };
     let calls: Vec<_> = project.callers(module).map(|(_, call)| passes(call)).collect();
     let is_proxy = is_empty
-        && target >= Release::CONFIGURATION_ALIASES
+        && target >= MinorRelease::CONFIGURATION_ALIASES
         && !calls.is_empty()
         && !calls.contains(&false);
     let says_nothing =
@@ -153,7 +153,7 @@ fn provider_block<'a>(
     }
     if is_empty
         && provider.alias.is_some()
-        && target >= Release::CONFIGURATION_ALIASES
+        && target >= MinorRelease::CONFIGURATION_ALIASES
         && !project.is_root(module)
     {
         let message = format!(

@@ -2,7 +2,9 @@
 //!
 //! This is the first step, because formatting a file would make `"list"` a `list(string)`.
 
-use tfhint_analyzer::{Module, Subject, is_guarded, removed_functions};
+use tfhint_config::language::is_guarded;
+use tfhint_config::obsolete::removed_functions;
+use tfhint_config::{Module, Subject};
 use tfhint_syntax::{Call, Expr, ExprKind, File, TemplatePart};
 
 use super::edits::{Edits, comments_in};

@@ -1,11 +1,13 @@
 //! Makes `required_version` allow the target, and refuse releases that cannot read the result.
 
-use tfhint_analyzer::{Dialect, Module, Project, is_local};
+use tfhint_analyzer::Project;
+use tfhint_config::language::Dialect;
+use tfhint_config::{Module, is_local};
 use tfhint_providers::{Constraints, Version};
 
-use super::Edits;
+use super::edits::Edits;
 use crate::era::Era;
-use crate::release::Release;
+use crate::release::MinorRelease;
 
 /// `try`, which the rewrite from 0.11 may use, came in 0.12.20.
 const FIRST_WITH_TRY: u64 = 20;
@@ -14,12 +16,12 @@ const FIRST_WITH_TRY: u64 = 20;
 pub(crate) fn require_version<'a>(
     project: &Project<'a>,
     module: &Module<'a>,
-    needed: Option<Release>,
-    target: Release,
+    needed: Option<MinorRelease>,
+    target: MinorRelease,
     edits: &mut Edits,
 ) {
-    let floor = match target.min(Release::STABLE).max(needed.unwrap_or(Release::LEGACY)) {
-        Release::NEW_LANGUAGE => Release::NEW_LANGUAGE.patch(FIRST_WITH_TRY),
+    let floor = match target.min(MinorRelease::STABLE).max(needed.unwrap_or(MinorRelease::LEGACY)) {
+        MinorRelease::NEW_LANGUAGE => MinorRelease::NEW_LANGUAGE.patch(FIRST_WITH_TRY),
         release => release.patch(0),
     };
     let settings: Vec<_> = module
@@ -36,7 +38,8 @@ pub(crate) fn require_version<'a>(
     for setting in settings {
         let Some(text) = setting.as_string() else { continue };
         let Ok(constraints) = Constraints::parse_core(text) else { continue };
-        let Some(oldest) = Release::all().find_map(|release| release.first_allowed(&constraints))
+        let Some(oldest) =
+            MinorRelease::all().find_map(|release| release.first_allowed(&constraints))
         else {
             continue;
         };
@@ -63,7 +66,7 @@ pub(crate) fn check_callees<'a>(
     project: &Project<'a>,
     module: &Module<'a>,
     era: Era,
-    target: Release,
+    target: MinorRelease,
     edits: &mut Edits,
 ) {
     for call in module.all("module") {
@@ -75,7 +78,7 @@ pub(crate) fn check_callees<'a>(
         let is_stuck = match project.callee(module, call) {
             _ if is_local(source) => false,
             Some(child) => Era::of(child.folder).is_before(target),
-            None => is_pinned && era.is_before(target.min(Release::WITHOUT_OLD_SYNTAX)),
+            None => is_pinned && era.is_before(target.min(MinorRelease::WITHOUT_OLD_SYNTAX)),
         };
         if is_stuck {
             let message = format!(

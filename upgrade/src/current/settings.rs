@@ -3,52 +3,54 @@
 
 use std::collections::BTreeMap;
 
-use tfhint_analyzer::{Address, FileKind, Module, experiments};
+use tfhint_config::language::Address;
+use tfhint_config::obsolete::experiments;
+use tfhint_config::{FileKind, Module};
 use tfhint_syntax::{Attribute, Block, Expr, Node};
 
-use super::Edits;
-use crate::release::Release;
-use crate::write::quoted;
+use super::edits::Edits;
+use crate::release::MinorRelease;
+use crate::write::strings::quoted;
 
 /// Each with the release that removed it.
-const REMOVED_BACKENDS: [(&str, Release); 7] = [
-    ("atlas", Release::new(0, 15)),
-    ("artifactory", Release::new(1, 3)),
-    ("azure", Release::new(1, 3)),
-    ("etcd", Release::new(1, 3)),
-    ("etcdv3", Release::new(1, 3)),
-    ("manta", Release::new(1, 3)),
-    ("swift", Release::new(1, 3)),
+const REMOVED_BACKENDS: [(&str, MinorRelease); 7] = [
+    ("atlas", MinorRelease::new(0, 15)),
+    ("artifactory", MinorRelease::new(1, 3)),
+    ("azure", MinorRelease::new(1, 3)),
+    ("etcd", MinorRelease::new(1, 3)),
+    ("etcdv3", MinorRelease::new(1, 3)),
+    ("manta", MinorRelease::new(1, 3)),
+    ("swift", MinorRelease::new(1, 3)),
 ];
 
 /// A backend, the release that removed some of its arguments, those, and what to do.
-const REMOVED_ARGUMENTS: [(&str, Release, &str, &str); 6] = [
-    ("s3", Release::new(0, 13), "lock_table", "Name it `dynamodb_table`."),
-    ("s3", Release::new(0, 13), "skip_get_ec2_platforms", "Delete it."),
+const REMOVED_ARGUMENTS: [(&str, MinorRelease, &str, &str); 6] = [
+    ("s3", MinorRelease::new(0, 13), "lock_table", "Name it `dynamodb_table`."),
+    ("s3", MinorRelease::new(0, 13), "skip_get_ec2_platforms", "Delete it."),
     (
         "s3",
-        Release::new(1, 10),
+        MinorRelease::new(1, 10),
         "role_arn session_name external_id assume_role_policy assume_role_policy_arns \
          assume_role_duration_seconds assume_role_tags assume_role_transitive_tag_keys",
         "Move the settings of the role into `assume_role = { role_arn = … }`.",
     ),
-    ("gcs", Release::new(0, 15), "path", "Use `prefix`, and move the state to match."),
-    ("gcs", Release::new(0, 15), "project region", "Delete it."),
+    ("gcs", MinorRelease::new(0, 15), "path", "Use `prefix`, and move the state to match."),
+    ("gcs", MinorRelease::new(0, 15), "project region", "Delete it."),
     (
         "azurerm",
-        Release::new(0, 15),
+        MinorRelease::new(0, 15),
         "arm_client_id arm_client_secret arm_subscription_id arm_tenant_id",
         "Take `arm_` off its name.",
     ),
 ];
 
-pub(crate) fn update_settings(module: &Module<'_>, target: Release, edits: &mut Edits) {
+pub(crate) fn update_settings(module: &Module<'_>, target: MinorRelease, edits: &mut Edits) {
     for settings in module.all("terraform") {
         if let Some(list) = settings.content.attribute("experiments") {
             remove_experiments(list, target, edits);
         }
     }
-    if target >= Release::PROVIDER_SOURCES {
+    if target >= MinorRelease::PROVIDER_SOURCES {
         join_requirements(module, edits);
     }
     for backend in module.settings("backend") {
@@ -70,9 +72,9 @@ pub(crate) fn update_settings(module: &Module<'_>, target: Release, edits: &mut 
     }
 }
 
-fn remove_experiments(list: Attribute<'_>, target: Release, edits: &mut Edits) {
+fn remove_experiments(list: Attribute<'_>, target: MinorRelease, edits: &mut Edits) {
     let Some(entries) = list.value().as_tuple() else { return };
-    let release = |(major, minor)| Release::new(major, minor);
+    let release = |(major, minor)| MinorRelease::new(major, minor);
     let end = |entry: Expr<'_>| {
         let end = experiments::end_of(entry.as_variable().or(entry.as_string())?)?;
         Some(release(end)).filter(|end| *end <= target)
@@ -146,7 +148,7 @@ fn check_backend<'a>(
     kind: &str,
     at: Node<'a>,
     arguments: impl Iterator<Item = (&'a str, Node<'a>)>,
-    target: Release,
+    target: MinorRelease,
     edits: &mut Edits,
 ) {
     let removed = REMOVED_BACKENDS.iter().find(|(name, since)| *name == kind && *since <= target);

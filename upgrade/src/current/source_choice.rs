@@ -5,12 +5,13 @@
 
 use std::collections::BTreeMap;
 
-use tfhint_analyzer::{FileKind, Module, Project, Role};
+use tfhint_analyzer::Project;
+use tfhint_config::{FileKind, Module, Role};
 
-use super::provider_sources::known_source;
 use crate::calls::reachable;
 use crate::era::Era;
-use crate::release::Release;
+use crate::provider_sources::known_source;
+use crate::release::MinorRelease;
 
 pub(super) struct Choice {
     pub(super) source: String,
@@ -54,7 +55,7 @@ pub(super) fn choose_source<'a>(
         return Choice { source, doubt: None };
     }
     let stays_implied = |other: &&Module<'a>| {
-        let is_named = |entry: &tfhint_analyzer::Requirement<'_>| entry.name() == name;
+        let is_named = |entry: &tfhint_config::Requirement<'_>| entry.name() == name;
         let is_fixed = other.folder.role != Role::Checked
             || other.settings("required_providers").any(|block| block.file().is_json());
         is_fixed
@@ -68,7 +69,7 @@ pub(super) fn choose_source<'a>(
         );
         return doubted(source, doubt);
     }
-    if !era.may_be_before(Release::PROVIDER_SOURCES) {
+    if !era.may_be_before(MinorRelease::PROVIDER_SOURCES) {
         let doubt = format!(
             "Without a source, Terraform took `{implied}` here. If the state has resources of that \
              provider, run `terraform state replace-provider {implied} {source}`."

@@ -2,7 +2,9 @@
 
 use std::collections::BTreeSet;
 
-use tfhint_analyzer::{Address, Declaration, Module, Project, Reference, Subject};
+use tfhint_analyzer::Project;
+use tfhint_config::language::Address;
+use tfhint_config::{Declaration, Module, Reference, Subject};
 use tfhint_syntax::{
     Expr, ExprKind, File, Name, Span, TemplatePart, TextEdit, apply_edits, is_identifier,
 };

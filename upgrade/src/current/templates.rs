@@ -1,9 +1,12 @@
 //! Template files, which are read but never rewritten.
 
-use tfhint_analyzer::{Address, Module, Project, removed_functions};
+use tfhint_analyzer::Project;
+use tfhint_config::Module;
+use tfhint_config::language::Address;
+use tfhint_config::obsolete::removed_functions;
 use tfhint_syntax::{Call, Expr, ExprKind, File, TemplatePart};
 
-use super::Edits;
+use super::edits::Edits;
 
 /// Marks each call of `templatefile` whose template calls `list()` or `map()`.
 pub(crate) fn check_templates<'a>(project: &Project<'a>, module: &Module<'a>, edits: &mut Edits) {
@@ -37,7 +40,7 @@ pub(super) fn templates_at<'a>(
     if let (Some((start, _)), Some((_, end))) = (name.split_once('*'), name.rsplit_once('*')) {
         let entries = disk.list(&folder).unwrap_or_default().into_iter();
         let fits = |name: &String| name.starts_with(start) && name.ends_with(end);
-        let is_configuration = |name: &String| tfhint_analyzer::FileKind::of(name).is_some();
+        let is_configuration = |name: &String| tfhint_config::FileKind::of(name).is_some();
         names =
             entries.map(|entry| entry.name).filter(|n| fits(n) && !is_configuration(n)).collect();
         names.sort();

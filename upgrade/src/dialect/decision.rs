@@ -3,12 +3,13 @@
 use std::collections::{BTreeMap, BTreeSet, HashMap};
 use std::path::PathBuf;
 
-use tfhint_analyzer::{Failures, Options, Preferences, Project, Severity, Sources, names};
+use tfhint_analyzer::{Options, Project};
+use tfhint_config::{Failures, Preferences, Severity, Sources, names};
 
 use super::{Verdict, by_itself, neighbours};
 use crate::calls::Calls;
 use crate::module::{LegacyModule, Unreadable, linked_groups};
-use crate::release::Release;
+use crate::release::MinorRelease;
 use crate::schemas::Layouts;
 use crate::translate::{Age, Translation, translate};
 
@@ -23,7 +24,7 @@ pub(crate) struct Evidence<'a> {
     pub(crate) layouts: &'a Layouts<'a>,
     pub(crate) options: &'a Options,
     pub(crate) preferences: &'a dyn Preferences,
-    pub(crate) from: Option<Release>,
+    pub(crate) from: Option<MinorRelease>,
 }
 
 /// Folders are known by their index in the sources.
@@ -103,7 +104,9 @@ impl<'a> Evidence<'a> {
     /// By folder.
     fn count_errors(&self, sources: &Sources<'_>) -> HashMap<PathBuf, usize> {
         let mut counts = HashMap::new();
-        for found in Project::new(sources, self.options).validate().diagnostics {
+        for found in
+            Project::new(sources, &self.options.schemas).analyze(None, |_| Vec::new()).diagnostics
+        {
             let is_refused = found.severity == Severity::Error
                 || names::is_engine_error(found.rule)
                 || LATE_ERRORS.contains(&found.rule);

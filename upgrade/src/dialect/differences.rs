@@ -52,7 +52,7 @@ fn compare<'a>(
     // Blocks that are made from an argument have no counterpart.
     let counterparts = translated
         .blocks()
-        .filter(|block| !before.contains_key(tfhint_analyzer::generated_type(*block)));
+        .filter(|block| !before.contains_key(tfhint_config::generated_type(*block)));
     for (block, other) in original.blocks().zip(counterparts) {
         compare(block.body(), other.body(), found);
     }

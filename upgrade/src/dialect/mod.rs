@@ -1,19 +1,16 @@
 //! Decides which modules are written for Terraform 0.11.
 
-mod decision;
-mod differences;
+pub(crate) mod decision;
+pub(crate) mod differences;
 mod neighbours;
 mod newer;
 
-use tfhint_analyzer::{FileKind, Folder};
+use tfhint_config::{FileKind, Folder};
 use tfhint_providers::Constraints;
 use tfhint_syntax::{File, format};
 
-pub(crate) use decision::{Decision, Evidence, LATE_ERRORS};
-pub(crate) use differences::mark_differences;
-
 use crate::module::{LegacyModule, Unreadable};
-use crate::release::Release;
+use crate::release::MinorRelease;
 
 /// The language that a module is written in.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -32,7 +29,7 @@ pub enum Verdict {
 pub(crate) fn by_itself(
     folder: &Folder,
     legacy: &Result<LegacyModule<'_>, Unreadable>,
-    from: Option<Release>,
+    from: Option<MinorRelease>,
 ) -> Verdict {
     let parses_today = folder.configuration().all(|source| source.file.errors().is_empty());
     let Ok(module) = legacy else {
@@ -43,10 +40,10 @@ pub(crate) fn by_itself(
     }
     if !parses_today {
         // With today's blocks in it, this is a recent module with a syntax error.
-        let is_legacy = from == Some(Release::LEGACY)
+        let is_legacy = from == Some(MinorRelease::LEGACY)
             || folder.configuration().any(|source| source.file.is_legacy())
             || !newer::has_newer_blocks(module);
-        let is_denied = from.is_some_and(|from| from > Release::LEGACY);
+        let is_denied = from.is_some_and(|from| from > MinorRelease::LEGACY);
         return if is_legacy && !is_denied { Verdict::Legacy } else { Verdict::Unreadable };
     }
     if module.files.is_empty() || newer::has_newer_blocks(module) {
@@ -58,16 +55,16 @@ pub(crate) fn by_itself(
         .flat_map(Constraints::parse_core)
         .for_each(|more| constraints.require(&more));
     let allowed: Vec<_> =
-        Release::all().filter(|release| release.is_allowed_by(&constraints)).collect();
-    let allows_legacy = allowed.iter().any(|release| *release <= Release::LEGACY);
-    let allows_later = allowed.iter().any(|release| *release > Release::LEGACY);
+        MinorRelease::all().filter(|release| release.is_allowed_by(&constraints)).collect();
+    let allows_legacy = allowed.iter().any(|release| *release <= MinorRelease::LEGACY);
+    let allows_later = allowed.iter().any(|release| *release > MinorRelease::LEGACY);
     // Formatting removes `"${…}"` and quoted types, so this is how an upgraded module looks.
     let is_formatted =
         |file: &File| format(file).is_some_and(|formatted| formatted == file.bytes());
     let is_upgraded =
         || !allows_legacy && module.files.iter().all(|file| is_formatted(&file.source.file));
     match (from, allows_legacy, allows_later) {
-        (Some(Release::LEGACY), ..) if !is_upgraded() => Verdict::Legacy,
+        (Some(MinorRelease::LEGACY), ..) if !is_upgraded() => Verdict::Legacy,
         (None, true, false) => Verdict::Legacy,
         (Some(_), ..) | (None, false, true) => Verdict::Current,
         // Only 0.14 and later write a lock file.
@@ -75,10 +72,4 @@ pub(crate) fn by_itself(
         _ if newer::has_newer_expressions(module) => Verdict::Current,
         _ => Verdict::Ambiguous,
     }
-}
-
-/// Whether the module has an expression outside quotes, so that there is no need to read it as 0.11.
-pub(crate) fn is_plainly_current(folder: &Folder) -> bool {
-    folder.configuration().all(|source| source.file.errors().is_empty())
-        && folder.configuration().any(|source| source.file.has_modern_syntax())
 }

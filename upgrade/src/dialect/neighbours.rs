@@ -2,12 +2,12 @@
 
 use std::collections::BTreeSet;
 
-use tfhint_analyzer::Folder;
+use tfhint_config::Folder;
 
 use super::Verdict;
 use crate::calls::{Calls, reachable};
 use crate::era::Era;
-use crate::release::Release;
+use crate::release::MinorRelease;
 
 /// Decides the modules that are still open. The `dated` ones have something that today's Terraform
 /// refuses and 0.12 may have taken, so they are for 0.11 unless a neighbour says otherwise.
@@ -47,7 +47,7 @@ fn of_dated(
     let is = |verdict| move |other: &usize| verdicts[*other] == verdict;
     // A neighbour that needs 0.15 never ran with this module as it is: it was upgraded ahead of it.
     let ran_with_it =
-        |other: usize| Era::of(&folders[other]).may_be_before(Release::WITHOUT_OLD_SYNTAX);
+        |other: usize| Era::of(&folders[other]).may_be_before(MinorRelease::WITHOUT_OLD_SYNTAX);
     let is_in_doubt = |other| kept_open.contains(&other) && !undecided.contains(&other);
     let has_legacy_caller = calls.callers(module).any(|caller| is(Verdict::Legacy)(&caller));
     let current_callers = || calls.callers(module).filter(is(Verdict::Current));

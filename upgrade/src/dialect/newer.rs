@@ -2,9 +2,10 @@
 
 use tfhint_syntax::{Template, TemplatePart};
 
-use crate::legacy::{Body, Expr, ExprKind, Item, Part, Value, ValueKind};
+use crate::legacy::interpolation::{Expr, ExprKind, Part};
+use crate::legacy::tree::{Body, Item, Value, ValueKind};
 use crate::module::LegacyModule;
-use crate::translate::is_legacy_function;
+use crate::translate::functions::is_legacy_function;
 
 pub(super) fn has_newer_blocks(module: &LegacyModule<'_>) -> bool {
     let is_tofu = |file: &crate::module::LegacyFile<'_>| {

@@ -3,7 +3,8 @@
 use tfhint_syntax::{BinaryOperator, MAX_NESTING, Span, UnaryOperator};
 
 use super::lexer::length_of;
-use super::{ParseError, Text, descend};
+use super::strings::Text;
+use super::{ParseError, descend};
 
 #[derive(Clone, Debug)]
 pub(crate) enum Part {

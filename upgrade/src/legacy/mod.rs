@@ -3,18 +3,13 @@
 //!
 //! It accepts what 0.11 accepts and no more, because a refusal is evidence of a later dialect.
 
-mod interpolation;
+pub(crate) mod interpolation;
 mod lexer;
-mod parser;
-mod strings;
-mod tree;
+pub(crate) mod parser;
+pub(crate) mod strings;
+pub(crate) mod tree;
 
 use tfhint_syntax::{MAX_NESTING, Span};
-
-pub(crate) use interpolation::{Call, Expr, ExprKind, Part};
-pub(crate) use parser::parse;
-pub(crate) use strings::Text;
-pub(crate) use tree::{Body, Entry, Item, Key, Sequence, Trivia, Value, ValueKind};
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) struct ParseError {

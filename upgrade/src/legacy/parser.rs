@@ -3,10 +3,9 @@
 use tfhint_syntax::{MAX_NESTING, Span};
 
 use super::lexer::{Kind, Token, next_token};
-use super::{
-    Body, Entry, Item, Key, ParseError, Sequence, Text, Trivia, Value, ValueKind, descend,
-    parse_integer,
-};
+use super::strings::Text;
+use super::tree::{Body, Entry, Item, Key, Sequence, Trivia, Value, ValueKind};
+use super::{ParseError, descend, parse_integer};
 
 type Parsed<T> = Result<T, ParseError>;
 

@@ -2,7 +2,8 @@
 
 use tfhint_syntax::Span;
 
-use super::{ParseError, Part, interpolation};
+use super::ParseError;
+use super::interpolation::{self, Part};
 
 #[derive(Clone, Debug)]
 pub(crate) struct Text {

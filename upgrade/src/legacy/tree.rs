@@ -2,7 +2,7 @@
 
 use tfhint_syntax::Span;
 
-use super::Text;
+use super::strings::Text;
 
 /// The content of a file or of braces. HCL 1 does not tell blocks from maps.
 pub(crate) type Body = Sequence<Item>;

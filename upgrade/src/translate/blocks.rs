@@ -1,20 +1,23 @@
 //! The blocks at the top of a file.
 
 use super::bodies::{Statements, argument, statement};
+use super::expression::Typed;
 use super::merge::Repeats;
 use super::names::usual_name;
 use super::types::{Layer, Type};
-use super::{Scope, Translator, Typed};
+use super::{Scope, Translator};
 use crate::layout::{Layout, Slot};
-use crate::legacy::{Body, Item, Sequence, Value, ValueKind};
-use crate::write::{self, Code, quoted};
+use crate::legacy::tree::{Body, Item, Sequence, Value, ValueKind};
+use crate::write::code::Code;
+use crate::write::sequence;
+use crate::write::strings::quoted;
 
 impl<'a> Translator<'a, '_> {
     pub(super) fn file(&mut self) -> String {
         let body = &self.scope.file.body;
         // `statements` lends each item for one call only; a scope needs it for longer.
         let mut blocks = body.nodes();
-        write::file(&self.statements(
+        sequence::file(&self.statements(
             body,
             |_| Repeats::Keep,
             |this, _| blocks.next().map(|block| this.top_block(block)).unwrap_or_default(),
@@ -49,7 +52,7 @@ impl<'a> Translator<'a, '_> {
             ("terraform", 0) => self.within(self.scope.literal(), |this| this.settings(body)),
             _ => return self.unknown_block(block),
         };
-        statement(write::block(&self.header(block), &content))
+        statement(sequence::block(&self.header(block), &content))
     }
 
     fn unknown_block(&mut self, block: &Item) -> Statements {
@@ -192,7 +195,7 @@ impl<'a> Translator<'a, '_> {
             (Some(kind), Some(backend)) => {
                 let layout = Layout::of([("workspaces", Slot::Blocks(Default::default()))]);
                 let content = this.provider_body(backend, &layout, |_, _| None);
-                statement(write::block(&format!("backend {}", quoted(kind)), &content))
+                statement(sequence::block(&format!("backend {}", quoted(kind)), &content))
             }
             _ => argument(item.name(), this.value(&item.value, &Slot::Text)),
         })

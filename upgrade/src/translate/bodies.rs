@@ -4,12 +4,15 @@ use std::rc::Rc;
 
 use tfhint_syntax::is_identifier;
 
+use super::expression::Typed;
 use super::merge::{Repeats, merged};
 use super::types::Layer;
-use super::{Translator, Typed, guess};
+use super::{Translator, guess};
 use crate::layout::{Blocks, Layout, Slot};
-use crate::legacy::{Body, Entry, Item, Sequence, Trivia, Value, ValueKind, descend};
-use crate::{todo, write};
+use crate::legacy::descend;
+use crate::legacy::tree::{Body, Entry, Item, Sequence, Trivia, Value, ValueKind};
+use crate::todo;
+use crate::write::sequence;
 
 /// What one item becomes.
 pub(super) type Statements = Vec<Entry<String>>;
@@ -158,7 +161,7 @@ impl Translator<'_, '_> {
             ValueKind::List(list) => list,
             ValueKind::Object(body) => {
                 let body = self.provider_body(body, &blocks.layout, |_, _| None);
-                return statement(write::block(name, &body));
+                return statement(sequence::block(name, &body));
             }
             _ => return self.dynamic_block(name, value, blocks, parent),
         };

@@ -1,12 +1,15 @@
 //! Calls of the functions that take or give lists and maps.
 
+use super::Translator;
 use super::demands::Demand;
+use super::expression::Typed;
 use super::functions::{derived_string, is_legacy_function, rebuilt};
 use super::types::{Core, Facts, Layer, May, Old, Origin, Type};
-use super::{Translator, Typed};
 use crate::layout::Slot;
-use crate::legacy::{Call, Entry, Expr, ExprKind, Sequence};
-use crate::write::{self, Code};
+use crate::legacy::interpolation::{Call, Expr, ExprKind};
+use crate::legacy::tree::{Entry, Sequence};
+use crate::write::code::Code;
+use crate::write::{sequence, strings};
 
 /// A `map()` call longer than this is written with one item a line.
 const MAX_INLINE_MAP: usize = 80;
@@ -263,7 +266,7 @@ impl Translator<'_, '_> {
                 value => value,
             };
             let value = self.element(value, offset, key.literal.as_deref());
-            let name = key.literal.as_deref().map_or_else(|| key.code.into_key(), write::key);
+            let name = key.literal.as_deref().map_or_else(|| key.code.into_key(), strings::key);
             let item = format!("{name} = {}", value.code.into_value());
             items
                 .entries
@@ -271,7 +274,7 @@ impl Translator<'_, '_> {
             types.push((key.literal, value.ty));
         }
         items.closes_on_own_line = items.nodes().map(String::len).sum::<usize>() > MAX_INLINE_MAP;
-        Typed::new(Code::closed(write::object(&items)), Type::map_of(types))
+        Typed::new(Code::closed(sequence::object(&items)), Type::map_of(types))
     }
 }
 

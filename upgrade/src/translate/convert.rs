@@ -2,11 +2,12 @@
 
 use tfhint_syntax::BinaryOperator::{Add, Equal, Remainder, Subtract};
 
+use super::Translator;
 use super::demands::Demand;
+use super::expression::Typed;
 use super::types::{Core, Layer, May, Old, Origin, Type, parse_bool};
-use super::{Translator, Typed};
 use crate::legacy::{descend, parse_integer};
-use crate::write::Code;
+use crate::write::code::Code;
 
 /// Code longer than this is not written twice.
 const MAX_REPEATED: usize = 120;

@@ -5,8 +5,9 @@ use super::bodies::{Statements, argument, statement};
 use super::demands::Demand;
 use super::types::Layer;
 use crate::layout::{Blocks, Layout, Presence, Slot};
-use crate::legacy::Value;
-use crate::write::{Code, quoted};
+use crate::legacy::tree::Value;
+use crate::write::code::Code;
+use crate::write::strings::quoted;
 
 /// Some schemas nest into thousands of blocks.
 const MAX_DEPTH: usize = 4;

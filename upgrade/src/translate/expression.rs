@@ -3,8 +3,11 @@
 use super::Translator;
 use super::types::{Core, MAX_SAMPLE_BYTES, May, Old, Type, print_float};
 use crate::layout::Slot;
-use crate::legacy::{Expr, ExprKind, Part, Text, descend};
-use crate::write::{self, Code, Piece};
+use crate::legacy::descend;
+use crate::legacy::interpolation::{Expr, ExprKind, Part};
+use crate::legacy::strings::Text;
+use crate::write::code::Code;
+use crate::write::strings::{self, Piece};
 
 /// Rewritten code, with what is known of its value.
 #[derive(Clone, Debug)]
@@ -134,7 +137,7 @@ impl Translator<'_, '_> {
     /// Keeps a heredoc a heredoc. In 0.11 its value included what stood before the closing marker.
     fn delimited(&mut self, mut pieces: Vec<Piece>, slot: &Slot, text: Option<&Text>) -> Code {
         let Some(heredoc) = text.and_then(|text| text.heredoc.as_ref()) else {
-            return Code::closed(write::template(&pieces));
+            return Code::closed(strings::template(&pieces));
         };
         let indentation = heredoc.indentation.as_deref().filter(|_| heredoc.was_unindented);
         let mut needs_chomp = false;
@@ -144,13 +147,13 @@ impl Translator<'_, '_> {
             } else if self.scope.interpolates {
                 needs_chomp = true;
             } else {
-                return Code::closed(write::template(&pieces));
+                return Code::closed(strings::template(&pieces));
             }
             if !last.ends_with('\n') {
                 last.push('\n');
             }
         }
-        let code = Code::closed(write::heredoc(&pieces, &heredoc.marker, indentation));
+        let code = Code::closed(strings::heredoc(&pieces, &heredoc.marker, indentation));
         if needs_chomp { Code::call("chomp", [code]) } else { code }
     }
 }

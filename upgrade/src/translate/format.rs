@@ -1,10 +1,11 @@
 //! `format` and `formatlist`. In 0.11 a verb that did not fit its argument printed a complaint
 //! such as `%!d(string=7)`; today the argument is converted, or the call fails.
 
+use super::Translator;
+use super::expression::Typed;
 use super::functions::{derived_string, rebuilt};
 use super::types::{Layer, May, Old};
-use super::{Translator, Typed};
-use crate::legacy::Call;
+use crate::legacy::interpolation::Call;
 
 impl Translator<'_, '_> {
     pub(super) fn format(&mut self, call: &Call) -> Typed {

@@ -2,12 +2,13 @@
 
 use tfhint_syntax::BinaryOperator::{Divide, Multiply};
 
+use super::Translator;
+use super::expression::Typed;
 use super::operators::{computed_type, unified};
 use super::types::{Layer, MAX_SAMPLE_BYTES, May, Old, Type};
-use super::{Translator, Typed};
 use crate::layout::Slot;
-use crate::legacy::{Call, Expr, ExprKind};
-use crate::write::Code;
+use crate::legacy::interpolation::{Call, Expr, ExprKind};
+use crate::write::code::Code;
 
 #[derive(Clone, Copy)]
 enum Parameter {

@@ -4,7 +4,7 @@ use std::rc::Rc;
 
 use super::types::Type;
 use crate::layout::Slot;
-use crate::legacy::{Body, Item, ValueKind};
+use crate::legacy::tree::{Body, Item, ValueKind};
 
 /// Arguments that are maps of strings in nearly every provider that has them.
 const MAPS: [&str; 15] = [

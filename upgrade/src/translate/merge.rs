@@ -4,7 +4,7 @@ use std::borrow::Cow;
 
 use rustc_hash::FxHashMap;
 
-use crate::legacy::{Body, Entry, Item, Sequence, Trivia, Value, ValueKind};
+use crate::legacy::tree::{Body, Entry, Item, Sequence, Trivia, Value, ValueKind};
 
 /// What to make of the items with one name.
 #[derive(Clone, Copy, PartialEq, Eq)]

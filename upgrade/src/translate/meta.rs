@@ -9,8 +9,9 @@ use super::bodies::{Statements, argument, statement};
 use super::merge::Repeats;
 use super::references::{attribute_step, is_index};
 use crate::layout::{Layout, Nesting, Presence, Slot};
-use crate::legacy::{Body, Entry, Item, Sequence, Value};
-use crate::write::{self, quoted};
+use crate::legacy::tree::{Body, Entry, Item, Sequence, Value};
+use crate::write::sequence;
+use crate::write::strings::quoted;
 
 impl Translator<'_, '_> {
     pub(super) fn depends_on(&mut self, value: &Value) -> Statements {
@@ -26,7 +27,7 @@ impl Translator<'_, '_> {
                 }
             }
         });
-        statement(format!("depends_on = {}", write::list(&references)))
+        statement(format!("depends_on = {}", sequence::list(&references)))
     }
 
     pub(super) fn lifecycle(
@@ -47,7 +48,7 @@ impl Translator<'_, '_> {
                 argument(item.name(), this.as_condition(switch))
             },
         );
-        Some(statement(write::block("lifecycle", &body)))
+        Some(statement(sequence::block("lifecycle", &body)))
     }
 
     fn ignore_changes(
@@ -75,7 +76,7 @@ impl Translator<'_, '_> {
                 }),
             );
         }
-        statement(format!("ignore_changes = {}", write::list(&list.with_entries(entries))))
+        statement(format!("ignore_changes = {}", sequence::list(&list.with_entries(entries))))
     }
 
     /// 0.11 ignored every flat key that started with the text, such as `name_prefix` for "name".

@@ -5,17 +5,17 @@
 
 mod blocks;
 mod bodies;
-mod calls;
 mod collections;
 mod convert;
 mod demands;
 mod dynamic;
 mod expression;
 mod format;
-mod functions;
+pub(crate) mod functions;
 mod guess;
 mod merge;
 mod meta;
+mod module_blocks;
 mod names;
 mod operators;
 mod provisioners;
@@ -27,16 +27,14 @@ mod variables;
 use std::collections::{BTreeMap, BTreeSet};
 
 use rustc_hash::{FxHashMap, FxHashSet};
-use tfhint_analyzer::{Folder, SourceFile};
+use tfhint_config::{Folder, SourceFile};
 use tfhint_syntax::Span;
 
-pub(crate) use functions::is_legacy_function;
-
-use crate::legacy::{Body, Item, descend};
+use crate::legacy::descend;
+use crate::legacy::tree::{Body, Item};
 use crate::module::{LegacyFile, LegacyModule, Linked};
 use crate::schemas::Layouts;
 use demands::Demands;
-use expression::Typed;
 use types::{Place, Type};
 
 /// Far more than a chain of demands takes. Only types that feed on themselves get here.

@@ -3,13 +3,14 @@
 use tfhint_syntax::BinaryOperator::{self, *};
 use tfhint_syntax::UnaryOperator;
 
+use super::Translator;
 use super::convert::{whole_part, without_remainder};
 use super::demands::Demand;
+use super::expression::Typed;
 use super::types::{May, Old, Type, print_float};
-use super::{Translator, Typed};
 use crate::layout::Slot;
-use crate::legacy::Expr;
-use crate::write::Code;
+use crate::legacy::interpolation::Expr;
+use crate::write::code::Code;
 
 impl Translator<'_, '_> {
     pub(super) fn unary(&mut self, operator: UnaryOperator, operand: &Expr) -> Typed {

@@ -3,8 +3,9 @@
 use super::bodies::{Statements, statement};
 use super::{Scope, Translator};
 use crate::layout::{Layout, Slot};
-use crate::legacy::{Body, Entry, Item, Sequence, Trivia};
-use crate::write::{self, quoted};
+use crate::legacy::tree::{Body, Entry, Item, Sequence, Trivia};
+use crate::write::sequence;
+use crate::write::strings::quoted;
 
 /// The address that each provider gave to a connection without a `host`.
 const HOSTS: [(&str, &str); 12] = [
@@ -59,7 +60,7 @@ impl Translator<'_, '_> {
                 .entries
                 .push(Entry { before: vec![Trivia::BlankLine], ..Entry::on_own_line(connection) });
         }
-        Some(statement(write::block(&format!("provisioner {}", quoted(kind)), &content)))
+        Some(statement(sequence::block(&format!("provisioner {}", quoted(kind)), &content)))
     }
 
     /// `shared` is the resource's connection, which a provisioner's own adds to.
@@ -93,6 +94,6 @@ impl Translator<'_, '_> {
             added.push(format!("host = {}", host.unwrap_or("\"\"")));
         }
         content.entries.splice(0..0, added.into_iter().map(Entry::on_own_line));
-        write::block("connection", &content)
+        sequence::block("connection", &content)
     }
 }

@@ -4,12 +4,15 @@ use std::rc::Rc;
 
 use tfhint_syntax::is_identifier;
 
+use super::expression::Typed;
 use super::names::usual_name;
 use super::types::{Core, Layer, May, Old, Type};
-use super::{Declared, Scope, Translator, Typed, address_of, guess};
+use super::{Declared, Scope, Translator, address_of, guess};
 use crate::layout::{Blocks, Layout, Nesting, Slot};
-use crate::legacy::{Expr, ExprKind, Value};
-use crate::write::{self, Code};
+use crate::legacy::interpolation::{Expr, ExprKind};
+use crate::legacy::tree::Value;
+use crate::write::code::Code;
+use crate::write::strings;
 
 /// The attributes of a remote state that are not outputs.
 const REMOTE_STATE_ARGUMENTS: [&str; 5] = ["backend", "config", "defaults", "outputs", "workspace"];
@@ -298,7 +301,7 @@ pub(super) fn is_index(step: &str) -> bool {
 }
 
 pub(super) fn attribute_step(name: &str) -> String {
-    if is_identifier(name) { format!(".{name}") } else { format!("[{}]", write::quoted(name)) }
+    if is_identifier(name) { format!(".{name}") } else { format!("[{}]", strings::quoted(name)) }
 }
 
 fn untyped_step(value: Typed, step: &&str) -> Typed {

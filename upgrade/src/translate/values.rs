@@ -2,13 +2,16 @@
 
 use tfhint_syntax::BinaryOperator::Equal;
 
+use super::Translator;
 use super::demands::Demand;
+use super::expression::Typed;
 use super::merge::{Repeats, merged};
 use super::types::{Core, Layer, May, Old, Origin, Type};
-use super::{Translator, Typed};
 use crate::layout::Slot;
-use crate::legacy::{Body, Entry, Key, Sequence, Value, ValueKind, descend, parse_integer};
-use crate::write::{self, Code};
+use crate::legacy::tree::{Body, Entry, Key, Sequence, Value, ValueKind};
+use crate::legacy::{descend, parse_integer};
+use crate::write::code::Code;
+use crate::write::{sequence, strings};
 
 impl Translator<'_, '_> {
     pub(super) fn value(&mut self, value: &Value, slot: &Slot) -> Typed {
@@ -71,12 +74,12 @@ impl Translator<'_, '_> {
             elements.push((is_literal.then(|| item.name().to_owned()), value.ty));
             format!("{} = {}", self.key(&item.key), value.code.into_value())
         });
-        Typed::new(Code::closed(write::object(&items)), Type::map_of(elements))
+        Typed::new(Code::closed(sequence::object(&items)), Type::map_of(elements))
     }
 
     fn key(&mut self, key: &Key) -> String {
         if !key.is_quoted {
-            return write::key(&key.text.value);
+            return strings::key(&key.text.value);
         }
         let key = self.string(&key.text, &Slot::Text);
         self.as_text(key).code.into_key()
@@ -113,7 +116,7 @@ impl Translator<'_, '_> {
         });
         let mut ty = Type::join_all(element_types).inside(Layer::List);
         ty.is_filled = elements.nodes().any(|e| !is_spliced(&e.ty) || e.ty.is_filled);
-        let as_written = Code::closed(write::list(&elements.map(|e| e.code.text.clone())));
+        let as_written = Code::closed(sequence::list(&elements.map(|e| e.code.text.clone())));
         if !elements.nodes().any(|element| is_spliced(&element.ty)) {
             return Typed::new(as_written, ty);
         }

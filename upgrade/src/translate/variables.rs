@@ -1,6 +1,6 @@
 //! Variables: their types, from their defaults, their callers and their uses; and variable files.
 
-use tfhint_analyzer::{FileKind, is_automatic};
+use tfhint_config::{FileKind, is_automatic};
 
 use super::bodies::{argument, statement};
 use super::demands::Demand;
@@ -9,8 +9,8 @@ use super::references::last_setting;
 use super::types::{Core, Layer, May, Origin, Place, Type};
 use super::{Declared, Translator};
 use crate::layout::Slot;
-use crate::legacy::{Body, Entry, Item, Sequence, Value, ValueKind};
-use crate::write;
+use crate::legacy::tree::{Body, Entry, Item, Sequence, Value, ValueKind};
+use crate::write::sequence;
 
 impl<'a> Translator<'a, '_> {
     /// The type that the variable has inside its module.
@@ -139,7 +139,7 @@ impl<'a> Translator<'a, '_> {
         let is_refused =
             !file.source.file.errors().is_empty() || file.body.nodes().any(|item| !item.has_equals);
         self.obsolete_if(is_refused);
-        write::file(&self.statements(
+        sequence::file(&self.statements(
             &file.body,
             |_| Repeats::Merge,
             |this, item| {

@@ -34,7 +34,7 @@ impl Code {
     }
 
     pub(crate) fn string(text: &str) -> Self {
-        Self::closed(super::quoted(text))
+        Self::closed(super::strings::quoted(text))
     }
 
     /// A call that the upgrade adds.

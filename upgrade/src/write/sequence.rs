@@ -2,7 +2,7 @@
 //!
 //! An entry whose text is empty has been removed, and leaves only its comments.
 
-use crate::legacy::{Sequence, Trivia};
+use crate::legacy::tree::{Sequence, Trivia};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Style {

@@ -4,8 +4,8 @@ use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use super::{Converted, unified};
-use crate::types::by_name;
-use crate::{Type, TypeKind, Value, ValueKind};
+use crate::types::{Type, TypeKind, by_name};
+use crate::value::{Value, ValueKind};
 
 #[derive(Clone, Debug)]
 pub struct Constraint {

@@ -1,8 +1,12 @@
 use std::fmt;
 use std::sync::Arc;
 
+use crate::error::{Error, ErrorKind};
+use crate::marks::Marks;
+use crate::suggest::did_you_mean;
 use crate::text::quoted;
-use crate::{Error, ErrorKind, Marks, Type, Value, did_you_mean};
+use crate::types::Type;
+use crate::value::Value;
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum PathStep {

@@ -1,8 +1,10 @@
 //! Whether one type converts to another.
 
-use super::{ConversionError, Converted, PathStep, unify};
+use super::Converted;
+use super::error::{ConversionError, PathStep};
+use super::unify::unify;
 use crate::text::counted;
-use crate::{ObjectType, Type, TypeKind};
+use crate::types::{ObjectType, Type, TypeKind};
 
 pub(super) fn check(source: &Type, target: &Type) -> Converted<()> {
     use TypeKind::{Bool, Dynamic, List, Map, Number, Object, Set, String, Tuple};

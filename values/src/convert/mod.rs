@@ -3,20 +3,20 @@
 //! As in Terraform, a conversion must first be possible between the two types, and then succeed on
 //! the value. So an empty `list(bool)` does not convert to `list(number)`.
 
-mod constraint;
-mod error;
+pub(crate) mod constraint;
+pub(crate) mod error;
 mod feasible;
-mod unify;
+pub(crate) mod unify;
 
 use std::sync::Arc;
 
-use crate::{NumberError, ObjectType, Refinement, Type, TypeKind, Value, ValueKind};
-
-pub use constraint::Constraint;
-pub use error::{ConversionError, PathStep};
-pub use unify::unify;
-
+use crate::number::NumberError;
+use crate::types::{ObjectType, Type, TypeKind};
+use crate::value::refinement::Refinement;
+use crate::value::{Value, ValueKind};
+use error::{ConversionError, PathStep};
 use feasible::{check, element_target};
+use unify::unify;
 
 type Converted<T = Value> = Result<T, ConversionError>;
 
@@ -60,7 +60,7 @@ fn apply(value: &Value, target: &Type) -> Converted {
 }
 
 fn number(text: &str) -> Converted {
-    text.parse::<crate::Number>().map(Value::from).map_err(|error| match error {
+    text.parse::<crate::number::Number>().map(Value::from).map_err(|error| match error {
         NumberError::OutOfRange => ConversionError::too_large(),
         _ => ConversionError::new("a number is required, and this string does not hold one"),
     })

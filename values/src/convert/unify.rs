@@ -5,7 +5,7 @@ use std::collections::VecDeque;
 
 use rustc_hash::FxHashSet;
 
-use crate::{Type, TypeKind};
+use crate::types::{Type, TypeKind};
 
 /// The type that Terraform gives to the results of a conditional, or to the elements of a list.
 pub fn unify<'a>(types: impl IntoIterator<Item = &'a Type>) -> Option<Type> {

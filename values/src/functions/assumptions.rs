@@ -1,8 +1,10 @@
 //! OpenTofu's `assume…` functions, which promise something of a value that is not known yet.
 
-use super::signature::{Returns, any, function, number, parameter, string};
-use super::{Call, Function, Origin, Outcome, converted, failed};
-use crate::{Error, Refinement, Type};
+use super::signature::{Function, Origin, Returns, any, function, number, parameter, string};
+use super::{Call, Outcome, converted, failed};
+use crate::error::Error;
+use crate::types::Type;
+use crate::value::refinement::Refinement;
 
 pub(super) fn all() -> Vec<Function> {
     let own_type = || Returns::Computed(|arguments| Ok(arguments[0].ty().clone()));

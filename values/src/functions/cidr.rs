@@ -5,9 +5,10 @@ use std::net::{Ipv4Addr, Ipv6Addr};
 use num_bigint::BigInt;
 use num_traits::ToPrimitive;
 
-use super::signature::{function, number, string};
-use super::{Call, Function, Origin, Outcome, failed};
-use crate::{Type, Value};
+use super::signature::{Function, Origin, function, number, string};
+use super::{Call, Outcome, failed};
+use crate::types::Type;
+use crate::value::Value;
 
 pub(super) fn all() -> Vec<Function> {
     let prefix = || string("prefix");
@@ -113,7 +114,7 @@ impl Network {
     }
 }
 
-fn too_long(network: Network, position: usize) -> crate::Error {
+fn too_long(network: Network, position: usize) -> crate::error::Error {
     failed(format!("The prefix would not fit in {} bits.", network.bits)).at(position)
 }
 

@@ -1,9 +1,15 @@
 //! Functions on lists and tuples.
 
-use super::signature::{Returns, any, function, number, parameter};
-use super::{Call, Function, Outcome, converted, failed, wrong_type};
+use super::signature::{Function, Returns, any, function, number, parameter};
+use super::{Call, Outcome, converted, failed, wrong_type};
+use crate::convert::unify::unify;
+use crate::error::Error;
+use crate::marks::Marks;
+use crate::number::Number;
 use crate::text::characters;
-use crate::{Bound, Error, Marks, Number, Refinement, Type, TypeKind, Value, unify};
+use crate::types::{Type, TypeKind};
+use crate::value::Value;
+use crate::value::refinement::{Bound, Refinement};
 
 const MAX_RANGE: usize = 1024;
 
@@ -282,7 +288,7 @@ fn range(call: &Call<'_>) -> Outcome {
         }
         _ => {
             return Err(Error::new(
-                crate::ErrorKind::ArgumentCount,
+                crate::error::ErrorKind::ArgumentCount,
                 "It takes one, two or three arguments.",
             ));
         }

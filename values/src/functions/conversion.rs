@@ -1,8 +1,10 @@
 //! Conversions and marks, and the signatures of the functions that the evaluator computes itself.
 
-use super::signature::{Returns, any, function, string};
-use super::{Call, Function, Origin, Outcome, converted, wrong_type};
-use crate::{Marks, Type, Value};
+use super::signature::{Function, Origin, Returns, any, function, string};
+use super::{Call, Outcome, converted, wrong_type};
+use crate::marks::Marks;
+use crate::types::Type;
+use crate::value::Value;
 
 pub(super) fn all() -> Vec<Function> {
     let value = || any("value").lenient().with_marks();

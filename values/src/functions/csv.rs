@@ -1,6 +1,7 @@
-use super::signature::{function, string};
-use super::{Call, Function, Outcome, bounded, failed, within_limit};
-use crate::{Type, Value};
+use super::signature::{Function, function, string};
+use super::{Call, Outcome, bounded, failed, within_limit};
+use crate::types::Type;
+use crate::value::Value;
 
 pub(super) fn all() -> Vec<Function> {
     vec![function(

@@ -7,9 +7,10 @@ use base64::Engine;
 use base64::engine::{GeneralPurpose, GeneralPurposeConfig};
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE};
 
-use super::signature::{function, string};
-use super::{Call, Function, Origin, Outcome, failed, within_limit};
-use crate::{Type, Value};
+use super::signature::{Function, Origin, function, string};
+use super::{Call, Outcome, failed, within_limit};
+use crate::types::Type;
+use crate::value::Value;
 
 const BASE64: GeneralPurpose = GeneralPurpose::new(
     &base64::alphabet::STANDARD,

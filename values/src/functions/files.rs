@@ -5,9 +5,11 @@ use std::io::ErrorKind::{InvalidInput, IsADirectory, NotADirectory, NotFound};
 use globset::GlobBuilder;
 
 use super::encoding::{to_base64, utf8};
-use super::signature::{function, string};
-use super::{Call, Function, Outcome, failed, within_limit};
-use crate::{Error, ErrorKind, Type, Value};
+use super::signature::{Function, function, string};
+use super::{Call, Outcome, failed, within_limit};
+use crate::error::{Error, ErrorKind};
+use crate::types::Type;
+use crate::value::Value;
 
 /// `fileset` gives up after this many names, which also ends a loop of links.
 const MAX_LISTED: usize = 100_000;

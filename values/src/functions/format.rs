@@ -2,10 +2,13 @@
 
 use num_bigint::Sign;
 
-use super::signature::{any, function, string};
-use super::{Call, Function, Outcome, bounded, converted, failed, json, within_limit};
+use super::signature::{Function, any, function, string};
+use super::{Call, Outcome, bounded, converted, failed, json, within_limit};
+use crate::number::Number;
 use crate::text::characters;
-use crate::{Number, Refinement, Type, Value};
+use crate::types::Type;
+use crate::value::Value;
+use crate::value::refinement::Refinement;
 
 pub(super) fn all() -> Vec<Function> {
     let values = || any("values").lenient();

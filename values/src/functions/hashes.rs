@@ -5,9 +5,10 @@ use uuid::{Builder, Uuid};
 
 use super::encoding::to_base64;
 use super::files::with_content;
-use super::signature::{function, number, string};
-use super::{Call, Function, Outcome, failed};
-use crate::{Type, Value};
+use super::signature::{Function, function, number, string};
+use super::{Call, Outcome, failed};
+use crate::types::Type;
+use crate::value::Value;
 
 pub(super) fn all() -> Vec<Function> {
     let of_text =

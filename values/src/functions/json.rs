@@ -5,9 +5,12 @@ use serde::de::{MapAccess, Visitor};
 use serde::{Deserialize, Deserializer};
 use serde_json::value::RawValue;
 
-use super::signature::{Returns, any, function, string};
-use super::{Call, Function, Outcome, bounded, failed, within_limit};
-use crate::{Number, Refinement, Type, Value, ValueKind};
+use super::signature::{Function, Returns, any, function, string};
+use super::{Call, Outcome, bounded, failed, within_limit};
+use crate::number::Number;
+use crate::types::Type;
+use crate::value::refinement::Refinement;
+use crate::value::{Value, ValueKind};
 
 pub(super) fn all() -> Vec<Function> {
     vec![
@@ -115,7 +118,7 @@ fn json_decode(call: &Call<'_>) -> Outcome {
     decode(whole.map_err(malformed)?, 0, &mut 0)
 }
 
-fn malformed(error: serde_json::Error) -> crate::Error {
+fn malformed(error: serde_json::Error) -> crate::error::Error {
     failed(format!("This is not JSON, at line {}, column {}.", error.line(), error.column())).at(0)
 }
 

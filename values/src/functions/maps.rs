@@ -3,9 +3,12 @@
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
-use super::signature::{Returns, any, function, parameter, string};
-use super::{Call, Function, Outcome, converted, failed, within_limit, wrong_type};
-use crate::{Error, ErrorKind, Marks, Type, TypeKind, Value};
+use super::signature::{Function, Returns, any, function, parameter, string};
+use super::{Call, Outcome, converted, failed, within_limit, wrong_type};
+use crate::error::{Error, ErrorKind};
+use crate::marks::Marks;
+use crate::types::{Type, TypeKind};
+use crate::value::Value;
 
 pub(super) fn all() -> Vec<Function> {
     use Returns::Computed;

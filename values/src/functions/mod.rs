@@ -26,9 +26,13 @@ use std::collections::BTreeMap;
 use std::io;
 use std::sync::LazyLock;
 
-pub use signature::{Function, Origin, Parameter};
+use crate::error::{Error, ErrorKind};
+use crate::marks::Marks;
+use crate::number::Number;
+use crate::types::Type;
+use crate::value::Value;
 
-use crate::{Error, ErrorKind, Marks, Number, Type, Value};
+pub use signature::{Function, Origin, Parameter};
 
 /// The files that functions can see. `None` means that it cannot be known.
 pub trait Environment {

@@ -2,9 +2,11 @@ use std::cmp::Ordering;
 
 use num_bigint::BigInt;
 
-use super::signature::{Returns, any, function, number};
-use super::{Call, Function, Outcome, converted, failed, wrong_type};
-use crate::{Number, Type, Value};
+use super::signature::{Function, Returns, any, function, number};
+use super::{Call, Outcome, converted, failed, wrong_type};
+use crate::number::Number;
+use crate::types::Type;
+use crate::value::Value;
 
 pub(super) fn all() -> Vec<Function> {
     let unary = |name, description, body| {

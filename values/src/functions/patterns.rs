@@ -7,9 +7,11 @@ use regex::{Captures, Regex, RegexBuilder};
 use rustc_hash::FxHashMap;
 
 use super::re2::{Pattern, translate};
-use super::signature::{Returns, function, string};
-use super::{Call, Function, Outcome, bounded, failed, within_limit};
-use crate::{Error, ErrorKind, Type, Value};
+use super::signature::{Function, Returns, function, string};
+use super::{Call, Outcome, bounded, failed, within_limit};
+use crate::error::{Error, ErrorKind};
+use crate::types::Type;
+use crate::value::Value;
 
 const CACHED_PATTERNS: usize = 256;
 /// A compiled pattern larger than this is not kept beside others.

@@ -3,9 +3,9 @@
 use num_bigint::BigUint;
 
 use super::encoding::from_base64;
-use super::signature::{function, string};
-use super::{Call, Function, Outcome, failed, within_limit};
-use crate::Type;
+use super::signature::{Function, function, string};
+use super::{Call, Outcome, failed, within_limit};
+use crate::types::Type;
 
 const MAX_KEY_BITS: usize = 16_384;
 const INTEGER: u8 = 2;

@@ -1,9 +1,12 @@
 //! Functions that look for a value among several.
 
 use super::collections::{is_ordered, not_ordered};
-use super::signature::{Returns, any, function, parameter};
-use super::{Call, Function, Outcome, converted, failed, within_limit, wrong_type};
-use crate::{Error, Type, Value, unify};
+use super::signature::{Function, Returns, any, function, parameter};
+use super::{Call, Outcome, converted, failed, within_limit, wrong_type};
+use crate::convert::unify::unify;
+use crate::error::Error;
+use crate::types::Type;
+use crate::value::Value;
 
 pub(super) fn all() -> Vec<Function> {
     use Returns::Computed;

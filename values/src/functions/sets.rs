@@ -1,6 +1,11 @@
-use super::signature::{Returns, any, function, parameter};
-use super::{Call, Function, Outcome, bounded, converted, failed, within_limit, wrong_type};
-use crate::{Error, Marks, Refinement, Type, Value, unify};
+use super::signature::{Function, Returns, any, function, parameter};
+use super::{Call, Outcome, bounded, converted, failed, within_limit, wrong_type};
+use crate::convert::unify::unify;
+use crate::error::Error;
+use crate::marks::Marks;
+use crate::types::Type;
+use crate::value::Value;
+use crate::value::refinement::Refinement;
 
 pub(super) fn all() -> Vec<Function> {
     let set = |name| parameter(name, Type::set(Type::DYNAMIC)).or_untyped();

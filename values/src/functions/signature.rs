@@ -3,8 +3,11 @@
 use std::borrow::Cow;
 
 use super::{Call, Environment, Outcome};
+use crate::error::{Error, ErrorKind};
+use crate::marks::Marks;
 use crate::text::counted;
-use crate::{Error, ErrorKind, Marks, Type, Value};
+use crate::types::Type;
+use crate::value::Value;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Origin {

@@ -1,9 +1,10 @@
 use rustc_hash::FxHashSet;
 
-use super::signature::{function, number, parameter, string};
-use super::{Call, Function, Outcome, failed, string_list, within_limit};
+use super::signature::{Function, function, number, parameter, string};
+use super::{Call, Outcome, failed, string_list, within_limit};
 use crate::text::characters;
-use crate::{Type, Value};
+use crate::types::Type;
+use crate::value::Value;
 
 pub(super) fn all() -> Vec<Function> {
     let unary =

@@ -2,9 +2,9 @@ use chrono::{
     DateTime, Datelike, FixedOffset, NaiveDate, NaiveDateTime, SecondsFormat, TimeDelta, Timelike,
 };
 
-use super::signature::{function, string};
-use super::{Call, Function, Outcome, failed};
-use crate::Type;
+use super::signature::{Function, function, string};
+use super::{Call, Outcome, failed};
+use crate::types::Type;
 
 type Time = DateTime<FixedOffset>;
 
@@ -55,7 +55,7 @@ fn parsed(text: &str) -> Option<Time> {
     })
 }
 
-fn not_a_time(position: usize) -> crate::Error {
+fn not_a_time(position: usize) -> crate::error::Error {
     failed("This is not a time such as `2030-01-31T12:00:00Z`.").at(position)
 }
 

@@ -6,7 +6,8 @@ use std::str::FromStr;
 use num_bigint::BigUint;
 use num_traits::Zero;
 
-use super::{Float, LITERAL_PRECISION, MAX_EXPONENT, Number, NumberError, Repr};
+use super::float::Float;
+use super::{LITERAL_PRECISION, MAX_EXPONENT, Number, NumberError, Repr};
 
 impl FromStr for Number {
     type Err = NumberError;

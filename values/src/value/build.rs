@@ -3,9 +3,10 @@
 use std::sync::Arc;
 
 use super::{Data, Items, Value, set};
+use crate::marks::Marks;
+use crate::number::Number;
 use crate::text::{normalized, normalized_shared};
-use crate::types::{Names, by_name};
-use crate::{Marks, Number, Type};
+use crate::types::{Names, Type, by_name};
 
 impl Value {
     pub fn null(ty: Type) -> Self {

@@ -1,4 +1,4 @@
-use crate::{Value, ValueKind};
+use super::{Value, ValueKind};
 
 impl Value {
     /// The language's `==`, whatever the marks. `None` if the answer is unknown.

@@ -2,15 +2,15 @@
 
 mod build;
 mod equality;
-mod refinement;
+pub(crate) mod refinement;
 mod set;
 
 use std::sync::Arc;
 
-use crate::types::{Names, position};
-use crate::{Marks, Number, Type, TypeKind};
-
-pub use refinement::{Bound, Refinement};
+use crate::marks::Marks;
+use crate::number::Number;
+use crate::types::{Names, Type, TypeKind, position};
+use refinement::Refinement;
 
 /// [`Value::kind`] takes a value apart. `==` is exact identity, with types and marks; the
 /// language's operator is [`Value::equals`].

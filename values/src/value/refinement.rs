@@ -4,9 +4,10 @@ use std::sync::Arc;
 
 use unicode_segmentation::UnicodeSegmentation;
 
-use super::Data;
+use super::{Data, Value, ValueKind};
+use crate::number::Number;
 use crate::text::normalized;
-use crate::{Number, Type, TypeKind, Value, ValueKind};
+use crate::types::{Type, TypeKind};
 
 /// Limits on a value, should it not be null. Each applies to one kind of type.
 #[derive(Clone, Debug, Default, PartialEq)]

@@ -2,8 +2,8 @@
 
 use std::cmp::Ordering;
 
+use super::{Value, ValueKind};
 use crate::text::quoted;
-use crate::{Value, ValueKind};
 
 /// Sorts unmarked members as Terraform does, and drops those that are certain to be repeats.
 pub(super) fn arrange(members: Vec<Value>) -> Vec<Value> {

@@ -3,12 +3,12 @@
 use std::collections::BTreeMap;
 
 use rustc_hash::FxHashSet;
+use tfhint_config::language::Address;
 use tfhint_syntax::Expr;
 
 use super::{Move, Moves};
-use crate::Address;
+use crate::plan::address::{InstanceAddress, Key, ModulePath};
 use crate::plan::state::{Object, State};
-use crate::plan::{InstanceAddress, Key, ModulePath};
 
 /// An object of the state, under the address it has there.
 pub(in crate::plan) struct Prior<'a> {
@@ -22,9 +22,9 @@ pub(in crate::plan) struct Moved<'a> {
     /// By their new addresses. Each is taken out when its instance is planned.
     pub(in crate::plan) objects: BTreeMap<InstanceAddress, Prior<'a>>,
     /// The `from` of each block that moved something.
-    pub(super) used: FxHashSet<Expr<'a>>,
+    pub(in crate::plan) used: FxHashSet<Expr<'a>>,
     /// The `from` of each block whose destination was taken, with both addresses.
-    pub(super) blocked: Vec<(Expr<'a>, [String; 2])>,
+    pub(in crate::plan) blocked: Vec<(Expr<'a>, [String; 2])>,
 }
 
 /// For each instance, its address before any move. No map is ever empty.

@@ -1,52 +1,51 @@
 //! Moves: those that `moved` blocks ask for, and those that adding or removing `count` implies.
 
-mod apply;
-mod checks;
+pub(crate) mod apply;
 mod order;
-mod place;
+pub(crate) mod place;
 
 use rustc_hash::{FxHashMap, FxHashSet};
+use tfhint_config::language::Address;
+use tfhint_config::{Declaration, Module, ModuleId, ObjectPath, Repetition};
 use tfhint_syntax::Expr;
 
-pub(super) use apply::{Moved, Prior};
-
+use super::MAX_INSTANCES;
+use super::address::{InstanceAddress, Key, ModulePath};
 use super::state::State;
-use super::{InstanceAddress, Key, MAX_INSTANCES, ModulePath};
-use crate::target::Target;
-use crate::{Address, Declaration, Module, ModuleId, Project, Repetition};
+use crate::project::Project;
 use order::Order;
 use place::{Place, Step};
 
 /// A `moved` block, with its addresses as they are written.
 #[derive(Clone)]
-struct MovedBlock<'a> {
-    from: Target<'a>,
-    to: Target<'a>,
-    from_at: Expr<'a>,
-    to_at: Expr<'a>,
+pub(super) struct MovedBlock<'a> {
+    pub(super) from: ObjectPath<'a>,
+    pub(super) to: ObjectPath<'a>,
+    pub(super) from_at: Expr<'a>,
+    pub(super) to_at: Expr<'a>,
 }
 
 /// A move, with addresses that start at the root module.
-struct Move<'a> {
-    from: Place<'a>,
-    to: Place<'a>,
+pub(super) struct Move<'a> {
+    pub(super) from: Place<'a>,
+    pub(super) to: Place<'a>,
     /// How many calls lie between the root and the module that asks for it.
-    depth: usize,
+    pub(super) depth: usize,
     /// `None` for an implied move.
-    block: Option<MovedBlock<'a>>,
+    pub(super) block: Option<MovedBlock<'a>>,
 }
 
 /// All the moves of a configuration.
 pub(super) struct Moves<'a> {
-    all: Vec<Move<'a>>,
-    order: Order,
+    pub(super) all: Vec<Move<'a>>,
+    pub(super) order: Order,
 }
 
 impl<'a> MovedBlock<'a> {
     /// `None` for a malformed block, which validation reports.
     fn read(block: &Declaration<'a>) -> Option<Self> {
         let (from_at, to_at) = (block.content.value("from")?, block.content.value("to")?);
-        let (from, to) = (Target::of(from_at)?, Target::of(to_at)?);
+        let (from, to) = (ObjectPath::of(from_at)?, ObjectPath::of(to_at)?);
         (from.resource.is_some() == to.resource.is_some()).then_some(Self {
             from,
             to,
@@ -56,7 +55,7 @@ impl<'a> MovedBlock<'a> {
     }
 
     /// Without a key on either side, all the instances move and keep their keys.
-    fn is_whole(&self) -> bool {
+    pub(super) fn is_whole(&self) -> bool {
         self.from.last_key().is_none() && self.to.last_key().is_none()
     }
 

@@ -3,24 +3,24 @@
 use petgraph::algo::kosaraju_scc;
 use petgraph::graph::{DiGraph, NodeIndex};
 use rustc_hash::{FxHashMap, FxHashSet};
+use tfhint_config::language::Address;
 
 use super::Move;
 use super::place::Place;
-use crate::Address;
-use crate::plan::Key;
+use crate::plan::address::Key;
 
 /// Moves are named by their position in the list.
-pub(super) struct Order {
+pub(in crate::plan) struct Order {
     /// Each move comes after those that it must wait for.
-    pub(super) sequence: Vec<usize>,
+    pub(in crate::plan) sequence: Vec<usize>,
     /// Groups of moves that wait for each other. With any, no move is made.
-    pub(super) cycles: Vec<Vec<usize>>,
+    pub(in crate::plan) cycles: Vec<Vec<usize>>,
     /// The moves whose destination a later move starts from, wholly or in part.
-    pub(super) continued: FxHashSet<usize>,
+    pub(in crate::plan) continued: FxHashSet<usize>,
 }
 
 impl Order {
-    pub(super) fn of(moves: &[Move<'_>]) -> Self {
+    pub(in crate::plan) fn of(moves: &[Move<'_>]) -> Self {
         let mut graph = DiGraph::<(), ()>::new();
         moves.iter().for_each(|_| _ = graph.add_node(()));
         let mut continued = FxHashSet::default();

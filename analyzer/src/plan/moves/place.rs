@@ -1,24 +1,29 @@
 //! One end of a move: an address from the root module, in which a key may stand for every key.
 
-use crate::Address;
-use crate::plan::{InstanceAddress, Key, ModulePath};
-use crate::target::Target;
+use tfhint_config::ObjectPath;
+use tfhint_config::language::Address;
+
+use crate::plan::address::{InstanceAddress, Key, ModulePath};
 
 /// A module call or a resource.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub(super) struct Step<'a> {
-    pub(super) object: Address<'a>,
+pub(in crate::plan) struct Step<'a> {
+    pub(in crate::plan) object: Address<'a>,
     /// `None` stands for all its instances.
-    pub(super) key: Option<Key>,
+    pub(in crate::plan) key: Option<Key>,
 }
 
 /// Module calls, and perhaps a resource after them.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub(super) struct Place<'a>(pub(super) Vec<Step<'a>>);
+pub(in crate::plan) struct Place<'a>(pub(in crate::plan) Vec<Step<'a>>);
 
 impl<'a> Place<'a> {
     /// What `target` names when it is written in the module at `base`.
-    pub(super) fn below(base: &[Step<'a>], target: &Target<'a>, is_whole: bool) -> Option<Self> {
+    pub(in crate::plan) fn below(
+        base: &[Step<'a>],
+        target: &ObjectPath<'a>,
+        is_whole: bool,
+    ) -> Option<Self> {
         let calls = target.modules.iter().map(|&(name, key)| (Address::Module(name), key));
         let mut steps = base.to_vec();
         for (object, key) in calls.chain(target.resource) {
@@ -31,7 +36,7 @@ impl<'a> Place<'a> {
     }
 
     /// The instance with this key of the resource at `address`.
-    pub(super) fn of(address: &'a InstanceAddress, key: Key) -> Self {
+    pub(in crate::plan) fn of(address: &'a InstanceAddress, key: Key) -> Self {
         let call = |(name, key): &'a (_, Key)| {
             let name: &std::sync::Arc<str> = name;
             Step { object: Address::Module(name), key: Some(key.clone()) }
@@ -41,25 +46,25 @@ impl<'a> Place<'a> {
     }
 
     /// `None` if it names a module.
-    pub(super) fn resource(&self) -> Option<Address<'a>> {
+    pub(in crate::plan) fn resource(&self) -> Option<Address<'a>> {
         self.0.last().map(|step| step.object).filter(|object| object.mode().is_some())
     }
 
-    pub(super) fn calls(&self) -> &[Step<'a>] {
+    pub(in crate::plan) fn calls(&self) -> &[Step<'a>] {
         &self.0[..self.0.len() - usize::from(self.resource().is_some())]
     }
 
     /// `None` if it names all the instances of its call or resource.
-    pub(super) fn key(&self) -> Option<&Key> {
+    pub(in crate::plan) fn key(&self) -> Option<&Key> {
         self.0.last()?.key.as_ref()
     }
 
-    pub(super) fn objects(&self) -> impl Iterator<Item = Address<'a>> {
+    pub(in crate::plan) fn objects(&self) -> impl Iterator<Item = Address<'a>> {
         self.0.iter().map(|step| step.object)
     }
 
     /// Whether its calls lead to `module`, or to a module above that.
-    pub(super) fn leads_towards(&self, module: &ModulePath) -> bool {
+    pub(in crate::plan) fn leads_towards(&self, module: &ModulePath) -> bool {
         self.calls().len() <= module.0.len()
             && self.calls().iter().zip(&module.0).all(|(step, (name, key))| {
                 step.object.name() == &**name && step.key.as_ref().is_none_or(|own| own == key)
@@ -67,7 +72,7 @@ impl<'a> Place<'a> {
     }
 
     /// Whether its calls lead to exactly `module`.
-    pub(super) fn is_in(&self, module: &ModulePath) -> bool {
+    pub(in crate::plan) fn is_in(&self, module: &ModulePath) -> bool {
         self.calls().len() == module.0.len() && self.leads_towards(module)
     }
 
@@ -80,21 +85,21 @@ impl<'a> Place<'a> {
     }
 
     /// Whether a move from here takes up where a move to `other` ends.
-    pub(super) fn continues(&self, other: &Self) -> bool {
+    pub(in crate::plan) fn continues(&self, other: &Self) -> bool {
         let is_same_sort =
             self.resource().is_none() || self.key().is_some() == other.key().is_some();
         self.0.len() == other.0.len() && is_same_sort && self.meets(other)
     }
 
     /// Whether it names a part of `outer`: something in that module, or one instance of several.
-    pub(super) fn is_inside(&self, outer: &Self) -> bool {
+    pub(in crate::plan) fn is_inside(&self, outer: &Self) -> bool {
         let is_one_of_all =
             self.0.len() == outer.0.len() && self.key().is_some() && outer.key().is_none();
         (self.0.len() > outer.0.len() || is_one_of_all) && self.meets(outer)
     }
 
     /// The same place within one instance of the module that asks for the move.
-    pub(super) fn within(&self, module: &ModulePath) -> Self {
+    pub(in crate::plan) fn within(&self, module: &ModulePath) -> Self {
         let mut steps = self.0.clone();
         steps.iter_mut().zip(&module.0).for_each(|(step, (_, key))| step.key = Some(key.clone()));
         Self(steps)

@@ -1,6 +1,8 @@
 //! Which attributes a provider calls sensitive.
 
-use tfhint_analyzer::{Address, Declaration, Module, Schemas, section};
+use tfhint_analyzer::{Schemas, section};
+use tfhint_config::language::Address;
+use tfhint_config::{Declaration, Module};
 use tfhint_providers::{Block, Need};
 
 /// For when there is no schema: types that often reach an output, each with its secrets.

@@ -3,11 +3,12 @@
 mod attributes;
 mod trace;
 
-use tfhint_analyzer::{Module, Project, Repetition, Schemas};
+use tfhint_analyzer::{Project, Schemas};
+use tfhint_config::{Module, Repetition};
 
-use super::Edits;
+use super::edits::Edits;
 use crate::era::Era;
-use crate::release::Release;
+use crate::release::MinorRelease;
 use trace::{Reach, Tracer};
 
 pub(crate) fn declare_sensitive<'a>(
@@ -18,7 +19,7 @@ pub(crate) fn declare_sensitive<'a>(
     edits: &mut Edits,
 ) {
     // A module that has run under such a release already does what it asks.
-    if !era.may_be_before(Release::SENSITIVE_ATTRIBUTES) {
+    if !era.may_be_before(MinorRelease::SENSITIVE_ATTRIBUTES) {
         return;
     }
     let is_sensitive = |expr, reach| Tracer::new(project, schemas).finds(module, expr, reach);

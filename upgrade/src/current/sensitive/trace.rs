@@ -3,10 +3,9 @@
 //! Validation cannot tell: it sees each module once, without what a particular call gives it.
 
 use rustc_hash::FxHashSet;
-use tfhint_analyzer::{
-    Address, Declaration, DeclarationId, Module, ModuleId, Project, Reference, Repetition, Schemas,
-    Subject,
-};
+use tfhint_analyzer::{Project, Schemas};
+use tfhint_config::language::Address;
+use tfhint_config::{Declaration, DeclarationId, Module, ModuleId, Reference, Repetition, Subject};
 use tfhint_syntax::{Call, Expr, ExprKind, Splat, TemplatePart};
 
 use super::attributes;

@@ -1,29 +1,29 @@
 //! Expressions that are as valid today as in 0.12, but have another value.
 
-mod samples;
+pub(crate) mod samples;
 mod untyped;
 mod uses;
 
-use tfhint_analyzer::{Module, is_guarded};
+use tfhint_config::Module;
+use tfhint_config::language::is_guarded;
 use tfhint_syntax::{BinaryOperator, Call, Expr, ExprKind};
 use tfhint_values::{Type, TypeKind, Value};
 
-pub(crate) use samples::Samples;
-
-use super::Edits;
+use super::edits::Edits;
 use crate::era::Era;
-use crate::release::Release;
+use crate::release::MinorRelease;
+use samples::Samples;
 
 /// Changed `merge` and `substr`.
-const NEW_FUNCTIONS: Release = Release::new(0, 13);
+const NEW_FUNCTIONS: MinorRelease = MinorRelease::new(0, 13);
 /// Changed which type two results of different types get.
-pub(crate) const NEW_CONVERSIONS: Release = Release::new(0, 15);
+pub(crate) const NEW_CONVERSIONS: MinorRelease = MinorRelease::new(0, 15);
 
 pub(crate) fn keep_values<'a>(
     samples: &Samples<'_, 'a>,
     module: &Module<'a>,
     era: Era,
-    target: Release,
+    target: MinorRelease,
     edits: &mut Edits,
 ) {
     let mut keeper = Keeper { samples, module, era, edits };
@@ -70,7 +70,7 @@ impl<'a> Keeper<'_, 'a> {
         self.era.is_before(NEW_FUNCTIONS)
     }
 
-    fn todo(&mut self, expr: Expr<'a>, changed_in: Release, message: &str) {
+    fn todo(&mut self, expr: Expr<'a>, changed_in: MinorRelease, message: &str) {
         if self.era.is_before(changed_in) {
             return self.edits.todo(expr, message);
         }

@@ -3,8 +3,10 @@
 use std::sync::{Mutex, PoisonError};
 
 use rustc_hash::FxHashMap;
+use tfhint_analyzer::Project;
 use tfhint_analyzer::eval::{self, Constant};
-use tfhint_analyzer::{Address, Declaration, FileKind, Module, Project};
+use tfhint_config::language::Address;
+use tfhint_config::{Declaration, FileKind, Module};
 use tfhint_syntax::{Expr, ExprKind};
 use tfhint_values::Value;
 
@@ -21,7 +23,7 @@ impl<'p, 'a> Samples<'p, 'a> {
     /// Evaluates the project, which a project allows once.
     pub(crate) fn new(project: &'p Project<'a>) -> Self {
         let facts = Mutex::new(FxHashMap::default());
-        project.analyze(|analysis| {
+        project.analyze(None, |analysis| {
             let all = analysis.arguments().flat_map(|found| found.attribute.value().descendants());
             let known =
                 all.filter_map(|expr| Some((expr, analysis.value(expr)?.deeply_unmarked())));

@@ -1,11 +1,13 @@
 //! `terraform validate` refuses `tolist` and `tomap` of a collection beside a value whose type it
 //! does not know yet. `list` and `map` took that.
 
-use tfhint_analyzer::{Address, Module, is_guarded};
+use tfhint_config::Module;
+use tfhint_config::language::{Address, is_guarded};
 use tfhint_syntax::{Expr, ExprKind, Span};
 use tfhint_values::{Type, Value};
 
-use super::{Samples, converted_parts};
+use super::converted_parts;
+use super::samples::Samples;
 use crate::current::edits::{Edits, comments_in};
 
 /// How many expressions one search looks at.

@@ -1,7 +1,9 @@
 //! Follows a value forward, to see whether anything tells a map from an object.
 
 use rustc_hash::FxHashSet;
-use tfhint_analyzer::{Address, Module, ModuleId, Project};
+use tfhint_analyzer::Project;
+use tfhint_config::language::Address;
+use tfhint_config::{Module, ModuleId};
 use tfhint_syntax::{Attribute, BinaryOperator, Expr, ExprKind, ObjectItem};
 
 /// How deep inside other values one is followed.

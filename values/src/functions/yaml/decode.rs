@@ -8,7 +8,9 @@ use rustc_hash::FxHashMap;
 use super::scalar::scalar;
 use super::{TAG_PREFIX, refuse};
 use crate::functions::{Call, Outcome, converted, within_limit};
-use crate::{Marks, Type, Value};
+use crate::marks::Marks;
+use crate::types::Type;
+use crate::value::Value;
 
 /// A sequence or mapping whose end is still to come. A mapping alternates keys and values;
 /// `None` is the merge key `<<`.

@@ -1,7 +1,7 @@
 use libyaml_safer::{Emitter, Encoding, Event, MappingStyle, ScalarStyle, SequenceStyle};
 
 use crate::functions::{Call, Outcome, failed, within_limit};
-use crate::{Value, ValueKind};
+use crate::value::{Value, ValueKind};
 
 pub(super) fn encode(call: &Call<'_>) -> Outcome {
     if !call.is_wholly_known() {

@@ -2,9 +2,10 @@ mod decode;
 mod encode;
 mod scalar;
 
-use super::signature::{any, function, string};
-use super::{Function, failed};
-use crate::{Error, Type};
+use super::failed;
+use super::signature::{Function, any, function, string};
+use crate::error::Error;
+use crate::types::Type;
 
 const TAG_PREFIX: &str = "tag:yaml.org,2002:";
 

@@ -6,7 +6,8 @@ use num_bigint::BigInt;
 use super::{TAG_PREFIX, refuse};
 use crate::functions::encoding::from_base64;
 use crate::functions::{Outcome, time};
-use crate::{Number, NumberError, Value};
+use crate::number::{Number, NumberError};
+use crate::value::Value;
 
 /// Terraform goes by a scalar's look first, and by its tag only where that says nothing.
 pub(super) fn scalar(text: &str, tag: Option<&str>, style: ScalarStyle) -> Outcome {

@@ -1,0 +1,186 @@
+//! Checks every module of a project, called modules first.
+
+mod origins;
+mod plans;
+pub(crate) mod report;
+
+use std::cell::{OnceCell, RefCell};
+
+use rayon::prelude::*;
+use rustc_hash::{FxHashMap, FxHashSet};
+use tfhint_config::names::{UNREADABLE_FILE, UNSUPPORTED_VERSION};
+use tfhint_config::{
+    Argument, Diagnostic, FileKind, Findings, Location, Module, Role, Searched, Severity,
+    is_automatic,
+};
+use tfhint_syntax::{Expr, Span};
+use tfhint_values::{Type, Value};
+
+use crate::checks::releases::legacy_constraint;
+use crate::plan::inputs::Inputs;
+use crate::project::Project;
+use crate::schemas::supply::Schemas;
+use crate::validate::facts::Facts;
+use crate::{checks, validate};
+use report::Report;
+
+#[derive(Default)]
+pub struct Options {
+    pub schemas: Schemas,
+    /// With these, each root module is planned too.
+    pub plan: Option<Inputs>,
+}
+
+/// One module after validation, as rules see it.
+pub struct Analysis<'p, 'a> {
+    pub project: &'p Project<'a>,
+    pub module: &'p Module<'a>,
+    facts: Facts<'a>,
+    given: OnceCell<FxHashMap<&'a str, Vec<Value>>>,
+    pub(crate) uncertain_types: RefCell<Searched<'a>>,
+    pub(crate) environment_uses: RefCell<Searched<'a>>,
+}
+
+impl<'p, 'a> Analysis<'p, 'a> {
+    /// The arguments of the declarations that have no syntax error.
+    pub fn arguments(&self) -> impl Iterator<Item = &'p Argument<'a>> + use<'p, 'a> {
+        let module = self.module;
+        module.sound_declarations().flat_map(|declaration| module.arguments_of(declaration))
+    }
+
+    /// What is known of an expression's value, whatever the module's inputs are. `None` if it was
+    /// never evaluated.
+    pub fn value(&self, expr: Expr<'a>) -> Option<&Value> {
+        self.facts.get(expr)
+    }
+
+    /// For a reference that is a whole argument, the type that the argument takes.
+    pub fn expected_type(&self, expr: Expr<'a>) -> Option<&Type> {
+        self.facts.expected(expr)
+    }
+
+    /// The values that callers and variables files give to a variable with `any` in its type.
+    pub fn given_values(&self, name: &str) -> Vec<Value> {
+        let given = self.given.get_or_init(|| validate::given_values(self.project, self.module));
+        given.get(name).cloned().unwrap_or_default()
+    }
+}
+
+impl<'a> Project<'a> {
+    /// Validates the modules under check, and adds what `inspect` finds in each. With the inputs
+    /// for a `plan`, each root module is planned too.
+    pub fn analyze(
+        &self,
+        plan: Option<&'a Inputs>,
+        inspect: impl Fn(&Analysis<'_, 'a>) -> Vec<Diagnostic> + Sync,
+    ) -> Report {
+        let mut report = Report::default();
+        for layer in &self.calls.layers {
+            let modules = layer.iter().par_bridge().map(|&id| self.module(id));
+            let visit = |module: &Module<'a>| {
+                self.failures.isolate(&module.folder.path, || self.visit(module, &inspect))
+            };
+            report.diagnostics.par_extend(modules.filter_map(visit).flatten_iter());
+        }
+        for module in self.modules().iter().filter(|module| module.folder.role == Role::Checked) {
+            report.modules += usize::from(module.folder.is_module());
+            report.unchecked.providers.extend(self.schemas(module).missing.iter().cloned());
+            report.files += module.folder.configuration().count();
+            report.unchecked.links_out += module.folder.links_out.len();
+        }
+        report.unchecked.module_calls = self
+            .calls
+            .unknown()
+            .filter(|&caller| self.module(caller).folder.role == Role::Checked)
+            .count();
+        if let Some(inputs) = plan {
+            self.add_plans(inputs, &mut report);
+        }
+        report.unchecked.gaps.extend(self.unknown_release_gaps());
+        self.providers.supply.add_gaps(&mut report.unchecked);
+        report.failures = [self.sources().failures.sorted(), self.failures.sorted()].concat();
+        let files = self.sources().folders().iter().flat_map(|folder| &folder.files);
+        let excluded: FxHashSet<_> =
+            files.filter(|source| source.is_excluded).map(|source| source.file.path()).collect();
+        report.diagnostics.retain(|found| !excluded.contains(&found.location.path));
+        report.diagnostics.par_sort_by(|a, b| order(a).cmp(&order(b)));
+        report.diagnostics.dedup_by(|a, b| order(a) == order(b));
+        report.secrets = self.secrets().clone();
+        report.diagnostics.par_iter_mut().for_each(|finding| report.secrets.conceal(finding));
+        report
+    }
+
+    fn visit(
+        &self,
+        module: &Module<'a>,
+        inspect: &impl Fn(&Analysis<'_, 'a>) -> Vec<Diagnostic>,
+    ) -> Vec<Diagnostic> {
+        if module.folder.role == Role::Checked {
+            return self.check(module, inspect);
+        }
+        if self.serves_checked_module(module) {
+            self.set_outputs(module, validate::outputs(self, module));
+        }
+        Vec::new()
+    }
+
+    fn check(
+        &self,
+        module: &Module<'a>,
+        inspect: &impl Fn(&Analysis<'_, 'a>) -> Vec<Diagnostic>,
+    ) -> Vec<Diagnostic> {
+        let mut findings = Findings::default();
+        if let Some(constraint) = legacy_constraint(module) {
+            findings
+                .error(
+                    UNSUPPORTED_VERSION,
+                    constraint,
+                    "This module is written for Terraform 0.11 or older",
+                )
+                .detail(
+                    "Its syntax means something else today. Run `tfhint upgrade` to rewrite it.",
+                );
+            return findings.0;
+        }
+        findings.0.clone_from(&module.errors);
+        for failure in &module.folder.failures {
+            let at = Location { path: failure.path.as_path().into(), span: Span::default() };
+            let found = findings
+                .error(UNREADABLE_FILE, at, "This cannot be read")
+                .detail(format!("The system says: {}.", failure.error));
+            // Terraform opens other variables files only when it is told to.
+            if FileKind::of_path(&failure.path) == Some(FileKind::Variables)
+                && !(is_automatic(&failure.path) && self.callers(module).next().is_none())
+            {
+                found.severity = Severity::Warning;
+            }
+        }
+        let validated = || {
+            let mut own = Findings::default();
+            let suspects = checks::run(self, module, &mut own);
+            let (facts, outputs) = validate::run(self, module, suspects, &mut own);
+            self.providers.excuse_settings_from_environment(module, &mut own.0);
+            (own.0, facts, outputs)
+        };
+        let (mut found, facts, outputs) = validated();
+        self.providers.qualify([module], &mut found, || validated().0);
+        findings.0.extend(found);
+        self.allow_for_unknown_releases([module], &mut findings.0);
+        self.set_outputs(module, outputs);
+        let (given, uncertain_types, environment_uses) = Default::default();
+        findings.0.extend(inspect(&Analysis {
+            project: self,
+            module,
+            facts,
+            given,
+            uncertain_types,
+            environment_uses,
+        }));
+        findings.0
+    }
+}
+
+fn order(diagnostic: &Diagnostic) -> impl Ord {
+    let Location { path, span } = &diagnostic.location;
+    (path.as_os_str(), span, diagnostic.rule, &diagnostic.summary)
+}

@@ -1,0 +1,123 @@
+//! A module's variables and outputs as callers see them: types, defaults and marks.
+
+use rustc_hash::FxHashMap;
+use tfhint_config::names::TYPE_MISMATCH;
+use tfhint_config::{Declaration, DeclarationId, Findings, Module};
+use tfhint_syntax::{Expr, File};
+use tfhint_values::{Constraint, Marks, Type, Value};
+
+use crate::eval::constants::{checked_type, constant};
+
+/// A variable or an output.
+pub struct Port {
+    pub constraint: Constraint,
+    /// Converted to the type.
+    pub default: Option<Value>,
+    pub marks: Marks,
+    pub is_nullable: bool,
+}
+
+impl Port {
+    /// Any value that it may have.
+    pub(crate) fn unknown(&self) -> Value {
+        Value::unknown(self.constraint.ty().without_optional())
+    }
+}
+
+pub(crate) struct Interface {
+    ports: FxHashMap<DeclarationId, Port>,
+    pub(crate) findings: Findings,
+}
+
+impl Interface {
+    pub(crate) fn of(module: &Module<'_>) -> Self {
+        let mut findings = Findings::default();
+        let declared = module
+            .sound_declarations()
+            .filter(|found| matches!(found.keyword(), "variable" | "output"));
+        let ports = declared
+            .map(|declaration| (declaration.id, port(declaration, &mut findings)))
+            .collect();
+        Self { ports, findings }
+    }
+
+    /// `None` for a declaration with a syntax error.
+    pub(crate) fn port(&self, id: DeclarationId) -> Option<&Port> {
+        self.ports.get(&id)
+    }
+}
+
+fn port(declaration: &Declaration<'_>, findings: &mut Findings) -> Port {
+    let written = declaration.content.value("type");
+    let constraint = written
+        .and_then(|written| declared_type(written, findings))
+        .unwrap_or_else(|| Type::DYNAMIC.into());
+    let mark = |name, mark| if declaration.flag(name) == Some(true) { mark } else { Marks::NONE };
+    let marks = mark("sensitive", Marks::SENSITIVE) | mark("ephemeral", Marks::EPHEMERAL);
+    let is_nullable = declaration.flag("nullable") != Some(false);
+
+    let default = declaration.meta_argument("default").map(|default| {
+        let at = default.value();
+        let value = default_before_last_type(declaration, findings)
+            .unwrap_or_else(|| constant(at, findings));
+        if value.is_null() && !is_nullable {
+            findings
+                .error(TYPE_MISMATCH, at, "The default is null, but the variable is not nullable")
+                .detail("Remove the default to make the variable required.");
+        }
+        constraint.convert(&value.marked(marks)).unwrap_or_else(|error| {
+            let finding = findings.conversion_error(
+                at,
+                &error,
+                "The default does not fit the variable's type",
+            );
+            written.zip(finding).map(|(written, finding)| finding.related(written, "the type"));
+            Value::DYNAMIC
+        })
+    });
+    Port { constraint, default, marks, is_nullable }
+}
+
+/// Terraform converts the default to the type in the original block, and again after each override.
+/// `None` if there is no override.
+fn default_before_last_type(variable: &Declaration<'_>, findings: &mut Findings) -> Option<Value> {
+    let (last, earlier) = variable.overrides.split_last()?;
+    let (mut constraint, mut default) = (None, None);
+    for block in std::iter::once(&variable.block).chain(earlier) {
+        let own = |name| block.body().attribute(name).map(|attribute| attribute.value());
+        constraint =
+            own("type").and_then(|written| declared_type(written, findings)).or(constraint);
+        default = own("default").map(|at| (at, constant(at, findings))).or(default);
+        if let (Some(constraint), Some((at, value))) = (&constraint, &mut default) {
+            *value = constraint.convert(value).unwrap_or_else(|error| {
+                findings.conversion_error(
+                    *at,
+                    &error,
+                    "The default does not fit the variable's type",
+                );
+                Value::DYNAMIC
+            });
+        }
+    }
+    default.filter(|_| last.body().attribute("default").is_none()).map(|(_, value)| value)
+}
+
+fn declared_type(written: Expr<'_>, findings: &mut Findings) -> Option<Constraint> {
+    // The quotes have a finding of their own.
+    if let Some(text) = unquoted_type(written) {
+        return checked_type(
+            File::parse_expression("", text).expression()?,
+            &mut Findings::default(),
+        );
+    }
+    checked_type(written, findings)
+}
+
+/// What a type in 0.11's quotes stands for. Its lists and maps took elements of any type.
+pub(crate) fn unquoted_type(value: Expr<'_>) -> Option<&str> {
+    Some(match value.as_string().filter(|_| !value.file().is_json())? {
+        "list" => "list(any)",
+        "map" => "map(any)",
+        text => text,
+    })
+}

@@ -1,0 +1,110 @@
+//! Values that flow into a called module, and out of it.
+
+use tfhint_config::language::Address;
+use tfhint_config::names::DEPRECATED;
+use tfhint_config::{Declaration, Findings, Location, Module, Repetition};
+use tfhint_syntax::Attribute;
+use tfhint_values::{Marks, Type, Value};
+
+use super::conditions::try_validations;
+use super::failing_defaults;
+use super::pass::ValidateWalk;
+use crate::project::Project;
+use crate::walk::ports::accept;
+
+impl<'a> ValidateWalk<'_, 'a> {
+    pub(super) fn call(&mut self, call: &Declaration<'a>) {
+        let child = self.project.callee(self.module, call);
+        let inputs = call.configuration();
+        for &input in &inputs.attributes {
+            let is_unknown =
+                |child: &Module<'a>| child.find(Address::Variable(input.name().text())).is_none();
+            if !self.infers() && !call.overrides.is_empty() && child.is_some_and(is_unknown) {
+                continue;
+            }
+            let value = self.argument(input);
+            if let Some((child, variable)) = child.and_then(|child| {
+                Some((child, child.find(Address::Variable(input.name().text()))?))
+            }) {
+                assign(self.project, child, variable, input, &value, &mut self.findings);
+                if let Some(port) = self
+                    .project
+                    .port(child, variable)
+                    .filter(|_| self.module.reference(input.value()).is_some())
+                {
+                    self.pass.facts.expect(input.value(), port.constraint.ty());
+                }
+            }
+        }
+        let Some(child) = child else { return };
+        for (variable, failure) in failing_defaults(self.project, child) {
+            let variable = &child[*variable];
+            if variable.name().is_some_and(|name| inputs.attribute(name.text()).is_none()) {
+                let mut finding = failure.clone();
+                finding.summary = format!(
+                    "This call leaves `{}` at a default that fails its validation",
+                    variable.describe()
+                );
+                finding.related(failure.location.clone(), "the default");
+                finding.location = call.location();
+                self.findings.add(finding);
+            }
+        }
+    }
+
+    /// The value of `module.NAME`, with the types that its outputs declare or also those inferred.
+    pub(super) fn call_value(&mut self, call: &Declaration<'a>, is_inferred: bool) -> Value {
+        if let Some(known) = self.pass.calls.get(&(call.id, is_inferred)) {
+            return known.clone();
+        }
+        let Some(child) = self
+            .project
+            .callee(self.module, call)
+            .filter(|child| child.is_complete() && !call.is_damaged)
+        else {
+            return Value::DYNAMIC.marked(Marks::APPROXIMATE);
+        };
+        let inferred = self.project.outputs(child).filter(|_| is_inferred);
+        let outputs = child.all("output").filter_map(|output| {
+            let declared = self.project.interface(child).port(output.id)?.unknown();
+            Some((
+                output.address?.name(),
+                inferred.and_then(|inferred| inferred.get(&output.id)).cloned().unwrap_or(declared),
+            ))
+        });
+        let instance = Value::object(outputs);
+        let value = match call.repetition() {
+            // With `enabled`, it may be null.
+            Repetition::Single if is_inferred && call.lifecycle.attributes.is_empty() => instance,
+            Repetition::Single => Value::unknown(instance.ty().clone()),
+            Repetition::Count(_) => Value::unknown(Type::list(instance.ty().clone())),
+            Repetition::ForEach(_) => Value::unknown(Type::map(instance.ty().clone())),
+        };
+        self.pass.calls.insert((call.id, is_inferred), value.clone());
+        value
+    }
+}
+
+/// Checks a value that a call or a variables file gives to `variable`.
+pub(super) fn assign<'a>(
+    project: &Project<'a>,
+    module: &Module<'a>,
+    variable: &Declaration<'a>,
+    input: Attribute<'_>,
+    value: &Value,
+    findings: &mut Findings,
+) {
+    let Some(port) = project.interface(module).port(variable.id) else { return };
+    let (name, at) = (variable.describe(), Location::from(input.value()));
+    if let Some(message) = variable.content.value("deprecated").filter(|_| !value.is_null()) {
+        findings
+            .warning(DEPRECATED, input.name(), format!("`{name}` is deprecated"))
+            .detail(message.as_string().unwrap_or_default().trim())
+            .related(variable.location(), "declared here");
+    }
+    let value = accept(port, variable, value, &at, findings)
+        .filter(|value| port.is_nullable || !value.is_null());
+    findings.0.extend(
+        value.into_iter().flat_map(|value| try_validations(project, module, variable, &value, &at)),
+    );
+}

@@ -1,0 +1,101 @@
+//! The state of one pass of validation over a module.
+
+use rustc_hash::FxHashMap;
+use tfhint_config::{Declaration, DeclarationId, Diagnostic, Searched, Subject};
+use tfhint_syntax::Expr;
+use tfhint_values::{Type, Value};
+
+use super::facts::Facts;
+use crate::eval::Evaluation;
+use crate::eval::error::EvalErrorKind;
+use crate::project::Outputs;
+use crate::walk::{Frame, Knowledge, Pass, Walk};
+
+pub(super) type ValidateWalk<'w, 'a> = Walk<'w, 'a, Validation<'a>>;
+
+pub(super) struct Validation<'a> {
+    knowledge: Knowledge,
+    /// `None` while one is being evaluated.
+    pub(super) locals: FxHashMap<DeclarationId, Option<Value>>,
+    pub(super) calls: FxHashMap<(DeclarationId, bool), Value>,
+    /// A variable whose value is known, while its validations are tried.
+    pub(super) given: Option<(DeclarationId, Value)>,
+    /// Whether Terraform may see an error that this pass does not report.
+    pub(super) needs_second_pass: bool,
+    pub(super) facts: Facts<'a>,
+    pub(super) uncertain_types: Searched<'a>,
+    pub(super) outputs: Outputs,
+}
+
+impl Validation<'_> {
+    pub(super) fn new(knowledge: Knowledge) -> Self {
+        Self {
+            knowledge,
+            locals: FxHashMap::default(),
+            calls: FxHashMap::default(),
+            given: None,
+            needs_second_pass: false,
+            facts: Facts::default(),
+            uncertain_types: Searched::default(),
+            outputs: Outputs::default(),
+        }
+    }
+}
+
+impl<'w, 'a> Pass<'w, 'a> for Validation<'a> {
+    fn knowledge(&self) -> Knowledge {
+        self.knowledge
+    }
+
+    fn reference(
+        walk: &mut ValidateWalk<'w, 'a>,
+        at: Expr<'a>,
+        subject: Subject<'a>,
+    ) -> Option<(Expr<'a>, Value)> {
+        Some((at, walk.subject(at, subject)))
+    }
+
+    fn conclude(walk: &mut ValidateWalk<'w, 'a>, evaluation: Evaluation<'a>) -> Value {
+        // A loop that may have no item proves only that a type is wrong, not a value.
+        let certain = evaluation.deferred.into_iter().filter(|error| {
+            !matches!(error.kind, EvalErrorKind::FunctionFailed | EvalErrorKind::InvalidExpression)
+        });
+        walk.findings.0.extend(evaluation.errors.into_iter().chain(certain).map(Diagnostic::from));
+        evaluation.value
+    }
+
+    fn is_in_root(walk: &ValidateWalk<'w, 'a>) -> bool {
+        walk.project.is_root(walk.module)
+    }
+
+    fn observe(walk: &mut ValidateWalk<'w, 'a>, expr: Expr<'a>, value: &Value) {
+        if walk.infers() {
+            // Asked first: once recorded, the value is shared.
+            let bytes = value.unshared_bytes();
+            if walk.pass.facts.record(expr, value) {
+                walk.budget.hold(bytes);
+            }
+        }
+    }
+
+    fn expect(walk: &mut ValidateWalk<'w, 'a>, expr: Expr<'a>, ty: &Type) {
+        walk.pass.facts.expect(expr, ty);
+    }
+}
+
+impl<'a> ValidateWalk<'_, 'a> {
+    /// Runs `step` as part of `declaration`, whatever was being evaluated before.
+    pub(super) fn within<T>(
+        &mut self,
+        declaration: &Declaration<'a>,
+        step: impl FnOnce(&mut Self) -> T,
+    ) -> T {
+        let outer = std::mem::replace(
+            &mut self.frame,
+            Frame { owner: Some(declaration.id), ..Frame::default() },
+        );
+        let result = tfhint_config::with_stack(|| step(self));
+        self.frame = outer;
+        result
+    }
+}

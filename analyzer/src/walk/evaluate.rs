@@ -1,0 +1,34 @@
+//! Runs the expression evaluator within the budget.
+
+use tfhint_config::Location;
+use tfhint_config::names::LIMIT_EXCEEDED;
+use tfhint_syntax::Expr;
+use tfhint_values::Value;
+
+use super::approximate::UNKNOWN_TO_US;
+use super::{Pass, Walk};
+use crate::eval;
+
+impl<'w, 'a, P: Pass<'w, 'a>> Walk<'w, 'a, P> {
+    pub(crate) fn evaluate(&mut self, expr: Expr<'a>) -> Value {
+        if !self.is_within_budget(|| expr.into()) {
+            return UNKNOWN_TO_US.clone();
+        }
+        self.budget.start();
+        let evaluation = eval::evaluate(expr, self);
+        self.budget.finish(evaluation.work);
+        self.budget.hold(evaluation.value.unshared_bytes());
+        P::conclude(self, evaluation)
+    }
+
+    /// Says so, at the first place that it is not.
+    pub(crate) fn is_within_budget(&mut self, at: impl FnOnce() -> Location) -> bool {
+        let is_within = self.budget.is_left();
+        if !is_within && self.budget.is_news() {
+            self.findings
+                .warning(LIMIT_EXCEEDED, at(), "The module is too large to evaluate")
+                .detail("Its values take too much memory or work, or wait for each other too deeply. What remains counts as unknown.");
+        }
+        is_within
+    }
+}

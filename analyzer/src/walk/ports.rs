@@ -1,0 +1,93 @@
+//! Values that pass into a variable, and out through an output.
+
+use tfhint_config::names::{INVALID_ARGUMENT, TYPE_MISMATCH, UNKNOWN_BLOCK};
+use tfhint_config::{Declaration, Findings, Location, as_argument_advice};
+use tfhint_syntax::File;
+use tfhint_values::{Marks, Value};
+
+use super::{Pass, Traced, Walk};
+use crate::checks::arguments::check_constant;
+use crate::interface::Port;
+
+/// Converts a value that is given to `variable` at `at`. `None` after an error.
+pub(crate) fn accept(
+    port: &Port,
+    variable: &Declaration<'_>,
+    value: &Value,
+    at: &Location,
+    findings: &mut Findings,
+) -> Option<Value> {
+    let (name, at) = (|| variable.describe(), at.clone());
+    let is_elsewhere = at != variable.location();
+    let problem = match port.constraint.convert(&value.clone().marked(port.marks)) {
+        Err(error) => findings.conversion_error(
+            at,
+            &error,
+            format!("This value does not fit the type of `{}`", name()),
+        )?,
+        Ok(_) if value.deep_marks().has(Marks::EPHEMERAL) && !port.marks.has(Marks::EPHEMERAL) => {
+            findings
+                .error(
+                    INVALID_ARGUMENT,
+                    at,
+                    format!("`{}` does not take an ephemeral value", name()),
+                )
+                .detail("Declare it with `ephemeral = true`.")
+        }
+        Ok(converted) if converted.is_null() && !port.is_nullable && port.default.is_none() => {
+            findings
+                .error(TYPE_MISMATCH, at, format!("`{}` cannot be null", name()))
+                .detail("It is not nullable, and has no default to fall back on.")
+        }
+        Ok(converted) => return Some(converted),
+    };
+    if is_elsewhere {
+        problem.related(variable.location(), "declared here");
+    }
+    None
+}
+
+pub(crate) fn read_variables_file(file: &File, findings: &mut Findings) {
+    findings.add_syntax_errors(file);
+    if !file.errors().is_empty() {
+        return;
+    }
+    for block in file.body().blocks() {
+        findings
+            .error(UNKNOWN_BLOCK, block, "A variables file cannot hold blocks")
+            .detail(as_argument_advice(block.keyword().text()));
+    }
+    file.body()
+        .attributes()
+        .for_each(|setting| check_constant(setting.name().text(), setting.value(), findings));
+}
+
+impl<'w, 'a, P: Pass<'w, 'a>> Walk<'w, 'a, P> {
+    /// The value as callers see it.
+    pub(crate) fn output(&mut self, output: &Declaration<'a>) -> Option<Value> {
+        let (attribute, port) =
+            (output.content.attribute("value")?, self.interface.port(output.id)?);
+        let value = self.argument(attribute);
+        let converted = port.constraint.convert(&value).unwrap_or_else(|error| {
+            self.findings.conversion_error(
+                attribute.value(),
+                &error,
+                "The value does not fit the output's type",
+            );
+            port.unknown().marked(Marks::APPROXIMATE)
+        });
+        let undeclared = value.deep_marks().without(port.marks);
+        if undeclared.has(Marks::EPHEMERAL) {
+            self.findings
+                .error(INVALID_ARGUMENT, attribute.value(), "This output holds an ephemeral value")
+                .detail("In a called module, declare it with `ephemeral = true`. Otherwise drop that part with `ephemeralasnull`.");
+            self.explain_last(attribute.value(), Traced::Marked(Marks::EPHEMERAL));
+        } else if undeclared.has(Marks::SENSITIVE) && P::is_in_root(self) {
+            self.findings
+                .error(INVALID_ARGUMENT, output.block, "This output holds a sensitive value")
+                .detail("Terraform wants that confirmed: add `sensitive = true`.");
+            self.explain_last(attribute.value(), Traced::Marked(Marks::SENSITIVE));
+        }
+        Some(converted.marked(port.marks))
+    }
+}

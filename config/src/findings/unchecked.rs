@@ -1,0 +1,16 @@
+//! What a run could not check.
+
+use std::collections::BTreeSet;
+
+/// What could not be known, and so was passed in silence.
+#[derive(Debug, Default)]
+pub struct Unchecked {
+    /// Calls of modules that are not installed.
+    pub module_calls: usize,
+    /// Files that are links out of the project.
+    pub links_out: usize,
+    /// Providers that have no schema.
+    pub providers: BTreeSet<String>,
+    /// Anything else, each with its reason in parentheses.
+    pub gaps: Vec<String>,
+}

@@ -1,0 +1,295 @@
+//! One module: its declarations after overrides, their arguments, and the references in those.
+
+pub(crate) mod argument;
+pub(crate) mod collect;
+pub(crate) mod content;
+pub(crate) mod declaration;
+mod declare;
+pub(crate) mod node_map;
+pub(crate) mod object_path;
+pub(crate) mod origins;
+pub(crate) mod path;
+pub(crate) mod reference;
+mod releases;
+pub(crate) mod requirements;
+pub(crate) mod shape;
+
+use std::sync::OnceLock;
+
+use rustc_hash::FxHashMap;
+use tfhint_syntax::{Attribute, Block, Expr, File, fitted};
+
+use crate::findings::diagnostic::{Diagnostic, Findings};
+use crate::language::Meaning;
+use crate::language::address::Address;
+use crate::language::dialect::Dialect;
+use crate::sources::folder::Folder;
+use crate::sources::kind::FileKind;
+use argument::{Argument, Site};
+use collect::ArgumentCollector;
+use declaration::{Declaration, DeclarationId};
+use declare::Declarer;
+use node_map::NodeMap;
+use reference::{Reference, Subject};
+use releases::Releases;
+
+/// A module's index in its project, which is also its folder's in the sources.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct ModuleId(pub usize);
+
+impl ModuleId {
+    pub fn index(self) -> usize {
+        self.0
+    }
+}
+
+pub struct Module<'a> {
+    pub id: ModuleId,
+    pub folder: &'a Folder,
+    declarations: Vec<Declaration<'a>>,
+    by_address: FxHashMap<Address<'a>, DeclarationId>,
+    arguments: Vec<Argument<'a>>,
+    references: Vec<Reference<'a>>,
+    by_expression: NodeMap<u32>,
+    /// For each declaration, the indexes of the references to it.
+    uses: OnceLock<Vec<Vec<u32>>>,
+    by_attribute: OnceLock<FxHashMap<Attribute<'a>, u32>>,
+    inputs: OnceLock<FxHashMap<(DeclarationId, &'a str), Attribute<'a>>>,
+    releases: OnceLock<Releases>,
+    /// The blocks that overrides were merged into or from, whose lost arguments are still there.
+    overridden_text: Vec<&'a str>,
+    /// Text that could not be understood, and so may declare or use any name in it.
+    damaged_text: Vec<&'a str>,
+    /// Whether a whole file could not be read, so that it may declare or use anything.
+    has_unread_parts: bool,
+    /// Errors of syntax and shape.
+    pub errors: Vec<Diagnostic>,
+    /// Errors in the shape of `dynamic` blocks, which Terraform sees only when it expands them.
+    pub dynamic_errors: Vec<(Block<'a>, Diagnostic)>,
+}
+
+impl<'a> Module<'a> {
+    /// A module of which nothing is known.
+    pub(crate) fn unread(id: ModuleId, folder: &'a Folder) -> Self {
+        Self {
+            id,
+            folder,
+            declarations: Vec::new(),
+            by_address: FxHashMap::default(),
+            arguments: Vec::new(),
+            references: Vec::new(),
+            by_expression: NodeMap::default(),
+            uses: OnceLock::new(),
+            by_attribute: OnceLock::new(),
+            inputs: OnceLock::new(),
+            releases: OnceLock::new(),
+            overridden_text: Vec::new(),
+            damaged_text: Vec::new(),
+            has_unread_parts: true,
+            errors: Vec::new(),
+            dynamic_errors: Vec::new(),
+        }
+    }
+
+    pub fn new(id: ModuleId, folder: &'a Folder) -> Self {
+        let has_unread_parts = folder.has_unread_configuration();
+        let mut module = Self { has_unread_parts, ..Self::unread(id, folder) };
+        let mut findings = Findings::default();
+        folder.configuration().for_each(|source| findings.add_syntax_errors(&source.file));
+        // In a module for 0.11, the files that happen to parse do not mean what they seem to.
+        let any_file =
+            |is: fn(&File) -> bool| folder.configuration().any(|source| is(&source.file));
+        if any_file(File::is_legacy) && !any_file(File::has_modern_syntax) {
+            module.has_unread_parts = true;
+        } else {
+            for source in folder.configuration() {
+                let is_override =
+                    matches!(source.kind, FileKind::Configuration { is_override: true, .. });
+                Declarer { module: &mut module, findings: &mut findings, is_override }
+                    .file(&source.file);
+            }
+            module.walk(&mut findings);
+        }
+        module.errors = findings.0;
+        module
+    }
+
+    fn walk(&mut self, findings: &mut Findings) {
+        let (mut arguments, mut references) = (Vec::new(), Vec::new());
+        for found in &mut self.declarations {
+            found.content.seal();
+            found.repetition = found.written_repetition();
+        }
+        for index in 0..self.declarations.len() {
+            let (first_argument, first_reference) = (arguments.len(), references.len());
+            let declaration = &self.declarations[index];
+            let findings =
+                if declaration.is_damaged { &mut Findings::default() } else { &mut *findings };
+            let postponed = ArgumentCollector::run(
+                self,
+                declaration,
+                &mut arguments,
+                &mut references,
+                findings,
+            );
+            self.dynamic_errors.extend(postponed);
+            self.declarations[index].arguments = first_argument..arguments.len();
+            self.declarations[index].references = first_reference..references.len();
+        }
+        for (reference, index) in references.iter().zip(0..) {
+            if let Some(earlier) = self.by_expression.insert_with(*reference.expr, || index) {
+                *earlier = index;
+            }
+        }
+        (self.arguments, self.references) = (fitted(arguments), fitted(references));
+        self.declarations = fitted(std::mem::take(&mut self.declarations));
+    }
+
+    pub fn dialect(&self) -> Dialect {
+        self.folder.dialect
+    }
+
+    pub fn declarations(&self) -> &[Declaration<'a>] {
+        &self.declarations
+    }
+
+    /// The declarations that have no syntax error.
+    pub fn sound_declarations(&self) -> impl Iterator<Item = &Declaration<'a>> {
+        self.declarations.iter().filter(|declaration| !declaration.is_damaged)
+    }
+
+    /// The sound declarations made by blocks of one type.
+    pub fn all(&self, keyword: &str) -> impl Iterator<Item = &Declaration<'a>> {
+        self.sound_declarations().filter(move |declaration| declaration.keyword() == keyword)
+    }
+
+    /// The blocks of one type inside all `terraform` blocks, those of override files last.
+    pub fn settings(&self, keyword: &str) -> impl Iterator<Item = Block<'a>> {
+        self.all("terraform").flat_map(move |settings| settings.content.blocks_of(keyword))
+    }
+
+    pub fn find(&self, address: Address<'_>) -> Option<&Declaration<'a>> {
+        let by_address: &FxHashMap<Address<'_>, _> = &self.by_address;
+        by_address.get(&address).map(|&id| &self[id])
+    }
+
+    pub fn arguments_of(&self, declaration: &Declaration<'a>) -> &[Argument<'a>] {
+        &self.arguments[declaration.arguments.clone()]
+    }
+
+    pub fn references(&self) -> &[Reference<'a>] {
+        &self.references
+    }
+
+    pub fn references_in(&self, declaration: &Declaration<'a>) -> &[Reference<'a>] {
+        &self.references[declaration.references.clone()]
+    }
+
+    pub fn references_to(&self, target: DeclarationId) -> impl Iterator<Item = &Reference<'a>> {
+        let uses = self.uses.get_or_init(|| {
+            let mut uses = vec![Vec::new(); self.declarations.len()];
+            for (reference, index) in self.references.iter().zip(0..) {
+                reference.target.inspect(|target| uses[target.index()].push(index));
+            }
+            uses
+        });
+        uses[target.index()].iter().map(|&index| &self.references[index as usize])
+    }
+
+    /// The argument that a reference is in.
+    pub fn argument(&self, reference: &Reference<'a>) -> &Argument<'a> {
+        &self.arguments[reference.argument as usize]
+    }
+
+    /// The reference whose subject is exactly `expr`, as in `var.x` but not `var.x.y`.
+    pub fn reference(&self, expr: Expr<'a>) -> Option<&Reference<'a>> {
+        self.by_expression.get(*expr).map(|&index| &self.references[index as usize])
+    }
+
+    /// What the reference that starts with the bare name `root` refers to, and the part that says so.
+    pub fn subject_at(&self, root: Expr<'a>) -> Option<(Expr<'a>, Subject<'a>)> {
+        match self.reference(root) {
+            Some(reference) => Some((root, reference.subject)),
+            None => Subject::starting_at(root, self.dialect().accepts(Dialect::Tofu)),
+        }
+    }
+
+    /// The argument that `attribute` is, unless it was overridden.
+    pub fn argument_at(&self, attribute: Attribute<'a>) -> Option<&Argument<'a>> {
+        let index = self.by_attribute.get_or_init(|| {
+            self.arguments.iter().map(|argument| argument.attribute).zip(0..).collect()
+        });
+        index.get(&attribute).map(|&position| &self.arguments[position as usize])
+    }
+
+    /// As [`Declaration::input`] of a module call, without a search.
+    pub fn input(&self, call: DeclarationId, name: &'a str) -> Option<Attribute<'a>> {
+        let inputs = self.inputs.get_or_init(|| {
+            let of = |call: &Declaration<'a>| {
+                let (id, inputs) = (call.id, call.configuration().attributes.into_iter());
+                inputs.map(move |input| ((id, input.name().text()), input))
+            };
+            self.all("module").flat_map(of).collect()
+        });
+        inputs.get(&(call, name)).copied()
+    }
+
+    /// The reference that a chain of attribute accesses and indexes starts with.
+    pub fn leading_reference(&self, mut expr: Expr<'a>) -> Option<&Reference<'a>> {
+        use tfhint_syntax::ExprKind::{GetAttribute, Index};
+        loop {
+            match (self.reference(expr), expr.kind()) {
+                (None, GetAttribute { base, .. } | Index { base, .. }) => expr = base,
+                (found, _) => return found,
+            }
+        }
+    }
+
+    /// The declaration that `expr` names, as in `var.x` but not `var.x.y`.
+    pub fn target(&self, expr: Expr<'a>) -> Option<&Declaration<'a>> {
+        Some(&self[self.reference(expr)?.target?])
+    }
+
+    /// Whether Terraform orders the two objects because of this reference.
+    pub fn is_dependency(&self, reference: &Reference<'a>) -> bool {
+        let argument = self.argument(reference);
+        let has_provisioner =
+            || self[reference.from].content.blocks_of("provisioner").next().is_some();
+        let is_action_trigger =
+            argument.surroundings.site == Site::Meta && argument.surroundings.has_self;
+        (argument.meaning.is_expression()
+            || matches!(argument.meaning, Meaning::DependsOn | Meaning::Triggers))
+            && !is_action_trigger
+            && (argument.surroundings.site != Site::Connection || has_provisioner())
+    }
+
+    pub fn overridden_text(&self) -> impl Iterator<Item = &'a str> + '_ {
+        self.overridden_text.iter().copied()
+    }
+
+    /// Whether text that could not be read or understood might declare or use `name`.
+    pub fn may_hide(&self, name: &str) -> bool {
+        self.has_unread_parts || self.damaged_text.iter().any(|text| mentions(text, name))
+    }
+
+    /// Whether every file was read and understood.
+    pub fn is_complete(&self) -> bool {
+        !self.has_unread_parts && self.damaged_text.is_empty()
+    }
+}
+
+impl<'a> std::ops::Index<DeclarationId> for Module<'a> {
+    type Output = Declaration<'a>;
+
+    fn index(&self, id: DeclarationId) -> &Declaration<'a> {
+        &self.declarations[id.index()]
+    }
+}
+
+/// Whether `name` occurs in `text` as a whole word.
+pub fn mentions(text: &str, name: &str) -> bool {
+    let is_in_word = |character: char| character.is_alphanumeric() || character == '_';
+    text.match_indices(name).any(|(start, _)| {
+        !text[..start].ends_with(is_in_word) && !text[start + name.len()..].starts_with(is_in_word)
+    })
+}

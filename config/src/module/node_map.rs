@@ -1,0 +1,42 @@
+//! A map from nodes, as arrays by node number. A hash table of as many entries would miss the
+//! processor's cache on every use; these are used in about the order of the file.
+
+use rustc_hash::FxHashMap;
+use tfhint_syntax::Node;
+
+/// It must not outlive the files, which are told apart by their addresses.
+pub struct NodeMap<T> {
+    /// For each node, 0 or one more than the index of its value.
+    slots: FxHashMap<usize, Vec<u32>>,
+    values: Vec<T>,
+}
+
+impl<T> Default for NodeMap<T> {
+    fn default() -> Self {
+        Self { slots: FxHashMap::default(), values: Vec::new() }
+    }
+}
+
+impl<T> NodeMap<T> {
+    pub fn get(&self, node: Node<'_>) -> Option<&T> {
+        let slot = self.slots.get(&file_key(node))?.get(node.id().index())?;
+        self.values.get((*slot as usize).checked_sub(1)?)
+    }
+
+    /// Sets the value of `node` to what `new` makes, or if it has one, returns that.
+    pub fn insert_with(&mut self, node: Node<'_>, new: impl FnOnce() -> T) -> Option<&mut T> {
+        let slots =
+            self.slots.entry(file_key(node)).or_insert_with(|| vec![0; node.file().node_count()]);
+        let slot = &mut slots[node.id().index()];
+        if *slot > 0 {
+            return self.values.get_mut(*slot as usize - 1);
+        }
+        self.values.push(new());
+        *slot = self.values.len() as u32;
+        None
+    }
+}
+
+fn file_key(node: Node<'_>) -> usize {
+    std::ptr::from_ref(node.file()).addr()
+}

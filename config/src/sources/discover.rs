@@ -1,0 +1,127 @@
+//! Finds the folders that hold Terraform files.
+
+use std::borrow::Borrow;
+use std::collections::{BTreeSet, HashSet};
+use std::path::{Path, PathBuf};
+use std::sync::{Arc, Mutex, PoisonError};
+
+use ignore::gitignore::{Gitignore, GitignoreBuilder};
+use rayon::Scope;
+use walkdir::WalkDir;
+
+use super::ReadFailure;
+use super::kind::FileKind;
+
+const SKIPPED_FOLDERS: [&str; 4] = [".git", ".hg", ".terraform", ".terragrunt-cache"];
+
+#[derive(Default)]
+pub(super) struct Discovered {
+    pub(super) folders: BTreeSet<PathBuf>,
+    /// Terraform reads these like any other, so they are loaded but not reported on.
+    pub(super) ignored_files: HashSet<PathBuf>,
+    pub(super) failures: Vec<ReadFailure>,
+}
+
+/// The top of the Git repository that holds `folder`.
+pub fn repository_root(folder: &Path) -> Option<&Path> {
+    folder.ancestors().find(|ancestor| ancestor.join(".git").exists())
+}
+
+/// The folders below `root` that hold variables files but no module, whether Git ignores them or not.
+pub fn folders_with_variables_files(root: &Path) -> BTreeSet<PathBuf> {
+    let is_searched = |entry: &walkdir::DirEntry| {
+        let name = entry.file_name().to_string_lossy();
+        !SKIPPED_FOLDERS.contains(&&*name) && name != "node_modules"
+    };
+    let (mut with_values, mut modules) = (BTreeSet::new(), BTreeSet::new());
+    for entry in WalkDir::new(root).into_iter().filter_entry(is_searched).flatten() {
+        let folder = || entry.path().parent().map(Path::to_owned);
+        match FileKind::of_path(entry.path()) {
+            Some(FileKind::Variables) => with_values.extend(folder()),
+            Some(FileKind::Configuration { .. }) => modules.extend(folder()),
+            _ => {}
+        }
+    }
+    &with_values - &modules
+}
+
+/// Walks `root`, a real path. Links to folders are not followed, so there are no loops.
+pub(super) fn walk(root: &Path, found: &mut Discovered) {
+    let inherited: Vec<_> = inherited_rules(root).into_iter().map(Arc::new).collect();
+    let shared = Mutex::new(found);
+    rayon::scope(|scope| visit(root.to_owned(), inherited, &shared, scope));
+    shared
+        .into_inner()
+        .unwrap_or_else(PoisonError::into_inner)
+        .failures
+        .sort_by(|a, b| a.path.cmp(&b.path));
+}
+
+/// Reads one folder, and starts a task for each below it.
+fn visit<'s>(
+    folder: PathBuf,
+    mut rules: Vec<Arc<Gitignore>>,
+    found: &'s Mutex<&mut Discovered>,
+    scope: &Scope<'s>,
+) {
+    let found_so_far = || found.lock().unwrap_or_else(PoisonError::into_inner);
+    let fail = |error: walkdir::Error| {
+        let path = error.path().unwrap_or(&folder).to_owned();
+        found_so_far().failures.push(ReadFailure { path, error: error.into() });
+    };
+    let listing = WalkDir::new(&folder).min_depth(1).max_depth(1).into_iter();
+    let entries: Vec<_> = listing.filter_map(|entry| entry.map_err(fail).ok()).collect();
+    if let Some(own) = entries.iter().find(|entry| entry.file_name() == ".gitignore") {
+        rules.push(Arc::new(read_rules(&folder, own.path())));
+    }
+    let mut has_files = false;
+    for entry in entries {
+        let name = entry.file_name().to_string_lossy();
+        if entry.file_type().is_dir() {
+            if !SKIPPED_FOLDERS.contains(&&*name) && !is_ignored(&rules, entry.path(), true) {
+                let rules = rules.clone();
+                scope.spawn(move |scope| visit(entry.into_path(), rules, found, scope));
+            }
+        } else if FileKind::of(&name).is_some() {
+            has_files = true;
+            if is_ignored(&rules, entry.path(), false) {
+                found_so_far().ignored_files.insert(entry.into_path());
+            }
+        }
+    }
+    if has_files {
+        found_so_far().folders.insert(folder);
+    }
+}
+
+/// The rules of the folders between the top of the repository and `root`, outermost first.
+fn inherited_rules(root: &Path) -> Vec<Gitignore> {
+    let Some(top) = repository_root(root) else { return Vec::new() };
+    let above = root.ancestors().skip(1).take_while(|folder| folder.starts_with(top));
+    let mut rules: Vec<_> =
+        above.map(|folder| read_rules(folder, &folder.join(".gitignore"))).collect();
+    rules.push(read_rules(top, &top.join(".git/info/exclude")));
+    rules.reverse();
+    // A folder that was asked for by name is checked even if Git ignores all of it.
+    let mut enclosing = root.ancestors().take_while(|folder| *folder != top);
+    let hides = |folder: &Path| {
+        let depth = folder.components().count() - top.components().count();
+        is_ignored(&rules[..=depth], folder, true)
+    };
+    if enclosing.any(hides) { Vec::new() } else { rules }
+}
+
+fn read_rules(folder: &Path, file: &Path) -> Gitignore {
+    if !file.is_file() {
+        return Gitignore::empty();
+    }
+    // Like Git, pass over a pattern that makes no sense and keep the others.
+    let mut builder = GitignoreBuilder::new(folder);
+    builder.add(file);
+    builder.build().unwrap_or_else(|_| Gitignore::empty())
+}
+
+fn is_ignored(rules: &[impl Borrow<Gitignore>], path: &Path, is_folder: bool) -> bool {
+    let mut verdicts = rules.iter().rev().map(|rules| rules.borrow().matched(path, is_folder));
+    verdicts.find(|verdict| !verdict.is_none()).is_some_and(|verdict| verdict.is_ignore())
+}

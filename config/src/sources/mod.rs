@@ -1,0 +1,435 @@
+//! Finds, reads and parses the files of a run: the folders asked for, and the modules they call.
+
+pub(crate) mod discover;
+pub(crate) mod folder;
+pub(crate) mod in_editor;
+mod installed;
+pub(crate) mod kind;
+pub(crate) mod preferences;
+
+use std::collections::{BTreeSet, HashMap, HashSet};
+use std::io;
+use std::path::{Component, Path, PathBuf};
+use std::sync::Arc;
+
+use rayon::prelude::*;
+use tfhint_syntax::File;
+
+use crate::files::file_system::FileSystem;
+use crate::files::isolation::Failures;
+use discover::Discovered;
+use folder::{Folder, Loader, Role, SourceFile};
+use installed::Installed;
+use kind::FileKind;
+use preferences::Preferences;
+
+#[derive(Debug)]
+pub struct ReadFailure {
+    pub path: PathBuf,
+    pub error: io::Error,
+}
+
+/// How far from the given paths to look.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Extent {
+    /// One root module and all the local modules it calls, as `terraform validate` checks.
+    Configuration,
+    /// Every module below a folder; for a file, its module.
+    Tree,
+    /// As `Tree`, and the rest of the repository is read too, to find callers.
+    TreeWithCallers,
+}
+
+/// Everything that a [`ModuleTree`](crate::tree::ModuleTree) is built from.
+pub struct Sources<'d> {
+    disk: &'d dyn FileSystem,
+    extent: Extent,
+    folders: Vec<Folder>,
+    by_path: HashMap<PathBuf, usize>,
+    /// The real path of each folder that a local source names, or why there is none.
+    local_sources: HashMap<PathBuf, Result<PathBuf, io::ErrorKind>>,
+    installed: HashMap<(PathBuf, String), Installed>,
+    /// The real paths that were asked for.
+    roots: Vec<PathBuf>,
+    /// The repositories that those are in.
+    tops: Vec<PathBuf>,
+    knows_all_callers: bool,
+    /// Whether the callers of the modules under check were looked for at all.
+    pub(crate) sees_callers: bool,
+    walk_failures: Vec<ReadFailure>,
+    /// Variables files that were named outright, and the tests in folders above the roots.
+    extra_files: Vec<SourceFile>,
+    pub failures: Failures,
+}
+
+impl<'d> Sources<'d> {
+    /// Fails only if one of `paths` is unusable.
+    pub fn load(
+        disk: &'d dyn FileSystem,
+        paths: &[PathBuf],
+        extent: Extent,
+        preferences: impl Preferences,
+    ) -> Result<Self, ReadFailure> {
+        Self::load_within(disk, paths, extent, &[], preferences)
+    }
+
+    /// The real paths in `workspace` count as part of the project, repositories or not.
+    pub fn load_within(
+        disk: &'d dyn FileSystem,
+        paths: &[PathBuf],
+        extent: Extent,
+        workspace: &[PathBuf],
+        preferences: impl Preferences,
+    ) -> Result<Self, ReadFailure> {
+        let mut found = Discovered::default();
+        let (mut roots, mut trees) = (Vec::new(), Vec::new());
+        for path in paths {
+            let failure = |error| ReadFailure { path: path.clone(), error };
+            let is_tree = path.is_dir() && extent != Extent::Configuration;
+            let root = module_folder(disk, path).map_err(failure)?;
+            if is_tree {
+                discover::walk(&root, &mut found);
+                trees.push(root.clone());
+            } else {
+                found.folders.insert(root.clone());
+            }
+            roots.push(root);
+        }
+        let (excluded, checked): (Vec<_>, Vec<_>) =
+            found.folders.par_iter().partition(|path| preferences.excludes(path, true));
+        let mut wanted: Vec<_> =
+            checked.into_iter().map(|path| (path.clone(), Role::Checked)).collect();
+
+        let mut distinct = HashSet::new();
+        roots.retain(|root| distinct.insert(root.clone()));
+        let mut tops: Vec<_> = roots.iter().map(|root| project_top(disk, root)).collect();
+        tops.extend_from_slice(workspace);
+        tops.sort();
+        tops.dedup();
+        let mut unsearched = tops.clone();
+        unsearched.retain(|top| !trees.iter().any(|tree| top.starts_with(tree)));
+        if extent == Extent::TreeWithCallers {
+            let mut around = Discovered::default();
+            unsearched.iter().for_each(|top| discover::walk(top, &mut around));
+            let others = around.folders.difference(&found.folders).chain(excluded.iter().copied());
+            wanted.extend(others.map(|path| (path.clone(), Role::Surrounding)));
+        }
+
+        let mut sources = Self {
+            disk,
+            extent,
+            folders: Vec::new(),
+            by_path: HashMap::new(),
+            local_sources: HashMap::new(),
+            installed: HashMap::new(),
+            roots,
+            tops,
+            knows_all_callers: extent == Extent::TreeWithCallers
+                || unsearched.is_empty() && excluded.is_empty(),
+            sees_callers: extent == Extent::TreeWithCallers || unsearched.is_empty(),
+            walk_failures: found.failures,
+            extra_files: Vec::new(),
+            failures: Failures::default(),
+        };
+        sources.load_with_callees(wanted, &preferences, &found.ignored_files);
+        Ok(sources)
+    }
+
+    /// The same paths read again, with every caller that the project has.
+    pub fn with_callers(&self, preferences: impl Preferences) -> Result<Self, ReadFailure> {
+        Self::load_within(self.disk, &self.roots, Extent::TreeWithCallers, &self.tops, preferences)
+    }
+
+    /// Other paths of the same project.
+    pub fn for_paths(
+        &self,
+        paths: &[PathBuf],
+        preferences: impl Preferences,
+    ) -> Result<Self, ReadFailure> {
+        Self::load_within(self.disk, paths, Extent::Tree, &self.tops, preferences)
+    }
+
+    fn load_with_callees(
+        &mut self,
+        mut wanted: Vec<(PathBuf, Role)>,
+        preferences: &dyn Preferences,
+        ignored_files: &HashSet<PathBuf>,
+    ) {
+        let loader =
+            Loader { disk: self.disk, preferences, ignored_files, tops: &self.tops.clone() };
+        while !wanted.is_empty() {
+            wanted = self.load_folders(wanted, &loader);
+        }
+        if self.extent != Extent::Configuration {
+            self.load_tests_above(&loader);
+        }
+    }
+
+    /// A test of a module further up can name one of ours in a `run` block.
+    fn load_tests_above(&mut self, loader: &Loader<'_>) {
+        let above = self.roots.iter().flat_map(|root| root.ancestors().skip(1));
+        let places: BTreeSet<_> = above
+            .filter(|folder| is_below(&self.tops, folder))
+            .flat_map(|folder| [folder.to_owned(), folder.join("tests")])
+            .filter(|folder| !self.by_path.contains_key(folder))
+            .collect();
+        self.extra_files.extend(places.iter().flat_map(|folder| loader.test_files(folder)));
+    }
+
+    /// Returns the folders that these call and that are not loaded yet.
+    fn load_folders(
+        &mut self,
+        wanted: Vec<(PathBuf, Role)>,
+        loader: &Loader<'_>,
+    ) -> Vec<(PathBuf, Role)> {
+        let (disk, failures) = (self.disk, &self.failures);
+        let load = |(path, role): (PathBuf, Role)| {
+            let folder = failures.isolate(&path, || loader.load(path.clone(), role))?;
+            let has_manifest = folder.is_initialized && role == Role::Checked;
+            let installed = if has_manifest {
+                installed::read(disk, &folder.path, loader.tops)
+            } else {
+                Vec::new()
+            };
+            let local = module_sources(&folder).filter(|(_, source)| is_local(source));
+            let paths: HashSet<_> =
+                local.map(|(_, source)| local_path(&folder.path, source)).collect();
+            let resolve = |path: PathBuf| {
+                let real = real_folder(disk, &path).and_then(|real| loader.followable(&path, real));
+                (path, real)
+            };
+            Some((paths.into_iter().map(resolve).collect::<Vec<_>>(), folder, installed))
+        };
+        let first = self.folders.len();
+        for (local, folder, installed) in
+            wanted.into_par_iter().with_max_len(4).filter_map(load).collect::<Vec<_>>()
+        {
+            self.by_path.insert(folder.path.clone(), self.folders.len());
+            self.folders.push(folder);
+            self.local_sources.extend(local);
+            for (call, module) in installed {
+                self.installed.entry(call).or_insert(module);
+            }
+        }
+
+        let mut called: HashMap<PathBuf, Role> = HashMap::new();
+        let needed =
+            self.folders[first..].par_iter().flat_map_iter(|folder| self.needed_by(folder));
+        for (target, role) in needed.collect::<Vec<_>>() {
+            let known = called.entry(target).or_insert(role);
+            *known = role.max(*known);
+        }
+        let failed = self.failures.sorted();
+        called.retain(|path, _| failed.iter().all(|(folder, _)| folder != path));
+        let mut called: Vec<_> = called.into_iter().collect();
+        called.sort();
+        called
+    }
+
+    /// The folders that `folder` calls or keeps its tests in, and that are not loaded yet.
+    fn needed_by(&self, folder: &Folder) -> impl Iterator<Item = (PathBuf, Role)> {
+        let is_checked = self.extent == Extent::Configuration && folder.role == Role::Checked;
+        let has_tests = folder.has_tests_folder && folder.role == Role::Checked;
+        let called = module_sources(folder).filter_map(move |(name, source)| {
+            if is_local(source) {
+                let real =
+                    self.local_sources.get(&local_path(&folder.path, source))?.clone().ok()?;
+                return Some((real, if is_checked { Role::Checked } else { Role::Called }));
+            }
+            let installed = self.installed.get(&(folder.path.clone(), name.to_owned()))?;
+            Some((installed.folder.clone(), Role::Called))
+        });
+        let tests = has_tests.then(|| (folder.path.join("tests"), Role::Surrounding));
+        called.chain(tests).filter(|(path, _)| !self.by_path.contains_key(path))
+    }
+
+    pub fn folders(&self) -> &[Folder] {
+        &self.folders
+    }
+
+    pub fn disk(&self) -> &'d dyn FileSystem {
+        self.disk
+    }
+
+    pub fn extent(&self) -> Extent {
+        self.extent
+    }
+
+    pub fn folder(&self, path: &Path) -> Option<&Folder> {
+        self.by_path.get(path).map(|&index| &self.folders[index])
+    }
+
+    pub fn position(&self, folder: &Path) -> Option<usize> {
+        self.by_path.get(folder).copied()
+    }
+
+    /// Every file that was read.
+    pub fn files(&self) -> impl Iterator<Item = &SourceFile> {
+        self.folders.iter().flat_map(|folder| &folder.files).chain(&self.extra_files)
+    }
+
+    /// The file that a [`Location`](crate::findings::diagnostic::Location) is in.
+    pub fn source(&self, path: &Path) -> Option<&SourceFile> {
+        self.source_in_folder(path)
+            .or_else(|| self.extra_files.iter().find(|source| **source.file.path() == *path))
+    }
+
+    fn source_in_folder(&self, path: &Path) -> Option<&SourceFile> {
+        let files = &self.folder(path.parent()?)?.files;
+        let found =
+            files.binary_search_by(|source| source.file.path().file_name().cmp(&path.file_name()));
+        files.get(found.ok()?)
+    }
+
+    pub fn file(&self, path: &Path) -> Option<&File> {
+        self.source(path).map(|source| &*source.file)
+    }
+
+    /// Reads a variables file from anywhere, and returns the path under which it is known.
+    pub fn add_variables_file(&mut self, path: &Path) -> io::Result<PathBuf> {
+        let path = self.disk.real_path(path)?;
+        if self.source(&path).is_none() {
+            let file = Arc::new(folder::parse(&path, self.disk.read(&path)?, FileKind::Variables));
+            let real_path = file.path().clone();
+            self.extra_files.push(SourceFile {
+                file,
+                kind: FileKind::Variables,
+                real_path,
+                is_hidden: false,
+                is_excluded: false,
+            });
+        }
+        Ok(path)
+    }
+
+    /// Those from [`Sources::add_variables_file`] that are in no loaded folder.
+    pub fn named_variables_files(&self) -> &[SourceFile] {
+        &self.extra_files
+    }
+
+    /// The folders that could not be searched for modules.
+    pub fn unsearched(&self) -> &[ReadFailure] {
+        &self.walk_failures
+    }
+
+    /// The real paths of the folders that were asked for.
+    pub fn roots(&self) -> &[PathBuf] {
+        &self.roots
+    }
+
+    /// Whether a real path lies below one of the paths that were asked for.
+    pub fn covers(&self, real_path: &Path) -> bool {
+        is_below(&self.roots, real_path)
+    }
+
+    /// Whether the whole repository was searched, so that no caller in it can be missing.
+    pub fn knows_all_callers(&self) -> bool {
+        self.knows_all_callers
+    }
+
+    /// Whether the callers of the modules under check were looked for at all.
+    pub fn sees_callers(&self) -> bool {
+        self.sees_callers
+    }
+
+    /// Gives files new content, under every name they have. The keys are real paths.
+    pub fn replace(&mut self, contents: &HashMap<Arc<Path>, Vec<u8>>) {
+        self.folders.par_iter_mut().flat_map_iter(|folder| &mut folder.files).for_each(|source| {
+            if let Some(bytes) = contents.get(&source.real_path) {
+                source.file =
+                    Arc::new(folder::parse(source.file.path(), bytes.clone(), source.kind));
+            }
+        });
+    }
+
+    /// Whether a real path is in one of the repositories, or without one below the current folder.
+    pub fn is_in_project(&self, real_path: &Path) -> bool {
+        is_below(&self.tops, real_path)
+    }
+
+    pub(crate) fn first_root(&self) -> Option<&Path> {
+        self.roots.first().map(PathBuf::as_path)
+    }
+
+    pub(crate) fn is_given(&self, folder: &Folder) -> bool {
+        self.roots.contains(&folder.path)
+    }
+
+    /// The index of the folder that a local `source` in `caller` names.
+    pub(crate) fn local_module(
+        &self,
+        caller: &Folder,
+        source: &str,
+    ) -> Result<usize, io::ErrorKind> {
+        let real = self.local_sources.get(&local_path(&caller.path, source));
+        let real = real.ok_or(io::ErrorKind::Other)?.as_ref().map_err(|kind| *kind)?;
+        self.by_path.get(real).copied().ok_or(io::ErrorKind::Other)
+    }
+
+    pub(crate) fn installed_module(
+        &self,
+        caller: &Folder,
+        name: &str,
+    ) -> Option<(usize, &Installed)> {
+        let installed = self.installed.get(&(caller.path.clone(), name.to_owned()))?;
+        Some((*self.by_path.get(&installed.folder)?, installed))
+    }
+}
+
+/// Whether `path` is one of `folders`, or lies below one.
+fn is_below(folders: &[PathBuf], path: &Path) -> bool {
+    folders.iter().any(|folder| path.starts_with(folder))
+}
+
+/// The real path of `path` if it is a folder, else of the folder that the file is in.
+fn module_folder(disk: &dyn FileSystem, path: &Path) -> io::Result<PathBuf> {
+    let absolute = std::path::absolute(path)?;
+    let real = disk.real_path(&absolute)?;
+    if real.is_dir() {
+        return Ok(real);
+    }
+    if FileKind::of_path(path).is_none() {
+        let problem = "not a .tf, .tofu or .tfvars file, or the JSON form of one";
+        return Err(io::Error::new(io::ErrorKind::InvalidInput, problem));
+    }
+    disk.real_path(absolute.parent().unwrap_or(&absolute))
+}
+
+fn real_folder(disk: &dyn FileSystem, path: &Path) -> Result<PathBuf, io::ErrorKind> {
+    let real = disk.real_path(path).map_err(|error| error.kind())?;
+    if real.is_file() { Err(io::ErrorKind::NotADirectory) } else { Ok(real) }
+}
+
+/// The repository around `root`; without one, the current folder if `root` is below it.
+fn project_top(disk: &dyn FileSystem, root: &Path) -> PathBuf {
+    let current =
+        || disk.real_path(Path::new(".")).ok().filter(|current| root.starts_with(current));
+    discover::repository_root(root).map(Path::to_owned).or_else(current).unwrap_or(root.to_owned())
+}
+
+/// The name and source of every module call whose source is a plain string.
+fn module_sources(folder: &Folder) -> impl Iterator<Item = (&str, &str)> {
+    let blocks = folder.configuration().flat_map(|source| source.file.body().blocks());
+    blocks.filter(|block| block.is("module")).filter_map(|block| {
+        let source = block.body().attribute("source")?.value().unwrapped().as_string()?;
+        Some((block.label(0)?.text(), source))
+    })
+}
+
+/// Whether a module source is a path.
+pub fn is_local(source: &str) -> bool {
+    ["./", "../", ".\\", "..\\"].iter().any(|prefix| source.starts_with(prefix))
+}
+
+/// Terraform resolves `..` in the text of the path, before it follows any link.
+pub(crate) fn local_path(caller: &Path, source: &str) -> PathBuf {
+    let mut path = caller.to_owned();
+    for component in Path::new(&source.replace('\\', "/")).components() {
+        match component {
+            Component::ParentDir => _ = path.pop(),
+            Component::Normal(name) => path.push(name),
+            _ => {}
+        }
+    }
+    path
+}

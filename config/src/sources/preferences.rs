@@ -1,0 +1,32 @@
+//! What the user has said about how folders are read.
+
+use std::path::Path;
+
+use crate::language::dialect::Dialect;
+
+/// All paths are absolute.
+pub trait Preferences: Sync {
+    /// `None` leaves it to the folder's files.
+    fn dialect(&self, folder: &Path) -> Option<Dialect>;
+
+    /// Whether a file or folder is to be neither reported on nor changed.
+    fn excludes(&self, _path: &Path, _is_folder: bool) -> bool {
+        false
+    }
+}
+
+impl Preferences for Option<Dialect> {
+    fn dialect(&self, _: &Path) -> Option<Dialect> {
+        *self
+    }
+}
+
+impl<P: Preferences + ?Sized> Preferences for &P {
+    fn dialect(&self, folder: &Path) -> Option<Dialect> {
+        P::dialect(self, folder)
+    }
+
+    fn excludes(&self, path: &Path, is_folder: bool) -> bool {
+        P::excludes(self, path, is_folder)
+    }
+}

@@ -1,0 +1,6 @@
+//! Room for deep recursion.
+
+/// Runs a step of a recursion whose depth the input decides.
+pub fn with_stack<T>(step: impl FnOnce() -> T) -> T {
+    stacker::maybe_grow(256 << 10, 4 << 20, step)
+}

@@ -1,0 +1,172 @@
+//! All the modules of a run, and what follows from how they call each other.
+
+pub(crate) mod call_graph;
+pub(crate) mod dependencies;
+pub(crate) mod lookup;
+pub(crate) mod paths;
+pub(crate) mod provider_needs;
+mod strays;
+pub(crate) mod test_files;
+mod unknown_release;
+
+use std::path::Path;
+use std::sync::OnceLock;
+
+use rayon::prelude::*;
+use rustc_hash::FxHashSet;
+use tfhint_syntax::File;
+
+use crate::files::isolation::Failures;
+use crate::language::dialect::Dialect;
+use crate::language::releases::Release;
+use crate::module::declaration::Declaration;
+use crate::module::{Module, ModuleId};
+use crate::sources::folder::{Folder, Role};
+use crate::sources::kind::{FileKind, is_automatic};
+use crate::sources::{Extent, Sources};
+use call_graph::{Callee, Calls};
+use dependencies::Wiring;
+use provider_needs::ProviderNeeds;
+use strays::Strays;
+use test_files::TestFiles;
+
+pub struct ModuleTree<'a> {
+    sources: &'a Sources<'a>,
+    modules: Vec<Module<'a>>,
+    pub calls: Calls,
+    derived: Vec<Derived<'a>>,
+    /// The real paths of the files that some link points to.
+    linked_files: FxHashSet<&'a Path>,
+    strays: OnceLock<Strays<'a>>,
+    test_files: OnceLock<TestFiles<'a>>,
+    /// For each module, the release that it must be run with, if tfhint does not know that one.
+    unknown_releases: OnceLock<Vec<Option<(Dialect, Release)>>>,
+    pub failures: Failures,
+}
+
+/// Computed when first asked for.
+#[derive(Default)]
+struct Derived<'a> {
+    is_root: OnceLock<bool>,
+    serves_checked_module: OnceLock<bool>,
+    wiring: OnceLock<Wiring<'a>>,
+    provider_needs: OnceLock<ProviderNeeds<'a>>,
+}
+
+impl Drop for ModuleTree<'_> {
+    /// Many small blocks, which would keep all other threads waiting.
+    fn drop(&mut self) {
+        self.modules.par_drain(..).zip(self.derived.par_drain(..)).for_each(drop);
+    }
+}
+
+impl<'a> ModuleTree<'a> {
+    pub fn new(sources: &'a Sources<'a>) -> Self {
+        let folders = sources.folders().par_iter().enumerate();
+        let failures = Failures::default();
+        let build = |(index, folder): (usize, &'a Folder)| {
+            let built = failures.isolate(&folder.path, || Module::new(ModuleId(index), folder));
+            built.unwrap_or_else(|| Module::unread(ModuleId(index), folder))
+        };
+        let modules: Vec<_> = folders.map(build).collect();
+        let files = sources.folders().iter().flat_map(|folder| &folder.files);
+        let links = files.filter(|source| source.real_path != *source.file.path());
+        Self {
+            sources,
+            calls: Calls::resolve(sources, &modules),
+            derived: modules.iter().map(|_| Derived::default()).collect(),
+            modules,
+            linked_files: links.map(|source| &*source.real_path).collect(),
+            strays: OnceLock::new(),
+            test_files: OnceLock::new(),
+            unknown_releases: OnceLock::new(),
+            failures,
+        }
+    }
+
+    pub fn sources(&self) -> &'a Sources<'a> {
+        self.sources
+    }
+
+    pub fn modules(&self) -> &[Module<'a>] {
+        &self.modules
+    }
+
+    pub fn module(&self, id: ModuleId) -> &Module<'a> {
+        &self.modules[id.0]
+    }
+
+    /// The module that a call leads to, if it is at hand.
+    pub fn callee(&self, caller: &Module<'a>, call: &Declaration<'a>) -> Option<&Module<'a>> {
+        match self.calls.callee(caller.id, call.id) {
+            Callee::Module(child) => Some(self.module(child)),
+            _ => None,
+        }
+    }
+
+    pub fn callers(
+        &self,
+        module: &Module<'a>,
+    ) -> impl Iterator<Item = (&Module<'a>, &Declaration<'a>)> {
+        self.calls
+            .callers(module.id)
+            .iter()
+            .map(|&(caller, call)| (self.module(caller), &self.module(caller)[call]))
+    }
+
+    /// Whether Terraform is run in this module's folder. In a tree, that takes evidence: a
+    /// module that nothing here calls may still be a library.
+    pub fn is_root(&self, module: &Module<'a>) -> bool {
+        *self.derived[module.id.0].is_root.get_or_init(|| {
+            if self.sources.extent() == Extent::Configuration {
+                return self.sources.is_given(module.folder);
+            }
+            // A called module may configure a provider too.
+            let configures_provider = self.sources.sees_callers
+                && module.all("provider").any(Declaration::configures_provider);
+            let has_evidence =
+                module.settings("backend").chain(module.settings("cloud")).next().is_some()
+                    || configures_provider
+                    || module
+                        .folder
+                        .of_kind(FileKind::Variables)
+                        .any(|source| is_automatic(source.file.path()));
+            has_evidence && self.callers(module).next().is_none()
+        })
+    }
+
+    /// Whether a module under check calls this one, directly or not, and so needs its outputs.
+    pub fn serves_checked_module(&self, module: &Module<'a>) -> bool {
+        *self.derived[module.id.0].serves_checked_module.get_or_init(|| {
+            self.callers(module).any(|(caller, _)| {
+                caller.folder.role == Role::Checked
+                    || crate::stack::with_stack(|| self.serves_checked_module(caller))
+            })
+        })
+    }
+
+    /// Whether a symbolic link makes the file part of more than one folder.
+    pub fn is_shared(&self, file: &File) -> bool {
+        !self.linked_files.is_empty()
+            && self
+                .sources
+                .source(file.path())
+                .is_some_and(|source| self.linked_files.contains(&*source.real_path))
+    }
+
+    pub(crate) fn unknown_release(&self, module: &Module<'a>) -> Option<(Dialect, Release)> {
+        self.unknown_releases.get_or_init(|| self.find_unknown_releases())[module.id.0]
+    }
+
+    pub(crate) fn wiring(&self, module: &Module<'a>) -> &Wiring<'a> {
+        self.derived[module.id.0]
+            .wiring
+            .get_or_init(|| crate::stack::with_stack(|| dependencies::wiring(self, module)))
+    }
+
+    pub fn provider_needs(&self, module: &Module<'a>) -> &ProviderNeeds<'a> {
+        self.derived[module.id.0]
+            .provider_needs
+            .get_or_init(|| crate::stack::with_stack(|| ProviderNeeds::of(self, module)))
+    }
+}

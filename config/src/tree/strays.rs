@@ -1,0 +1,54 @@
+//! Values that are given to a variable where it cannot be told of which module.
+
+use rustc_hash::FxHashSet;
+
+use super::ModuleTree;
+use crate::module::mentions;
+use crate::sources::kind::FileKind;
+
+/// Settings of variables that cannot be tied to one module.
+#[derive(Default)]
+pub(crate) struct Strays<'a> {
+    names: FxHashSet<&'a str>,
+    unparsed: Vec<&'a str>,
+}
+
+impl<'a> ModuleTree<'a> {
+    /// Whether a variable of this name is set where it cannot be told for which module: in a
+    /// variables file outside any module, a call with a computed source, or a broken file.
+    pub fn is_set_for_unknown_module(&self, name: &str) -> bool {
+        let strays = self.strays.get_or_init(|| self.find_strays());
+        strays.names.contains(name) || strays.unparsed.iter().any(|text| mentions(text, name))
+    }
+
+    fn find_strays(&self) -> Strays<'a> {
+        let mut strays = Strays::default();
+        for module in &self.modules {
+            let loose =
+                module.folder.of_kind(FileKind::Variables).filter(|_| !module.folder.is_module());
+            for source in loose.clone() {
+                strays
+                    .names
+                    .extend(source.file.body().attributes().map(|setting| setting.name().text()));
+            }
+            let broken = module
+                .folder
+                .configuration()
+                .filter(|source| mentions(source.file.text(), "module"))
+                .chain(loose);
+            strays.unparsed.extend(
+                broken
+                    .filter(|source| !source.file.errors().is_empty())
+                    .map(|source| source.file.text()),
+            );
+            for call in module.all("module").filter(|call| {
+                call.content.value("source").is_some_and(|source| source.as_string().is_none())
+            }) {
+                strays.names.extend(
+                    call.configuration().attributes.iter().map(|input| input.name().text()),
+                );
+            }
+        }
+        strays
+    }
+}

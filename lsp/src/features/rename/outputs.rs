@@ -1,0 +1,131 @@
+//! The reads of an output that do not name its module: through local values, loops and the like.
+
+use tfhint_config::language::{Address, Mode};
+use tfhint_config::usage::{Escape, attribute_name};
+use tfhint_syntax::{Expr, ExprKind, File, Span};
+
+use super::{Rename, Verdict, line};
+
+impl<'a> Rename<'_, 'a> {
+    pub(super) fn indirect_reads(&self) -> Result<Vec<(&'a File, Span)>, String> {
+        if !matches!(self.old, Address::Output(_)) {
+            return Ok(Vec::new());
+        }
+        let reads = |name| {
+            self.project.reads_of_output(self.module, name).map_err(|at| self.explain(at, name))
+        };
+        let found = reads(self.old.name())?;
+        if let Some((read, name)) = reads(self.new.name())?.first() {
+            return Err(format!(
+                "{} already reads an output `{}` from this module. Remove that first, or choose \
+                 another name.",
+                line(read.file(), *name),
+                self.new.name()
+            ));
+        }
+        if let Some((read, name)) = found.iter().find(|it| self.project.is_shared(it.0.file())) {
+            return Err(format!(
+                "{} is shared between modules by a link, so the rename would change them too.",
+                line(read.file(), *name)
+            ));
+        }
+        self.check_dormant_files()?;
+        self.check_remote_state()?;
+        Ok(found.into_iter().map(|(read, name)| (read.file(), name)).collect())
+    }
+
+    fn explain(&self, escape: Escape<'a>, name: &str) -> String {
+        let place = |expr: Expr<'a>| line(expr.file(), expr.span());
+        match escape {
+            Escape::Whole(at) => format!(
+                "{} uses all the outputs of the module as one value, and the rename would change \
+                 that value. Name the outputs that it needs there first.",
+                place(at)
+            ),
+            Escape::MaybeRead(at) => format!(
+                "{} reads `{name}` from a value that may be this module's outputs or something \
+                 else, so tfhint cannot tell whether to change it.",
+                place(at)
+            ),
+            Escape::Typed(at) => format!(
+                "{} has `{name}` in the type of a variable that is given all the outputs of the \
+                 module. Pass the outputs one by one first.",
+                place(at)
+            ),
+        }
+    }
+
+    /// Values are not followed through tests, or through the files for the other dialect.
+    fn check_dormant_files(&self) -> Verdict {
+        for module in self.users().into_iter().map(|id| self.project.module(id)) {
+            let hidden = module.folder.files.iter().filter(|source| source.is_hidden);
+            for source in hidden.chain(self.project.test_files(module)) {
+                let known = self.project.mentions_in(source);
+                let is_known = |read: Expr<'a>| {
+                    let last = read.subtree().filter(|node| *node != *read).last();
+                    known.iter().any(|it| last.is_some_and(|last| last.span().contains(it.name)))
+                };
+                let mut reads = reads_of(&source.file, self.old.name());
+                if let Some(read) = reads.find(|&read| may_hold_outputs(read) && !is_known(read)) {
+                    return Err(self.explain(Escape::MaybeRead(read), self.old.name()));
+                }
+            }
+        }
+        Ok(())
+    }
+
+    /// A state has the new name only after the next apply, so such a read cannot be renamed now.
+    fn check_remote_state(&self) -> Verdict {
+        if self.project.callers(self.module).next().is_some() {
+            return Ok(());
+        }
+        let is_remote_state = |address| {
+            matches!(
+                address,
+                Address::Resource { mode: Mode::Data, kind: "terraform_remote_state", .. }
+            )
+        };
+        let readers = self.project.modules().iter().filter(|module| {
+            module.id != self.module.id
+                && module.all("data").filter_map(|found| found.address).any(is_remote_state)
+        });
+        let files = readers.flat_map(|module| module.folder.configuration());
+        let from_outputs = |read: &Expr<'a>| {
+            base_of(*read).and_then(attribute_name).is_some_and(|name| name.text() == "outputs")
+        };
+        match files.flat_map(|it| reads_of(&it.file, self.old.name())).find(from_outputs) {
+            Some(read) => Err(format!(
+                "{} reads `{}` from a remote state, which may be this module's. Add an output with \
+                 the new name, apply it, and then change the readers.",
+                line(read.file(), read.span()),
+                self.old.name()
+            )),
+            None => Ok(()),
+        }
+    }
+}
+
+/// Each `x.name` and `x["name"]` in the file.
+fn reads_of<'a>(file: &'a File, name: &str) -> impl Iterator<Item = Expr<'a>> {
+    file.root().subtree().filter_map(Expr::cast).filter(move |expr| match expr.kind() {
+        ExprKind::GetAttribute { name: own, .. } => own.text() == name,
+        ExprKind::Index { key, .. } => key.as_string() == Some(name),
+        _ => false,
+    })
+}
+
+fn base_of(step: Expr<'_>) -> Option<Expr<'_>> {
+    match step.kind() {
+        ExprKind::GetAttribute { base, .. } | ExprKind::Index { base, .. } => Some(base),
+        _ => None,
+    }
+}
+
+/// An attribute of a resource or a data source is never a module's output.
+fn may_hold_outputs(read: Expr<'_>) -> bool {
+    let root = std::iter::successors(Some(read), |step| base_of(*step)).last().unwrap_or(read);
+    root.for_binding().is_some()
+        || root
+            .as_variable()
+            .is_none_or(|name| matches!(name, "module" | "local" | "output" | "run"))
+}

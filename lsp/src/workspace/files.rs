@@ -1,0 +1,145 @@
+//! The disk with the editor's buffers over it, and the trees of the files that did not change.
+
+use std::collections::{HashMap, HashSet};
+use std::io;
+use std::path::{Path, PathBuf};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::time::SystemTime;
+
+use tfhint_config::{Disk, Entry, FileSystem, Overlay};
+use tfhint_syntax::File;
+use tower_lsp_server::ls_types::Uri;
+
+use crate::protocol::uris::{self, folder_of};
+
+pub(crate) struct Document {
+    pub(crate) uri: Uri,
+    pub(crate) version: i32,
+    pub(crate) text: String,
+    /// Differs from the document's path if that is a link.
+    real_path: PathBuf,
+    /// Unlike `version`, never repeats after the document is opened again.
+    revision: u64,
+}
+
+/// Changes whenever the content of a file does.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Stamp {
+    Buffer(u64),
+    Saved(Option<SystemTime>, u64),
+}
+
+impl Stamp {
+    pub(crate) fn on_disk(path: &Path) -> io::Result<Self> {
+        std::fs::metadata(path)
+            .map(|metadata| Self::Saved(metadata.modified().ok(), metadata.len()))
+    }
+}
+
+struct Tree {
+    file: Arc<File>,
+    stamp: Stamp,
+}
+
+#[derive(Default)]
+pub(crate) struct Files {
+    documents: HashMap<PathBuf, Document>,
+    revisions: u64,
+    trees: Mutex<HashMap<PathBuf, Tree>>,
+}
+
+impl Files {
+    pub(crate) fn document(&self, path: &Path) -> Option<&Document> {
+        self.documents.get(path)
+    }
+
+    pub(crate) fn overlay(&self) -> Overlay {
+        let content =
+            |document: &Document| (document.real_path.clone(), document.text.clone().into());
+        Overlay(self.documents.values().map(content).collect())
+    }
+
+    pub(crate) fn open_folders(&self) -> impl Iterator<Item = &Path> {
+        self.documents.keys().map(|path| folder_of(path))
+    }
+
+    pub(crate) fn open(&mut self, path: PathBuf, uri: Uri, version: i32, text: String) {
+        self.revisions += 1;
+        let (real_path, revision) = (uris::real(&path), self.revisions);
+        self.documents.insert(path, Document { uri, version, text, real_path, revision });
+    }
+
+    /// The document, for its text to be changed.
+    pub(crate) fn revise(&mut self, path: &Path) -> Option<&mut Document> {
+        let document = self.documents.get_mut(path)?;
+        self.revisions += 1;
+        document.revision = self.revisions;
+        Some(document)
+    }
+
+    pub(crate) fn close(&mut self, path: &Path) {
+        self.documents.remove(path);
+    }
+
+    /// For a change that may be too quick to show in the file's time.
+    pub(crate) fn forget(&self, path: &Path) {
+        self.trees().remove(path);
+    }
+
+    pub(crate) fn keep_trees_in(&self, folders: &HashSet<&Path>) {
+        self.trees().retain(|path, _| folders.contains(folder_of(path)));
+    }
+
+    /// The buffer that holds this file, under any of its names.
+    pub(crate) fn buffer(&self, path: &Path) -> Option<&Document> {
+        self.documents.get(path).or_else(|| {
+            let target = path.is_symlink().then(|| uris::real(path));
+            let real = target.as_deref().unwrap_or(path).as_os_str();
+            self.documents.values().find(|document| document.real_path == real)
+        })
+    }
+
+    fn trees(&self) -> MutexGuard<'_, HashMap<PathBuf, Tree>> {
+        self.trees.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+}
+
+impl FileSystem for Files {
+    fn read(&self, path: &Path) -> io::Result<Vec<u8>> {
+        self.buffer(path).map_or_else(|| Disk.read(path), |buffer| Ok(buffer.text.clone().into()))
+    }
+
+    fn list(&self, folder: &Path) -> io::Result<Vec<Entry>> {
+        let open: Vec<_> = self.documents.keys().filter(|path| folder_of(path) == folder).collect();
+        let mut entries = match Disk.list(folder) {
+            Err(_) if !open.is_empty() => Vec::new(),
+            listed => listed?,
+        };
+        for name in open.iter().filter_map(|path| path.file_name()?.to_str()) {
+            if !entries.iter().any(|entry| entry.name == name) {
+                entries.push(Entry { name: name.into(), is_folder: false, is_link: false });
+            }
+        }
+        Ok(entries)
+    }
+
+    fn real_path(&self, path: &Path) -> io::Result<PathBuf> {
+        Disk.real_path(path).or_else(|error| {
+            let is_unsaved = self.documents.keys().any(|open| open.starts_with(path));
+            if is_unsaved { Ok(path.to_owned()) } else { Err(error) }
+        })
+    }
+
+    fn parsed(&self, path: &Path, parse: &dyn Fn(Vec<u8>) -> File) -> io::Result<Arc<File>> {
+        let stamp = match self.buffer(path) {
+            Some(buffer) => Stamp::Buffer(buffer.revision),
+            None => Stamp::on_disk(path)?,
+        };
+        if let Some(tree) = self.trees().get(path).filter(|tree| tree.stamp == stamp) {
+            return Ok(tree.file.clone());
+        }
+        let file = Arc::new(parse(self.read(path)?));
+        self.trees().insert(path.to_owned(), Tree { file: file.clone(), stamp });
+        Ok(file)
+    }
+}

@@ -1,9 +1,0 @@
-//! Getting schemas from packages, mirrors and registries. Every server is started here, on loopback.
-#![cfg(all(unix, feature = "fetch"))]
-#![allow(clippy::unwrap_used, reason = "a test helper should fail loudly")]
-
-mod local;
-mod mirror;
-mod plugin;
-mod registry;
-mod support;

@@ -1,0 +1,124 @@
+//! Packages that are already on this machine, and how far each is trusted.
+
+use std::cmp::Reverse;
+use std::path::{Path, PathBuf};
+
+use tfhint_providers::{
+    CacheKey, Need, ProviderAddress, Version, enclosing_projects, is_repository, names_in,
+};
+
+use super::config::Source;
+use super::error::FetchError;
+use super::{Candidate, Fetcher, platform};
+
+impl Fetcher<'_> {
+    /// The packages on this machine that meet a need, best first. Never empty.
+    pub fn candidates(&self, need: &Need) -> Result<Vec<Candidate>, FetchError> {
+        let (mut candidates, mut newest, mut for_other_platform) = (Vec::new(), None, None);
+        for (root, project) in self.local_roots(need) {
+            for LocalPackage { version, platform: made_for, path } in
+                packages_in(&root, &need.address)
+            {
+                if !need.accepts(&version) {
+                    newest = newest.max(Some(version));
+                } else if made_for != platform() {
+                    for_other_platform = for_other_platform.max(Some(version));
+                } else {
+                    let key = CacheKey {
+                        address: need.address.clone(),
+                        version,
+                        project: project.clone(),
+                    };
+                    candidates.push(Candidate { key, path });
+                }
+            }
+        }
+        candidates.sort_by_key(|candidate| Reverse(candidate.key.version.clone()));
+        match (for_other_platform, newest) {
+            _ if !candidates.is_empty() => Ok(candidates),
+            (Some(version), _) => Err(FetchError::UnsupportedPlatform { version }),
+            (None, Some(newest)) => Err(FetchError::NoMatchingVersion { newest }),
+            (None, None) => Err(FetchError::NotLocal),
+        }
+    }
+
+    /// The folders that may hold packages, each with the project that its schemas are confined to.
+    fn local_roots(&self, need: &Need) -> Vec<(PathBuf, Option<PathBuf>)> {
+        let data_folder = self.environment.path("TF_DATA_DIR").unwrap_or(".terraform".into());
+        // Terraform 0.13 installed into `plugins`.
+        let mut in_module = vec![data_folder.join("providers"), data_folder.join("plugins")];
+        if !self.config.has_explicit_sources() {
+            in_module.push("terraform.d/plugins".into());
+        }
+        let project = self.project_of(&need.folder);
+        // Even a link in there: it may lead to a good package of some other provider or version.
+        let confined = |below| (need.folder.join(below), Some(project.to_owned()));
+        let mut roots: Vec<_> = in_module.iter().map(confined).collect();
+        let sources = self.config.sources(&need.address).into_iter();
+        let mirrors = sources.filter_map(|source| {
+            if let Source::Folder(folder) = source { Some(folder) } else { None }
+        });
+        for root in self.config.plugin_cache.iter().chain(mirrors) {
+            roots.push((root.clone(), self.is_in_checkout(root).then(|| project.to_owned())));
+        }
+        roots
+    }
+
+    /// The tree that holds a module, or the module's repository where the tree holds several.
+    fn project_of<'p>(&self, module: &'p Path) -> &'p Path {
+        let is_tree = |folder: &Path| self.trees.iter().any(|tree| tree == folder);
+        let enclosing: Vec<_> = enclosing_projects(module).collect();
+        let top =
+            enclosing.last().filter(|_| self.trees.iter().any(|tree| module.starts_with(tree)));
+        enclosing.iter().rfind(|folder| is_tree(folder)).or(top).copied().unwrap_or(module)
+    }
+
+    /// The user's configuration may well name a folder that the checkout's author fills.
+    fn is_in_checkout(&self, root: &Path) -> bool {
+        let root = std::path::absolute(root).unwrap_or(root.into());
+        // Where a link lies counts too, since one in the checkout can lead out of it.
+        let links = root.ancestors().filter(|folder| folder.is_symlink()).filter_map(Path::parent);
+        let places: Vec<_> =
+            links.chain([&*root]).filter_map(|place| dunce::canonicalize(place).ok()).collect();
+        self.trees.iter().any(|tree| {
+            let checkout = tree.ancestors().find(|folder| is_repository(folder)).unwrap_or(tree);
+            places.iter().any(|place| place.starts_with(checkout))
+        })
+    }
+}
+
+struct LocalPackage {
+    version: Version,
+    platform: String,
+    /// An archive or a folder.
+    path: PathBuf,
+}
+
+/// The packages of a provider in a mirror, a plugin cache or `.terraform/providers`:
+/// below its address, `VERSION/PLATFORM/` or `terraform-provider-TYPE_VERSION_PLATFORM.zip`.
+fn packages_in(root: &Path, address: &ProviderAddress) -> Vec<LocalPackage> {
+    let folder = root.join(format!("{address:#}"));
+    let prefix = format!("terraform-provider-{}_", address.type_name());
+    let mut packages = Vec::new();
+    for name in names_in(&folder) {
+        let path = folder.join(&name);
+        let packed =
+            name.strip_prefix(&prefix).and_then(|rest| rest.strip_suffix(".zip")?.split_once('_'));
+        if let Some((version, platform)) = packed {
+            let version = version.parse().ok().filter(|_| path.is_file());
+            packages.extend(version.map(|version| LocalPackage {
+                version,
+                platform: platform.into(),
+                path,
+            }));
+        } else if let Ok(version) = name.parse::<Version>() {
+            let unpacked = |platform| LocalPackage {
+                version: version.clone(),
+                path: path.join(&platform),
+                platform,
+            };
+            packages.extend(names_in(&path).map(unpacked).filter(|package| package.path.is_dir()));
+        }
+    }
+    packages
+}

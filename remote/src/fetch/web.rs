@@ -1,0 +1,242 @@
+//! HTTP requests, with retries, redirects, proxies and tokens.
+
+use std::fs::File;
+use std::io::{self, Read, Write};
+use std::path::Path;
+use std::sync::Arc;
+use std::time::Duration;
+
+use serde::de::DeserializeOwned;
+use tfhint_providers::Environment;
+use ureq::tls::{Certificate, RootCerts, TlsConfig};
+use ureq::{Agent, Body, Proxy};
+
+use super::error::FetchError;
+use super::package::LARGEST_PACKAGE;
+use super::url::Url;
+
+const LARGEST_DOCUMENT: u64 = 32 << 20;
+const MOST_REDIRECTS: usize = 10;
+const FIRST_PAUSE: Duration = Duration::from_millis(250);
+const LONGEST_PAUSE: Duration = Duration::from_secs(30);
+
+/// A token, and the only origin that may see it.
+#[derive(Clone)]
+pub(super) struct Login {
+    pub(super) origin: Url,
+    pub(super) token: Option<String>,
+}
+
+enum Failure {
+    /// Worth another try, after the pause that the server asked for if it did.
+    Passing(FetchError, Option<Duration>),
+    Final(FetchError),
+}
+
+pub(super) struct Web<'a> {
+    agent: Agent,
+    environment: &'a Environment,
+}
+
+impl<'a> Web<'a> {
+    pub(super) fn new(environment: &'a Environment) -> Self {
+        let (file, folder) = (environment.path("SSL_CERT_FILE"), environment.path("SSL_CERT_DIR"));
+        let roots = match file {
+            Some(file) => {
+                rustls_native_certs::load_certs_from_paths(Some(&file), folder.as_deref())
+            }
+            None => rustls_native_certs::load_native_certs(),
+        };
+        let roots: Vec<_> =
+            roots.certs.iter().map(|der| Certificate::from_der(der).to_owned()).collect();
+        #[allow(deprecated, reason = "the alternative, aws-lc, takes minutes to build")]
+        let cryptography = rustls::crypto::ring::default_provider();
+        let tls = TlsConfig::builder()
+            .root_certs(RootCerts::new_with_certs(&roots))
+            .unversioned_rustls_crypto_provider(Arc::new(cryptography));
+        let seconds =
+            environment.number("TF_REGISTRY_CLIENT_TIMEOUT").filter(|&seconds| seconds > 0);
+        let patience = Some(Duration::from_secs(seconds.unwrap_or(15).into()));
+        let config = Agent::config_builder()
+            .tls_config(tls.build())
+            .user_agent(concat!("tfhint/", env!("CARGO_PKG_VERSION")))
+            .http_status_as_error(false)
+            // Redirects are followed here, where it is known which host may see the token.
+            .max_redirects(0)
+            .timeout_resolve(patience)
+            .timeout_connect(patience)
+            .timeout_per_read(patience)
+            .timeout_per_write(patience);
+        Self { agent: config.build().into(), environment }
+    }
+
+    /// A document and the URL that it came from in the end; `None` if there is no such document.
+    pub(super) fn json<T: DeserializeOwned>(
+        &self,
+        url: &Url,
+        login: &Login,
+    ) -> Result<Option<(T, Url)>, FetchError> {
+        let Some((bytes, url)) = self.document(url, login)? else { return Ok(None) };
+        let parsed =
+            serde_json::from_slice(&bytes).map_err(|error| FetchError::bad_answer(&url, error))?;
+        Ok(Some((parsed, url)))
+    }
+
+    pub(super) fn bytes(&self, url: &Url, login: &Login) -> Result<Vec<u8>, FetchError> {
+        Ok(self.document(url, login)?.ok_or_else(|| not_found(url))?.0)
+    }
+
+    /// `progress` gets the bytes so far, and the total if it is known.
+    pub(super) fn download(
+        &self,
+        url: &Url,
+        login: &Login,
+        target: &Path,
+        progress: &dyn Fn(u64, Option<u64>),
+    ) -> Result<(), FetchError> {
+        let unwritable = |error| Failure::Final(FetchError::io("write", target, &error));
+        let save = |body: Body, url: &Url| {
+            let mut file = File::create(target).map_err(unwritable)?;
+            let (total, mut done, mut buffer) = (body.content_length(), 0, vec![0; 1 << 16]);
+            let mut body = body.into_with_config().limit(LARGEST_PACKAGE).reader();
+            loop {
+                progress(done, total);
+                let count = body.read(&mut buffer).map_err(|error| failure(url, error.into()))?;
+                if count == 0 {
+                    return Ok(());
+                }
+                file.write_all(&buffer[..count]).map_err(unwritable)?;
+                done += count as u64;
+            }
+        };
+        self.get(url, login, save)?.ok_or_else(|| not_found(url))
+    }
+
+    fn document(&self, url: &Url, login: &Login) -> Result<Option<(Vec<u8>, Url)>, FetchError> {
+        self.get(url, login, |body, url| {
+            let bytes = body.into_with_config().limit(LARGEST_DOCUMENT).read_to_vec();
+            Ok((bytes.map_err(|error| failure(url, error))?, url.clone()))
+        })
+    }
+
+    fn get<T>(
+        &self,
+        url: &Url,
+        login: &Login,
+        read: impl Fn(Body, &Url) -> Result<T, Failure>,
+    ) -> Result<Option<T>, FetchError> {
+        let mut retries = self.environment.number("TF_REGISTRY_DISCOVERY_RETRY").unwrap_or(2);
+        let mut pause = FIRST_PAUSE;
+        loop {
+            match self
+                .open(url, login)
+                .and_then(|found| found.map(|(body, url)| read(body, &url)).transpose())
+            {
+                Ok(found) => return Ok(found),
+                Err(Failure::Passing(_, asked)) if retries > 0 => {
+                    std::thread::sleep(asked.unwrap_or(pause).min(LONGEST_PAUSE));
+                    (retries, pause) = (retries - 1, pause.saturating_mul(2));
+                }
+                Err(Failure::Passing(error, _) | Failure::Final(error)) => return Err(error),
+            }
+        }
+    }
+
+    fn open(&self, first: &Url, login: &Login) -> Result<Option<(Body, Url)>, Failure> {
+        let mut url = first.clone();
+        for _ in 0..=MOST_REDIRECTS {
+            let proxy = proxy_for(&url, self.environment).map(Proxy::new).transpose();
+            let proxy = proxy.map_err(|error| failure(&url, error))?;
+            let mut request = self.agent.get(url.as_str()).config().proxy(proxy).build();
+            let token = login.token.as_ref().filter(|_| url.has_origin_of(&login.origin));
+            if let Some(token) = token {
+                request = request.header("authorization", format!("Bearer {}", token.trim()));
+            }
+            let response = request.call().map_err(|error| failure(&url, error))?;
+            let header = |name| response.headers().get(name).and_then(|value| value.to_str().ok());
+            let unexpected = || FetchError::bad_answer(&url, response.status());
+            match (response.status().as_u16(), header("location")) {
+                (200, _) => return Ok(Some((response.into_body(), url))),
+                (404, _) => return Ok(None),
+                (301..=303 | 307 | 308, Some(location)) => {
+                    url = url
+                        .join(location)
+                        .map_err(|reason| Failure::Final(FetchError::bad_answer(&url, reason)))?;
+                }
+                (401 | 403, _) => {
+                    let refusal = FetchError::LoginRefused {
+                        host: url.authority(),
+                        had_token: token.is_some(),
+                    };
+                    return Err(Failure::Final(refusal));
+                }
+                (408 | 429 | 500 | 502..=504, _) => {
+                    let asked = header("retry-after").and_then(|seconds| seconds.parse().ok());
+                    return Err(Failure::Passing(unexpected(), asked.map(Duration::from_secs)));
+                }
+                _ => return Err(Failure::Final(unexpected())),
+            }
+        }
+        Err(Failure::Final(FetchError::bad_answer(first, "it redirects in a circle")))
+    }
+}
+
+fn not_found(url: &Url) -> FetchError {
+    FetchError::bad_answer(url, http::StatusCode::NOT_FOUND)
+}
+
+fn failure(url: &Url, error: ureq::Error) -> Failure {
+    let unreachable = |reason| FetchError::Unreachable { host: url.authority(), reason };
+    match error {
+        // That is how a certificate is refused.
+        ureq::Error::Io(error) if error.kind() == io::ErrorKind::InvalidData => {
+            Failure::Final(unreachable(error.to_string()))
+        }
+        ureq::Error::Io(error) => Failure::Passing(unreachable(error.to_string()), None),
+        ureq::Error::Timeout(_) | ureq::Error::ConnectionFailed => {
+            Failure::Passing(unreachable(error.to_string()), None)
+        }
+        ureq::Error::BodyExceedsLimit(_) => {
+            Failure::Final(FetchError::bad_answer(url, "it is too large"))
+        }
+        _ => Failure::Final(unreachable(error.to_string())),
+    }
+}
+
+/// As for Terraform, a name in `NO_PROXY` covers its subdomains, and this machine needs no proxy.
+fn proxy_for<'a>(url: &Url, environment: &'a Environment) -> Option<&'a str> {
+    let variable =
+        |name: &str| environment.text(name).or_else(|| environment.text(&name.to_lowercase()));
+    let covers = |entry: &str| {
+        let domain =
+            entry.trim().trim_start_matches(['*', '.']).trim_end_matches(":443").to_lowercase();
+        let is_within = |host: &str| host == domain || host.ends_with(&format!(".{domain}"));
+        entry.trim() == "*"
+            || !domain.is_empty() && (is_within(url.host()) || is_within(&url.authority()))
+    };
+    let is_exempt =
+        url.is_loopback() || variable("NO_PROXY").is_some_and(|list| list.split(',').any(covers));
+    variable("HTTPS_PROXY").filter(|_| !is_exempt)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn exempts_hosts_from_the_proxy() {
+        let environment =
+            [("https_proxy", "proxy"), ("NO_PROXY", "a.example, .b.example,,c.example:8443")]
+                .into_iter()
+                .collect();
+        let is_proxied = |host| {
+            proxy_for(&Url::parse(&format!("https://{host}/")).unwrap(), &environment).is_some()
+        };
+        assert_eq!(
+            ["a.example", "x.a.example", "x.b.example", "c.example:8443", "localhost"]
+                .map(is_proxied),
+            [false; 5]
+        );
+        assert_eq!(["xa.example", "c.example"].map(is_proxied), [true; 2]);
+    }
+}

@@ -1,0 +1,88 @@
+use tfhint_config::{Diagnostic, Findings, Location, Severity};
+use tfhint_syntax::{File, Span, TextEdit};
+
+use super::{Entry, Suppressions};
+use crate::edits::remove_comment;
+use crate::registry::Rule;
+use crate::selection::{Selection, SelectionError};
+
+pub(crate) const NAME: &str = "unused-suppression";
+
+/// How much this run could see of a module.
+#[derive(Clone, Copy)]
+pub(crate) struct Seen {
+    pub(crate) has_plan: bool,
+    pub(crate) has_everything: bool,
+}
+
+/// A comment is judged by its rules, whether or not they are on.
+pub(crate) fn rules_to_run(comments: &Suppressions<'_>, selected: Selection) -> Selection {
+    if !selected.contains(NAME) {
+        return Selection::NONE;
+    }
+    let entries = comments.entries.iter().filter(|entry| entry.is_own);
+    entries.fold(Selection::NONE, |all, entry| all.with(judged_rules(entry)))
+}
+
+/// Among all rules, some rule of style finds something nearly anywhere.
+fn judged_rules(entry: &Entry<'_>) -> Selection {
+    if entry.name == "all" { Selection::default() } else { entry.rules }
+}
+
+/// An ignore comment that silences nothing. Those for tflint may still serve tflint.
+pub(crate) fn check(file: &File, suppressions: &Suppressions<'_>, seen: Seen) -> Vec<Diagnostic> {
+    let could_have_found = |rule: &Rule| {
+        (seen.has_plan || !rule.needs_plan())
+            && (seen.has_everything || !rule.uses_types && !rule.is_from_engine())
+    };
+    let is_unused = |entry: &Entry<'_>| {
+        let mut rules =
+            judged_rules(entry).rules().filter(|rule| entry.name != "all" || !rule.needs_plan());
+        entry.is_own && !entry.is_used && entry.name != NAME && rules.all(could_have_found)
+    };
+    let mut findings = Findings::default();
+    for comment in suppressions.entries.chunk_by(|a, b| a.comment == b.comment) {
+        for (position, entry) in comment.iter().enumerate().filter(|(_, entry)| is_unused(entry)) {
+            findings.add(describe(file, entry, removal(file, comment, position)));
+        }
+    }
+    findings.0
+}
+
+fn describe(file: &File, entry: &Entry<'_>, removal: Option<Vec<TextEdit>>) -> Diagnostic {
+    let name = entry.name;
+    let new =
+        |summary| Diagnostic::new(Severity::Hint, NAME, Location::new(file, entry.span), summary);
+    let mut finding;
+    match Selection::named(name) {
+        Ok(_) => {
+            finding = new(format!("There is nothing here for `{name}` to ignore"));
+            finding
+                .detail("Left in place, it would hide a later mistake.")
+                .unsafe_fix("Remove it", removal);
+        }
+        Err(SelectionError::Unknown { suggestion, .. }) => {
+            finding = new(format!("There is no rule `{name}` to ignore"));
+            finding.detail("`tfhint rules` lists the rules.").suggest(suggestion);
+        }
+        Err(SelectionError::EngineError(_)) => {
+            finding = new(format!("`{name}` cannot be ignored"));
+            finding.detail("Terraform itself refuses this, so it is always reported.");
+        }
+    }
+    finding
+}
+
+/// One name out of several, or else the comment, unless it says something for another tool too.
+fn removal(file: &File, names: &[Entry<'_>], position: usize) -> Option<Vec<TextEdit>> {
+    let entry = &names[position];
+    let text = file.slice(entry.comment);
+    let is_shared = text.trim_start_matches(['#', '/', '*']).contains(['#', '\n'])
+        || text.contains("tflint-ignore");
+    match (position.checked_sub(1).map(|before| &names[before]), names.get(position + 1)) {
+        (_, Some(next)) if next.is_own => Some(Span::new(entry.span.start, next.span.start)),
+        (Some(before), _) => Some(Span::new(before.span.end, entry.span.end)),
+        _ => return (!is_shared).then(|| remove_comment(file, entry.comment)),
+    }
+    .map(|span| vec![TextEdit::delete(span)])
+}
