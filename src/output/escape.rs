@@ -53,15 +53,6 @@ pub(super) fn harmless(text: &str) -> String {
         .fold(text, |text, start| text.replace(start, &start.replacen("##", "#?", 1)))
 }
 
-/// For an attribute or the text of an element.
-pub(super) fn xml(text: &str) -> String {
-    let entities =
-        [('&', "&amp;"), ('<', "&lt;"), ('>', "&gt;"), ('"', "&quot;"), ('\'', "&apos;")];
-    entities.iter().fold(printable(text).into_owned(), |text, (character, entity)| {
-        text.replace(*character, entity)
-    })
-}
-
 /// Writes strings so that a parser gets them back whole, and a log or a terminal obeys nothing.
 pub(super) struct JsonStrings;
 

@@ -2,74 +2,112 @@
 
 use std::io::{self, Write};
 
+use quick_xml::Writer;
+use quick_xml::events::{BytesDecl, BytesText, Event};
 use tfhint_config::Severity;
 
-use super::escape::xml;
+use super::escape::printable;
 use super::placed::Placed;
 
-const DECLARATION: &str = r#"<?xml version="1.0" encoding="UTF-8"?>"#;
+type Xml<'o> = Writer<&'o mut dyn Write>;
 
-fn by_file<'p, 'r>(findings: &'p [Placed<'r>]) -> impl Iterator<Item = (String, &'p [Placed<'r>])> {
-    findings.chunk_by(|a, b| a.path == b.path).map(|group| (xml(&group[0].path), group))
+fn document(
+    out: &mut dyn Write,
+    content: impl FnOnce(&mut Xml<'_>) -> io::Result<()>,
+) -> io::Result<()> {
+    let mut xml = Writer::new_with_indent(out, b' ', 2);
+    xml.write_event(Event::Decl(BytesDecl::new("1.0", Some("UTF-8"), None)))?;
+    content(&mut xml)?;
+    writeln!(xml.get_mut())
+}
+
+/// XML cannot hold most control characters, so they are written as escapes.
+fn element<'o>(
+    xml: &mut Xml<'o>,
+    name: &str,
+    attributes: &[(&str, &str)],
+    content: Option<&dyn Fn(&mut Xml<'o>) -> io::Result<()>>,
+) -> io::Result<()> {
+    let start = attributes.iter().fold(xml.create_element(name), |start, &(name, value)| {
+        start.with_attribute((name, &*printable(value)))
+    });
+    match content {
+        Some(content) => start.write_inner_content(content).map(drop),
+        None => start.write_empty().map(drop),
+    }
+}
+
+fn by_file<'p, 'r>(findings: &'p [Placed<'r>]) -> impl Iterator<Item = &'p [Placed<'r>]> {
+    findings.chunk_by(|a, b| a.path == b.path)
 }
 
 /// A suite for each file, and a failed case for each finding.
 pub(super) fn write_junit(out: &mut dyn Write, findings: &[Placed<'_>]) -> io::Result<()> {
-    let (tests, failures) = (findings.len().max(1), findings.len());
-    writeln!(out, "{DECLARATION}")?;
-    writeln!(
-        out,
-        r#"<testsuites name="tfhint" tests="{tests}" failures="{failures}" errors="0">"#
-    )?;
-    // Some CI systems refuse a report without any test.
-    if findings.is_empty() {
-        writeln!(out, r#"  <testsuite name="tfhint" tests="1" failures="0" errors="0">"#)?;
-        writeln!(out, r#"    <testcase name="no findings" classname="tfhint"/>"#)?;
-        writeln!(out, "  </testsuite>")?;
-    }
-    for (path, group) in by_file(findings) {
-        let count = group.len();
-        writeln!(
-            out,
-            r#"  <testsuite name="{path}" tests="{count}" failures="{count}" errors="0">"#
-        )?;
-        for placed in group {
-            let (finding, line, column) = (placed.finding, placed.start.line, placed.start.column);
-            let (name, severity) =
-                (format!("{} at {line}:{column}", finding.rule), finding.severity.name());
-            let (summary, message) = (xml(&finding.summary), xml(&placed.message()));
-            writeln!(
-                out,
-                r#"    <testcase name="{name}" classname="{path}" file="{path}" line="{line}">"#
-            )?;
-            write!(out, r#"      <failure type="{severity}" message="{summary}">"#)?;
-            writeln!(out, "{path}:{line}:{column}: {message}</failure>\n    </testcase>")?;
-        }
-        writeln!(out, "  </testsuite>")?;
-    }
-    writeln!(out, "</testsuites>")
+    document(out, |xml| {
+        counted(xml, "testsuites", "tfhint", findings.len(), &|xml| {
+            // Some CI systems refuse a report without any test.
+            if findings.is_empty() {
+                let passed = [("name", "no findings"), ("classname", "tfhint")];
+                counted(xml, "testsuite", "tfhint", 0, &|xml| {
+                    element(xml, "testcase", &passed, None)
+                })?;
+            }
+            by_file(findings).try_for_each(|group| {
+                counted(xml, "testsuite", &group[0].path, group.len(), &|xml| {
+                    group.iter().try_for_each(|placed| failed_case(xml, placed))
+                })
+            })
+        })
+    })
+}
+
+fn counted<'o>(
+    xml: &mut Xml<'o>,
+    kind: &str,
+    name: &str,
+    failures: usize,
+    content: &dyn Fn(&mut Xml<'o>) -> io::Result<()>,
+) -> io::Result<()> {
+    let (tests, failures) = (failures.max(1).to_string(), failures.to_string());
+    let attributes = [("name", name), ("tests", &tests), ("failures", &failures), ("errors", "0")];
+    element(xml, kind, &attributes, Some(content))
+}
+
+fn failed_case(xml: &mut Xml<'_>, placed: &Placed<'_>) -> io::Result<()> {
+    let Placed { finding, path, start, .. } = placed;
+    let (line, place) = (start.line.to_string(), format!("{}:{}", start.line, start.column));
+    let name = format!("{} at {place}", finding.rule);
+    let text = format!("{}:{place}: {}", printable(path), printable(&placed.message()));
+    let attributes = [("name", &*name), ("classname", path), ("file", path), ("line", &line)];
+    let failure = |xml: &mut Xml<'_>| {
+        let attributes =
+            [("type", finding.severity.name()), ("message", &printable(&finding.summary))];
+        let start = xml.create_element("failure").with_attributes(attributes);
+        start.write_text_content(BytesText::new(&text)).map(drop)
+    };
+    element(xml, "testcase", &attributes, Some(&failure))
 }
 
 pub(super) fn write_checkstyle(out: &mut dyn Write, findings: &[Placed<'_>]) -> io::Result<()> {
-    writeln!(out, "{DECLARATION}\n<checkstyle version=\"4.3\">")?;
-    for (path, group) in by_file(findings) {
-        writeln!(out, r#"  <file name="{path}">"#)?;
-        for placed @ Placed { finding, start, .. } in group {
-            let severity =
-                if finding.severity == Severity::Hint { "info" } else { finding.severity.name() };
-            write!(
-                out,
-                r#"    <error line="{}" column="{}" severity="{severity}""#,
-                start.line, start.column
-            )?;
-            writeln!(
-                out,
-                r#" message="{}" source="tfhint.{}"/>"#,
-                xml(&placed.message()),
-                finding.rule
-            )?;
-        }
-        writeln!(out, "  </file>")?;
-    }
-    writeln!(out, "</checkstyle>")
+    let files = |xml: &mut Xml<'_>| {
+        by_file(findings).try_for_each(|group| {
+            let errors = |xml: &mut Xml<'_>| group.iter().try_for_each(|found| error(xml, found));
+            element(xml, "file", &[("name", &group[0].path)], Some(&errors))
+        })
+    };
+    document(out, |xml| element(xml, "checkstyle", &[("version", "4.3")], Some(&files)))
+}
+
+fn error(xml: &mut Xml<'_>, placed: &Placed<'_>) -> io::Result<()> {
+    let Placed { finding, start, .. } = placed;
+    let severity =
+        if finding.severity == Severity::Hint { "info" } else { finding.severity.name() };
+    let attributes = [
+        ("line", &*start.line.to_string()),
+        ("column", &start.column.to_string()),
+        ("severity", severity),
+        ("message", &placed.message()),
+        ("source", &format!("tfhint.{}", finding.rule)),
+    ];
+    element(xml, "error", &attributes, None)
 }

@@ -1,4 +1,7 @@
 //! Arithmetic on IP networks.
+//!
+//! No crate of networks will do: like Go, Terraform takes leading zeros in an address, and gives a
+//! result for negative and oversized numbers that such crates refuse.
 
 use std::net::{Ipv4Addr, Ipv6Addr};
 

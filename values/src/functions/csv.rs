@@ -37,7 +37,7 @@ fn decode(call: &Call<'_>) -> Outcome {
     Ok(Value::list(row_type, bounded(records.enumerate().map(row))?))
 }
 
-/// Terraform refuses a stray quote, which the CSV crates accept by design.
+/// This is no CSV crate's reader, because Go's refuses a stray quote, which those accept by design.
 fn records(mut text: &str) -> Outcome<Vec<Vec<String>>> {
     let mut records = Vec::new();
     loop {

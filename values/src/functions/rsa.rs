@@ -1,6 +1,8 @@
 //! `rsadecrypt`. It protects nothing here, so it need not run in constant time.
 
 use num_bigint::BigUint;
+use pkcs1::{RsaPrivateKey, UintRef};
+use pkcs8::PrivateKeyInfo;
 
 use super::encoding::from_base64;
 use super::signature::{Function, function, string};
@@ -8,7 +10,6 @@ use super::{Call, Outcome, failed, within_limit};
 use crate::types::Type;
 
 const MAX_KEY_BITS: usize = 16_384;
-const INTEGER: u8 = 2;
 
 pub(super) fn all() -> Vec<Function> {
     vec![function(
@@ -49,29 +50,10 @@ fn decrypt(call: &Call<'_>) -> Outcome {
         .ok_or_else(|| failed("The key does not decrypt this."))
 }
 
-/// The tag and content of each DER element in `bytes`.
-fn elements(mut bytes: &[u8]) -> Option<Vec<(u8, &[u8])>> {
-    let mut found = Vec::new();
-    while let [tag, first, rest @ ..] = bytes {
-        let (digits, rest) = rest
-            .split_at_checked(usize::from(first.saturating_sub(0x80)))
-            .filter(|(digits, _)| digits.len() <= 3)?;
-        let length = if digits.is_empty() {
-            usize::from(*first)
-        } else {
-            digits.iter().fold(0, |length, &digit| length << 8 | usize::from(digit))
-        };
-        let content;
-        (content, bytes) = rest.split_at_checked(length)?;
-        found.push((*tag, content));
-    }
-    Some(found)
-}
-
 /// The modulus and private exponent of a PKCS #1 key, or of one wrapped in PKCS #8.
 fn private_key(der: &[u8]) -> Option<(BigUint, BigUint)> {
-    let fields = |der| elements(elements(der)?.first()?.1);
-    let outer = fields(der)?;
-    let key = if outer.get(1)?.0 == INTEGER { outer } else { fields(outer.get(2)?.1)? };
-    Some((BigUint::from_bytes_be(key.get(1)?.1), BigUint::from_bytes_be(key.get(3)?.1)))
+    let unwrapped = PrivateKeyInfo::try_from(der).map_or(der, |wrapper| wrapper.private_key);
+    let key = RsaPrivateKey::try_from(unwrapped).ok()?;
+    let number = |digits: UintRef<'_>| BigUint::from_bytes_be(digits.as_bytes());
+    Some((number(key.modulus), number(key.private_exponent)))
 }
