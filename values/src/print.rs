@@ -15,11 +15,20 @@ impl fmt::Display for Value {
 }
 
 impl Value {
-    /// As it is displayed, unless a part of it was taken out of a secret. For messages.
+    /// As it is displayed, but also without the parts that were taken out of a secret. For messages.
     pub fn quoted_in_message(&self) -> String {
+        self.with_hidden_parts_marked().to_string()
+    }
+
+    fn with_hidden_parts_marked(&self) -> Self {
+        if self.marks().has(Marks::CONFIDENTIAL) {
+            return self.clone().marked(Marks::SENSITIVE);
+        }
         match self.deep_marks().has(Marks::CONFIDENTIAL) {
-            true => "(sensitive value)".to_owned(),
-            false => self.to_string(),
+            true => self.with_elements(
+                self.elements().iter().map(Self::with_hidden_parts_marked).collect(),
+            ),
+            false => self.clone(),
         }
     }
 }

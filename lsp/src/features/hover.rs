@@ -120,7 +120,8 @@ fn value_of<'a>(
 
 /// Text is not sensitive to Terraform before it reaches a sensitive variable, but it is to a user.
 fn as_secret_if_it_sets_one(view: &View<'_, '_>, written: Expr<'_>, value: &Value) -> Value {
-    let is_secret = view.project.secrets().is_in(&written.into());
+    let is_marked = value.deep_marks().has(Marks::CONFIDENTIAL);
+    let is_secret = !is_marked && view.project.secrets().is_in(&written.into());
     value.clone().marked(if is_secret { Marks::SENSITIVE } else { Marks::NONE })
 }
 
