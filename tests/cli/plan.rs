@@ -349,3 +349,17 @@ fn an_object_that_its_provider_may_replace_has_no_certain_stored_values() {
     assert_eq!(outputs("zone = \"west\""), "[null,null]");
     assert_eq!(outputs(""), r#"["i-1",null]"#);
 }
+
+#[test]
+fn only_opentofu_moves_a_module_instance_when_count_is_added() {
+    let state = r#"{"version": 4, "resources": [{"module": "module.a", "mode": "managed", "type": "terraform_data", "name": "x", "instances": [{}]}]}"#;
+    let workspace = Workspace::with(&[
+        ("main.tf", "module \"a\" {\n  source = \"./m\"\n  count  = 1\n}\n"),
+        ("m/main.tf", "resource \"terraform_data\" \"x\" {}\n"),
+        ("state.json", state),
+    ]);
+    let plan =
+        |dialect| workspace.run(&format!("plan --state state.json --dialect {dialect}")).stdout;
+    assert!(plan("tofu").contains("0 to create, 0 to destroy, 1 to move"));
+    assert!(plan("terraform").contains("1 to create, 1 to destroy"));
+}

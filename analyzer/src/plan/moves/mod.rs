@@ -4,8 +4,11 @@ pub(crate) mod apply;
 mod order;
 pub(crate) mod place;
 
+use std::collections::BTreeSet;
+
 use rustc_hash::{FxHashMap, FxHashSet};
 use tfhint_config::language::Address;
+use tfhint_config::language::Dialect;
 use tfhint_config::{Declaration, Module, ModuleId, ObjectPath, Repetition};
 use tfhint_syntax::Expr;
 
@@ -73,7 +76,9 @@ impl<'a> Moves<'a> {
         search.visit(root, &mut Vec::new());
         let mut all = search.found;
         let implied = state.map(|state| implied_moves(project, root, state, &all));
-        all.extend(implied.into_iter().flatten());
+        let of_modules = state.filter(|_| root.dialect() == Dialect::Tofu);
+        let of_modules = of_modules.map(|state| implied_module_moves(project, root, state, &all));
+        all.extend(implied.into_iter().chain(of_modules).flatten());
         Self { order: Order::of(&all), all }
     }
 }
@@ -121,11 +126,7 @@ fn implied_moves<'a>(
     let implied = |address: &'a InstanceAddress| {
         let modules = modules_along(project, root, &address.module);
         let resource = modules.get(address.module.0.len())?.find(address.resource())?;
-        let key = match (resource.repetition(), &address.key) {
-            (Repetition::Count(_), Key::None) => Key::Index(0),
-            (Repetition::Single, Key::Index(0)) => Key::None,
-            _ => return None,
-        };
+        let key = implied_key(resource, &address.key)?;
         let mut ends = named.get(&address.resource()).into_iter().flatten();
         if ends.any(|end| end.is_in(&address.module)) {
             return None;
@@ -135,6 +136,40 @@ fn implied_moves<'a>(
     };
     let firsts = state.addresses().filter(|found| matches!(found.key, Key::None | Key::Index(0)));
     firsts.filter_map(implied).collect()
+}
+
+/// OpenTofu does the same for a module call, if the module instance itself holds a resource.
+fn implied_module_moves<'a>(
+    project: &Project<'a>,
+    root: &Module<'a>,
+    state: &'a State,
+    written: &[Move<'a>],
+) -> Vec<Move<'a>> {
+    let implied = |path: &'a ModulePath| {
+        let ((name, key), above) = path.0.split_last()?;
+        let call =
+            modules_along(project, root, path).get(above.len())?.find(Address::Module(name))?;
+        let key = implied_key(call, key)?;
+        let mut ends = written.iter().flat_map(|found| [&found.from, &found.to]);
+        if ends.any(|end| end.is_in(path)) {
+            return None;
+        }
+        let from = Place::of_module(path);
+        let mut to = from.clone();
+        to.0.last_mut()?.key = Some(key);
+        Some(Move { from, to, depth: 0, block: None })
+    };
+    let paths: BTreeSet<_> = state.addresses().map(|address| &address.module).collect();
+    paths.into_iter().filter_map(implied).collect()
+}
+
+/// The key that an instance gets when `count` has been added to its block, or taken away.
+fn implied_key(declaration: &Declaration<'_>, stored: &Key) -> Option<Key> {
+    match (declaration.repetition(), stored) {
+        (Repetition::Count(_), Key::None) => Some(Key::Index(0)),
+        (Repetition::Single, Key::Index(0)) => Some(Key::None),
+        _ => None,
+    }
 }
 
 /// The modules on the way to an address, from the root, as far as they are configured.

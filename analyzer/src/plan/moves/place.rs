@@ -37,12 +37,18 @@ impl<'a> Place<'a> {
 
     /// The instance with this key of the resource at `address`.
     pub(in crate::plan) fn of(address: &'a InstanceAddress, key: Key) -> Self {
-        let call = |(name, key): &'a (_, Key)| {
-            let name: &std::sync::Arc<str> = name;
-            Step { object: Address::Module(name), key: Some(key.clone()) }
-        };
-        let resource = Step { object: address.resource(), key: Some(key) };
-        Self(address.module.0.iter().map(call).chain([resource]).collect())
+        let mut place = Self::of_module(&address.module);
+        place.0.push(Step { object: address.resource(), key: Some(key) });
+        place
+    }
+
+    pub(in crate::plan) fn of_module(path: &'a ModulePath) -> Self {
+        let calls = path.0.iter();
+        Self(
+            calls
+                .map(|(name, key)| Step { object: Address::Module(name), key: Some(key.clone()) })
+                .collect(),
+        )
     }
 
     /// `None` if it names a module.
