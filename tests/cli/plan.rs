@@ -363,3 +363,19 @@ fn only_opentofu_moves_a_module_instance_when_count_is_added() {
     assert!(plan("tofu").contains("0 to create, 0 to destroy, 1 to move"));
     assert!(plan("terraform").contains("1 to create, 1 to destroy"));
 }
+
+#[test]
+fn opentofu_lets_an_import_repeat_over_its_own_target() {
+    let workspace = Workspace::main(
+        r#"
+resource "terraform_data" "a" { count = 2 }
+import {
+  for_each = { for index, found in terraform_data.a : index => found }
+  to       = terraform_data.a[each.key]
+  id       = "x"
+}
+"#,
+    );
+    let status = |dialect| workspace.run(&format!("plan --dialect {dialect}")).status;
+    assert_eq!((status("tofu"), status("terraform")), (0, 1));
+}

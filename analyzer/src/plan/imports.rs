@@ -13,13 +13,27 @@ impl<'a> PlanWalk<'_, 'a> {
     /// Notes which instances the root module imports. It runs before any is planned.
     pub(super) fn collect_imports(&mut self) {
         for import in self.module.all("import") {
-            let frames = self.in_declaration(0, import, |walk| walk.expand(import));
+            let expand = |walk: &mut Self| walk.expand(import);
+            let frames = (!self.repeats_over_own_target(import))
+                .then(|| self.in_declaration(0, import, expand))
+                .flatten();
             self.planner().has_unknown_import |= frames.is_none();
             for (_, frame) in frames.into_iter().flatten() {
                 let is_known = self.in_frame(frame, |walk| walk.note_import(import)).is_some();
                 self.planner().has_unknown_import |= !is_known;
             }
         }
+    }
+
+    /// Terraform refuses this. OpenTofu takes it, and what it then sees depends on the state.
+    fn repeats_over_own_target(&self, import: &Declaration<'a>) -> bool {
+        let to =
+            import.content.value("to").and_then(ObjectPath::of).filter(|to| to.modules.is_empty());
+        let target = to.and_then(|to| Some(self.module.find(to.resource?.0)?.id));
+        self.module.references_in(import).iter().any(|reference| {
+            let argument = self.module.argument(reference).attribute.name().text();
+            argument == "for_each" && target.is_some() && reference.target == target
+        })
     }
 
     fn note_import(&mut self, import: &Declaration<'a>) -> Option<()> {
