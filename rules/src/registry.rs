@@ -104,7 +104,7 @@ impl Rule {
 
     /// The first paragraph of its page.
     pub fn summary(&self) -> &'static str {
-        self.page.lines().skip(1).find(|line| !line.is_empty()).unwrap_or_default()
+        tfhint_config::names::summary_of(self.page)
     }
 }
 

@@ -5,7 +5,7 @@ use std::process::ExitCode;
 use clap::Args;
 use miette::{Result, miette};
 use serde_json::json;
-use tfhint_config::names::engine_error;
+use tfhint_config::names::engine_error_page;
 use tfhint_rules::{PRESETS, RULES, Rule, Selection, SelectionError};
 
 use crate::output;
@@ -67,10 +67,8 @@ fn presets_of(rule: &Rule) -> Vec<&'static str> {
 
 pub(crate) fn explain(arguments: &ExplainArguments) -> Result<ExitCode> {
     let name = &arguments.rule;
-    let page = match engine_error(name) {
-        Some(meaning) => format!(
-            "# {name}\n\n{meaning}\n\nTerraform refuses this too, so it is always reported.\n"
-        ),
+    let page = match engine_error_page(name) {
+        Some(page) => page.to_owned(),
         None => {
             let rules = Selection::named(name).map_err(selection_failure)?.rules();
             rules.map(|rule| rule.page).collect::<Vec<_>>().join("\n")

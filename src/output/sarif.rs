@@ -6,7 +6,7 @@ use std::io::{self, Write};
 use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, utf8_percent_encode};
 use serde_json::{Value, json};
 use tfhint_analyzer::Secrets;
-use tfhint_config::names::engine_error;
+use tfhint_config::names::{engine_error_page, summary_of};
 use tfhint_config::{Applicability, Fix, Location, Severity};
 use tfhint_rules::Rule;
 use tfhint_syntax::{File, Span, TextEdit};
@@ -57,11 +57,11 @@ fn level(severity: Severity) -> &'static str {
 }
 
 fn rule(name: &str) -> Value {
-    let meaning = || engine_error(name).unwrap_or(name);
-    let (summary, page, severity) = match Rule::find(name) {
-        Some(rule) => (rule.summary(), rule.page, rule.severity),
-        None => (meaning(), meaning(), Severity::Error),
+    let (page, severity) = match Rule::find(name) {
+        Some(rule) => (Some(rule.page), rule.severity),
+        None => (engine_error_page(name), Severity::Error),
     };
+    let (summary, page) = (page.map_or(name, summary_of), page.unwrap_or(name));
     json!({
         "id": name,
         "shortDescription": { "text": summary },

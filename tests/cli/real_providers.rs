@@ -84,3 +84,14 @@ fn each_complaint_of_a_provider_is_at_its_line() {
     assert_eq!(workspace.run("schema list").stdout.lines().count(), 2);
     assert_eq!(workspace.findings("validate"), [""; 0]);
 }
+
+#[test]
+#[ignore = "needs real providers"]
+fn the_examples_on_the_page_of_provider_validation_hold() {
+    let page = tfhint_config::names::engine_error_page("provider-validation").expect("a page");
+    let findings = |heading| {
+        with_mirror(crate::rules::example(page, heading)).findings("validate --run-providers")
+    };
+    assert_eq!(findings("Before"), ["main.tf:2 provider-validation"]);
+    assert_eq!(findings("After"), [""; 0]);
+}

@@ -1,5 +1,6 @@
 //! Every rule's fixture and page.
 
+use tfhint_config::names::{ENGINE_ERRORS, PROVIDER_VALIDATION};
 use tfhint_rules::{RULES, Rule};
 
 use crate::marked::{files, marks};
@@ -65,7 +66,7 @@ fn fixes_remove_the_marked_findings_and_give_the_recorded_text() {
     }
 }
 
-fn example<'a>(page: &'a str, heading: &str) -> &'a str {
+pub(crate) fn example<'a>(page: &'a str, heading: &str) -> &'a str {
     let (_, rest) =
         page.split_once(&format!("## {heading}\n\n```hcl\n")).expect("the page has the example");
     rest.split_once("```").expect("the example ends").0
@@ -87,12 +88,45 @@ fn the_examples_on_each_page_hold() {
     }
 }
 
+/// A line such as `# a.tf is a link to b.tf` makes that link.
+#[cfg(unix)]
+fn with_links(text: &str) -> Workspace {
+    let workspace = workspace(text);
+    let links =
+        text.lines().filter_map(|line| line.strip_prefix("# ")?.split_once(" is a link to "));
+    links.for_each(|(name, target)| workspace.link(name, target));
+    workspace
+}
+
+/// The page of `provider-validation` needs a real provider, and is tested with those.
+#[test]
+#[cfg(unix)]
+fn the_examples_on_the_page_of_each_error_hold() {
+    let mut wrong = Vec::new();
+    for error in ENGINE_ERRORS.iter().filter(|error| error.name != PROVIDER_VALIDATION) {
+        let errors = |heading| {
+            let workspace = with_links(example(error.page, heading));
+            let state =
+                if workspace.path("state.json").exists() { "--state state.json" } else { "" };
+            let report = workspace.json(&format!("lint --deep {state}"));
+            let all = report["diagnostics"].as_array().into_iter().flatten();
+            let errors = all.filter(|found| found["severity"] == "error");
+            errors.map(|found| found["rule"].to_string().replace('"', "")).collect::<Vec<_>>()
+        };
+        let (before, after) = (errors("Before"), errors("After"));
+        if before != [error.name] || !after.is_empty() {
+            wrong.push(format!("{}: {before:?} before, {after:?} after", error.name));
+        }
+    }
+    assert!(wrong.is_empty(), "{}", wrong.join("\n"));
+}
+
 #[test]
 fn every_page_belongs_to_a_rule_that_explain_and_rules_show() {
     let workspace = Workspace::main("");
     let listing = workspace.run("rules").stdout;
     let pages = std::fs::read_dir(repository("rule-docs")).expect("the pages are there");
-    assert_eq!(pages.count(), RULES.len());
+    assert_eq!(pages.count(), RULES.len() + ENGINE_ERRORS.len());
     assert!(RULES.is_sorted_by_key(|rule| rule.name));
     for rule in RULES {
         assert!(
@@ -107,7 +141,9 @@ fn every_page_belongs_to_a_rule_that_explain_and_rules_show() {
                 .starts_with(&format!("# {}\n", rule.name))
         );
     }
-    assert!(workspace.run("explain cycle").stdout.contains("always reported"));
+    for error in ENGINE_ERRORS {
+        assert_eq!(workspace.run(&format!("explain {}", error.name)).stdout, error.page);
+    }
 }
 
 #[test]

@@ -5,7 +5,7 @@ use std::collections::HashMap;
 use std::fs;
 use std::path::PathBuf;
 
-use tfhint_config::names::engine_error;
+use tfhint_config::names::engine_error_page;
 use tfhint_providers::Cache;
 use tfhint_rules::Rule;
 use tower_lsp_server::ls_types::Uri;
@@ -30,18 +30,13 @@ impl RulePages {
     fn write(&self, rule: &str) -> Option<Uri> {
         let (folder, page) = (self.folder.as_ref()?, page(rule)?);
         let path = folder.join(format!("{rule}.md"));
-        if fs::read_to_string(&path).ok().as_ref() != Some(&page) {
+        if fs::read_to_string(&path).ok().as_deref() != Some(page) {
             fs::create_dir_all(folder).and_then(|()| fs::write(&path, page)).ok()?;
         }
         Uri::from_file_path(path)
     }
 }
 
-fn page(rule: &str) -> Option<String> {
-    Rule::find(rule).map(|rule| rule.page.to_owned()).or_else(|| {
-        let meaning = engine_error(rule)?;
-        Some(format!(
-            "# {rule}\n\n{meaning}\n\nTerraform refuses this, so it cannot be switched off.\n"
-        ))
-    })
+fn page(rule: &str) -> Option<&'static str> {
+    Rule::find(rule).map(|rule| rule.page).or_else(|| engine_error_page(rule))
 }
