@@ -1,6 +1,6 @@
 //! Every rule's fixture and page.
 
-use tfhint_config::names::{ENGINE_ERRORS, PROVIDER_VALIDATION};
+use tfhint_config::names::{ENGINE_ERRORS, PROVIDER_VALIDATION, UNKNOWN_NAME, engine_error_page};
 use tfhint_rules::{RULES, Rule};
 
 use crate::marked::{files, marks};
@@ -103,7 +103,10 @@ fn with_links(text: &str) -> Workspace {
 #[cfg(unix)]
 fn the_examples_on_the_page_of_each_error_hold() {
     let mut wrong = Vec::new();
-    for error in ENGINE_ERRORS.iter().filter(|error| error.name != PROVIDER_VALIDATION) {
+    for error in ENGINE_ERRORS
+        .iter()
+        .filter(|error| ![PROVIDER_VALIDATION, UNKNOWN_NAME].contains(&error.name))
+    {
         let errors = |heading| {
             let workspace = with_links(example(error.page, heading));
             let state =
@@ -119,6 +122,14 @@ fn the_examples_on_the_page_of_each_error_hold() {
         }
     }
     assert!(wrong.is_empty(), "{}", wrong.join("\n"));
+}
+
+#[test]
+fn the_examples_for_the_console_hold() {
+    let page = engine_error_page(UNKNOWN_NAME).expect("a page");
+    let answer = |heading| Workspace::main("").run_with_input("console", example(page, heading));
+    assert!(answer("Before").stderr.starts_with("error[unknown-name]"));
+    assert_eq!(answer("After").stdout, "\"WEB\"\n");
 }
 
 #[test]

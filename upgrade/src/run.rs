@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, BTreeSet, HashMap};
 use std::path::{Path, PathBuf};
 
 use petgraph::unionfind::UnionFind;
-use tfhint_analyzer::{Options, Project, Report};
+use tfhint_analyzer::{Project, Report};
 use tfhint_config::{
     Applicability, Diagnostic, Failures, Location, Module, Overlay, ReadFailure, Severity, Sources,
 };

@@ -5,23 +5,23 @@ macro_rules! view {
     ($(#[$doc:meta])* $name:ident, $kinds:pat) => {
         $(#[$doc])*
         #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-        pub struct $name<'a>(pub(crate) $crate::Node<'a>);
+        pub struct $name<'a>(pub(crate) $crate::node::Node<'a>);
 
         impl<'a> $name<'a> {
-            pub fn cast(node: $crate::Node<'a>) -> Option<Self> {
+            pub fn cast(node: $crate::node::Node<'a>) -> Option<Self> {
                 matches!(node.kind(), $kinds).then_some(Self(node))
             }
         }
 
         impl<'a> std::ops::Deref for $name<'a> {
-            type Target = $crate::Node<'a>;
+            type Target = $crate::node::Node<'a>;
 
             fn deref(&self) -> &Self::Target {
                 &self.0
             }
         }
 
-        impl<'a> From<$name<'a>> for $crate::Node<'a> {
+        impl<'a> From<$name<'a>> for $crate::node::Node<'a> {
             fn from(view: $name<'a>) -> Self {
                 view.0
             }
