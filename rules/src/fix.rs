@@ -21,7 +21,8 @@ pub struct Change {
     /// The file as it was read.
     pub original: Arc<File>,
     pub content: Vec<u8>,
-    /// How many findings were fixed.
+    /// How many findings of the original were fixed. One edit may fix several, and one that an edit
+    /// brings to light is fixed too but not counted.
     pub fixes: usize,
 }
 
@@ -53,6 +54,11 @@ pub fn fix_where(
     let mut changes: BTreeMap<Arc<Path>, Change> = BTreeMap::new();
     let mut frozen = HashSet::new();
     let mut report = lint(sources, options, settings);
+    let count = |sources: &Sources<'_>, report: &Report| -> HashMap<_, _> {
+        let files = usable_fixes(sources, report, up_to).into_iter();
+        files.map(|(path, (_, fixes))| (path, fixes.len())).collect()
+    };
+    let at_first = count(sources, &report);
     for _ in 0..MAX_ROUNDS {
         let mut round = one_round(sources, &report, up_to);
         round.retain(|path, _| may_change(path) && !frozen.contains(path));
@@ -86,8 +92,13 @@ pub fn fix_where(
                 fixes: 0,
                 original: change.original,
             });
-            (total.content, total.fixes) = (change.content, total.fixes + change.fixes);
+            total.content = change.content;
         }
+    }
+    let left = count(sources, &report);
+    for (path, change) in &mut changes {
+        let [at_first, left] = [&at_first, &left].map(|counts| counts.get(path).unwrap_or(&0));
+        change.fixes = at_first.saturating_sub(*left);
     }
     Fixed { report, changes }
 }
@@ -108,11 +119,26 @@ fn is_refused(found: &Diagnostic) -> bool {
     found.severity == Severity::Error && Rule::find(found.rule).is_none_or(Rule::is_from_engine)
 }
 
+/// How many findings a run with `up_to` would fix.
+pub fn count_fixable(sources: &Sources<'_>, report: &Report, up_to: Applicability) -> usize {
+    usable_fixes(sources, report, up_to).values().map(|(_, fixes)| fixes.len()).sum()
+}
+
 fn one_round(
     sources: &Sources<'_>,
     report: &Report,
     up_to: Applicability,
 ) -> BTreeMap<Arc<Path>, Change> {
+    let files = usable_fixes(sources, report, up_to).into_par_iter();
+    files.filter_map(|(path, (file, fixes))| Some((path, apply(file, fixes)?))).collect()
+}
+
+/// For each file that may be changed, by its real path, the fixes that hold for it.
+fn usable_fixes<'r>(
+    sources: &'r Sources<'_>,
+    report: &'r Report,
+    up_to: Applicability,
+) -> HashMap<Arc<Path>, (&'r Arc<File>, Vec<&'r Fix>)> {
     let is_allowed =
         |fix: &&Fix| fix.applicability == Applicability::Safe || up_to == Applicability::Unsafe;
     let by_file =
@@ -132,16 +158,16 @@ fn one_round(
             names.entry(&source.real_path).or_default().push(&source.file);
         }
     }
-    let change = |(real_path, files): (&Arc<Path>, Vec<&Arc<File>>)| {
+    let usable = |(real_path, files): (&Arc<Path>, Vec<&'r Arc<File>>)| {
         // A file that is linked into several modules gets only the fixes that hold in all of them.
         let mut fixes = proposed.get(&**files[0].path())?.clone();
         for other in &files[1..] {
             let also = proposed.get(&**other.path())?;
             fixes.retain(|fix| also.contains(fix));
         }
-        Some((real_path.clone(), apply(files[0], fixes)?))
+        files[0].errors().is_empty().then(|| (real_path.clone(), (files[0], fixes)))
     };
-    names.into_par_iter().filter_map(change).collect()
+    names.into_iter().filter_map(usable).collect()
 }
 
 fn extent(fix: &Fix) -> Span {
@@ -153,9 +179,6 @@ fn extent(fix: &Fix) -> Span {
 }
 
 fn apply(file: &Arc<File>, mut fixes: Vec<&Fix>) -> Option<Change> {
-    if !file.errors().is_empty() {
-        return None;
-    }
     // A fix was worked out for the text around it, so of two that overlap one waits a round.
     fixes.sort_by_cached_key(|fix| {
         (extent(fix).start, fix.applicability != Applicability::Safe, Reverse(extent(fix).end))
@@ -180,5 +203,5 @@ fn apply(file: &Arc<File>, mut fixes: Vec<&Fix>) -> Option<Change> {
     let was_formatted = lay_out(file).is_some_and(|formatted| formatted == file.bytes());
     let content =
         was_formatted.then(|| lay_out(&fixed)).flatten().unwrap_or_else(|| fixed.bytes().to_vec());
-    Some(Change { original: file.clone(), content, fixes: fixes.len() })
+    Some(Change { original: file.clone(), content, fixes: 0 })
 }

@@ -19,7 +19,7 @@ mod suppression;
 mod type_inference;
 
 pub use edits::add_argument;
-pub use fix::{Change, Fixed, fix, fix_where};
+pub use fix::{Change, Fixed, count_fixable, fix, fix_where};
 pub use lint::lint;
 pub use registry::{RULES, Rule};
 pub use selection::presets::{PRESETS, Preset};

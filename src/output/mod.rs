@@ -57,6 +57,8 @@ pub(crate) struct Presentation {
     pub(crate) has_statistics: bool,
     /// How many findings this run fixed.
     pub(crate) fixed: usize,
+    /// How many findings `lint --fix` would fix, without and with `--unsafe-fixes`. Only `lint` knows.
+    pub(crate) fixable: Option<[usize; 2]>,
     /// How many findings the baseline took out.
     pub(crate) known: usize,
 }

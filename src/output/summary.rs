@@ -1,7 +1,7 @@
 //! The lines that end a run.
 
 use tfhint_analyzer::Report;
-use tfhint_config::{Applicability, Severity, Unchecked};
+use tfhint_config::{Severity, Unchecked};
 
 use super::Presentation;
 
@@ -13,7 +13,7 @@ pub(crate) fn counted(count: usize, noun: &str) -> String {
 
 pub(super) fn lines(
     report: &Report,
-    &Presentation { fixed, known, .. }: &Presentation,
+    &Presentation { fixed, fixable, known, .. }: &Presentation,
 ) -> Vec<String> {
     if report.files == 0 && report.diagnostics.is_empty() {
         return vec!["No Terraform files found.".to_owned()];
@@ -37,21 +37,20 @@ pub(super) fn lines(
     if known > 0 {
         lines.push(format!("Not shown: {} in the baseline.", counted(known, "finding")));
     }
-    let fixable = |wanted| {
-        report
-            .diagnostics
-            .iter()
-            .filter(|found| found.fix.as_ref().is_some_and(|fix| fix.applicability == wanted))
-            .count()
-    };
-    match (fixable(Applicability::Safe), fixable(Applicability::Unsafe)) {
-        (0, 0) => {}
-        (safe, 0) => lines.push(format!("`tfhint lint --fix` fixes {safe}.")),
-        (0, others) => lines.push(format!("`tfhint lint --fix --unsafe-fixes` fixes {others}.")),
-        (safe, others) => lines.push(format!(
-            "`tfhint lint --fix` fixes {safe}, and with `--unsafe-fixes` {others} more."
+    let has_fix = || report.diagnostics.iter().any(|found| found.fix.is_some());
+    lines.extend(match fixable.map(|[safe, all]| (safe, all - safe)) {
+        None => has_fix().then(|| "`tfhint lint` has fixes for some of these.".to_owned()),
+        Some((0, 0)) => None,
+        Some((safe, 0)) => Some(format!("`tfhint lint --fix` fixes {}.", counted(safe, "finding"))),
+        Some((0, others)) => Some(format!(
+            "`tfhint lint --fix --unsafe-fixes` fixes {}.",
+            counted(others, "finding")
         )),
-    }
+        Some((safe, others)) => Some(format!(
+            "`tfhint lint --fix` fixes {}, and with `--unsafe-fixes` {others} more.",
+            counted(safe, "finding")
+        )),
+    });
     lines
 }
 

@@ -323,3 +323,27 @@ fn a_declaration_stays_while_a_failed_interpolation_spells_it() {
     assert_eq!(workspace.findings("lint --fix --unsafe-fixes"), ["main.tf:1 unused-declaration"]);
     assert_eq!(workspace.read("main.tf"), text);
 }
+
+#[test]
+fn the_count_of_fixes_promised_is_the_count_made() {
+    let workspace = Workspace::with(&[
+        // These fixes overlap, and take several rounds.
+        (
+            "a/main.tf",
+            "variable \"m\" { type = map(string) }\noutput \"o\" { value = \"${\"${lookup(var.m, \"k\")}\"}\" }\n",
+        ),
+        (
+            "b/main.tf",
+            "variable \"l\" { type = list(string) }\noutput \"o\" { value = \"${var.l.0}\" }\n",
+        ),
+        // A file with a syntax error gets no fix.
+        ("c/main.tf", "output \"o\" { value = \"${path.module}\" }\noutput \"p\" { value = }\n"),
+    ]);
+    let number_after = |text: &str, words: &str| {
+        let (_, rest) = text.split_once(words).unwrap_or_else(|| panic!("{text}"));
+        rest.split(' ').next().map(str::to_owned)
+    };
+    let promised = number_after(&workspace.run("lint").stdout, "--fix` fixes ");
+    assert_eq!(number_after(&workspace.run("lint --diff").stderr, "Would fix "), promised);
+    assert_eq!(number_after(&workspace.run("lint --fix").stdout, "Fixed "), promised);
+}

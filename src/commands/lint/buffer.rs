@@ -61,7 +61,11 @@ impl Run<'_> {
             output::print_report(
                 &sources,
                 &fixed.report,
-                &Presentation { known, ..self.presentation() },
+                &Presentation {
+                    known,
+                    fixable: self.fixable(&sources, &fixed.report),
+                    ..self.presentation()
+                },
             )?;
         }
         Ok(output::status(&fixed.report, arguments.fail_on.is_met(&fixed.report)))

@@ -166,6 +166,8 @@ impl Run<'_> {
         } else {
             (tfhint_upgrade::lint(&sources, &options, settings), 0, true)
         };
+        // Counted first, because `--fix` also fixes what the baseline hides.
+        let fixable = self.fixable(&sources, &report);
         let known = match &arguments.write_baseline {
             Some(path) if report.failures.is_empty() => {
                 Baseline::write(path, &sources, &report)?.leave_out(&sources, &mut report)
@@ -175,7 +177,7 @@ impl Run<'_> {
         output::print_report(
             &sources,
             &report,
-            &Presentation { fixed, known, ..self.presentation() },
+            &Presentation { fixed, fixable, known, ..self.presentation() },
         )?;
         let status = if is_written {
             output::status(&report, arguments.fail_on.is_met(&report))
@@ -184,6 +186,13 @@ impl Run<'_> {
         };
         crate::exit::leave_to_exit((sources, report));
         Ok(status)
+    }
+
+    /// `None` for the formats that have no summary.
+    fn fixable(&self, sources: &Sources<'_>, report: &Report) -> Option<[usize; 2]> {
+        let count = |up_to| tfhint_rules::count_fixable(sources, report, up_to);
+        let levels = [Applicability::Safe, Applicability::Unsafe];
+        (self.arguments.format == Format::Text).then(|| levels.map(count))
     }
 
     /// Returns how many findings the baseline has.
