@@ -62,16 +62,27 @@ fn port(declaration: &Declaration<'_>, findings: &mut Findings) -> Port {
             .unwrap_or_else(|| constant(at, findings));
         if value.is_null() && !is_nullable {
             findings
-                .error(TYPE_MISMATCH, at, "The default is null, but the variable is not nullable")
-                .detail("Remove the default to make the variable required.");
+                .error(
+                    TYPE_MISMATCH,
+                    at,
+                    format!(
+                        "The default of `{}` is null, but it sets `nullable = false`",
+                        declaration.describe()
+                    ),
+                )
+                .detail(
+                    "Remove `default` to make the variable required, or remove `nullable = false`.",
+                );
         }
         constraint.convert(&value.marked(marks)).unwrap_or_else(|error| {
             let finding = findings.conversion_error(
                 at,
                 &error,
-                "The default does not fit the variable's type",
+                format!("The default of `{}` does not fit its type", declaration.describe()),
             );
-            written.zip(finding).map(|(written, finding)| finding.related(written, "the type"));
+            written
+                .zip(finding)
+                .map(|(written, finding)| finding.related(written, "the type is declared here"));
             Value::DYNAMIC
         })
     });
@@ -93,7 +104,7 @@ fn default_before_last_type(variable: &Declaration<'_>, findings: &mut Findings)
                 findings.conversion_error(
                     *at,
                     &error,
-                    "The default does not fit the variable's type",
+                    format!("The default of `{}` does not fit its type", variable.describe()),
                 );
                 Value::DYNAMIC
             });

@@ -46,7 +46,9 @@ impl FromStr for Host {
                 return Err(invalid("write it in Unicode rather than in Punycode"));
             }
             if !is_label(label) || label.get(2..4) == Some("--") {
-                return Err(invalid("between its dots go letters, digits and inner dashes"));
+                return Err(invalid(
+                    "each part between dots may contain only letters, digits and inner dashes",
+                ));
             }
         }
         Ok(Self(if port == 443 { name } else { format!("{name}:{port}") }.into()))

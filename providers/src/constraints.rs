@@ -124,7 +124,9 @@ impl Constraint {
             return Err(VersionError(explain(text)));
         };
         if is_for_provider && let Some(rule) = broken_provider_rule(operand, numbers_written) {
-            return Err(VersionError(format!("`{text}` cannot constrain a provider: {rule}")));
+            return Err(VersionError(format!(
+                "`{text}` is not a valid provider version constraint: {rule}"
+            )));
         }
         Ok(Self { text: text.into(), operator, version, numbers_written, is_for_provider })
     }
@@ -188,7 +190,7 @@ fn explain(text: &str) -> String {
         () if text.starts_with("=>") => "write `>=`",
         () if text.starts_with("=<") => "write `<=`",
         () if text.starts_with("==") => "write `=`",
-        () if text.contains("||") => "there is no way to give alternatives",
+        () if text.contains("||") => "alternatives with `||` are not supported",
         () if text.contains(['^', '*']) || text.ends_with(".x") => {
             "to allow any 1.x write `~> 1.0`"
         }

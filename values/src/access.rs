@@ -12,7 +12,9 @@ impl Value {
         let refuse = |message: String| Err(Error::new(ErrorKind::UnknownAttribute, message));
         let holder = || self.ty().with_article();
         match self.ty().kind() {
-            _ if self.is_null() => refuse(format!("This value is null, so it has no `{name}`.")),
+            _ if self.is_null() => {
+                refuse(format!("This value is null, so it has no attribute `{name}`."))
+            }
             TypeKind::Dynamic => Ok(Self::DYNAMIC.marked(self.marks())),
             TypeKind::Object(_) | TypeKind::Map(_) => {
                 let name = normalized(name);
@@ -48,8 +50,8 @@ impl Value {
             TypeKind::Map(_) | TypeKind::Object(_) => Type::STRING,
             TypeKind::Set(_) => {
                 return refuse(
-                    "The members of a set have no index. Use `for` to visit them, `one` for the \
-                     only member, or `tolist` to number them.",
+                    "The elements of a set have no index. Use a `for` expression, `one(…)` \
+                     for the only element, or `tolist(…)` to index them.",
                 );
             }
             _ => {
@@ -113,7 +115,8 @@ impl Value {
                     format!("This {keyword} has no element at that index.")
                 }
                 Some(number) if number.is_negative() => {
-                    "An index cannot be negative. `element` counts from the end.".into()
+                    "An index cannot be negative. To count from the end, write `element(list, -1)`."
+                        .into()
                 }
                 Some(number) if !number.is_integer() => "An index must be a whole number.".into(),
                 _ if length == 0 => format!("This {keyword} is empty."),

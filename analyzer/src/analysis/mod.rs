@@ -138,7 +138,8 @@ impl<'a> Project<'a> {
                     "This module is written for Terraform 0.11 or older",
                 )
                 .detail(
-                    "Its syntax means something else today. Run `tfhint upgrade` to rewrite it.",
+                    "Current Terraform reads that syntax differently. Run `tfhint upgrade` \
+                     to rewrite it.",
                 );
             return findings.0;
         }
@@ -146,8 +147,8 @@ impl<'a> Project<'a> {
         for failure in &module.folder.failures {
             let at = Location { path: failure.path.as_path().into(), span: Span::default() };
             let found = findings
-                .error(UNREADABLE_FILE, at, "This cannot be read")
-                .detail(format!("The system says: {}.", failure.error));
+                .error(UNREADABLE_FILE, at, "This path cannot be read")
+                .detail(format!("The operating system reports: {}.", failure.error));
             // Terraform opens other variables files only when it is told to.
             if FileKind::of_path(&failure.path) == Some(FileKind::Variables)
                 && !(is_automatic(&failure.path) && self.callers(module).next().is_none())

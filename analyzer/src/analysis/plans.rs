@@ -52,7 +52,8 @@ impl<'a> Project<'a> {
             // A condition that the defaults fail is the author's way to ask callers for a value.
             let is_intended = found.rule == FAILED_CONDITION && !self.is_root(root);
             (found.severity, found.rule) = (Severity::Warning, FAILS_AT_PLAN);
-            found.detail += " This holds for the module run by itself, with its defaults.";
+            found.detail += " Terraform reports this when the folder is run as a root module with \
+                its default values.";
             !is_intended
         });
         plan

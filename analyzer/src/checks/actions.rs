@@ -69,7 +69,7 @@ fn events<'a>(
             Some(word) => seen.push(word),
             None => {
                 findings
-                    .error(INVALID_ARGUMENT, event, "This is not an event")
+                    .error(INVALID_ARGUMENT, event, "Unknown event in `events`")
                     .detail(format!("Write one of `{}`, without quotes.", known.join("`, `")))
                     .severity = project.severity_of_unknown(module);
             }
@@ -161,6 +161,10 @@ fn action_instance<'a>(module: &Module<'a>, entry: Expr<'a>, findings: &mut Find
     let key = path.0.get(3).filter(|key| key.name().is_none());
     let Some(advice) = key_advice(&module[action], key.copied()) else { return };
     findings
-        .error(INVALID_REFERENCE, entry, format!("This is not an instance of `{name}`"))
+        .error(
+            INVALID_REFERENCE,
+            entry,
+            format!("This entry of `actions` does not name an instance of `{name}`"),
+        )
         .detail(advice);
 }

@@ -44,7 +44,7 @@ pub(super) fn target<'a>(
     let target = ObjectPath::of(value).filter(|target| may_compute || target.is_constant());
     if target.is_none() {
         findings
-            .error(INVALID_ARGUMENT, value, "This is not the address of a resource or module")
+            .error(INVALID_ARGUMENT, value, format!("`{name}` must be the address of a resource or module"))
             .detail("Write it without quotes or attributes, such as `aws_vpc.main`, `aws_subnet.a[0]` or `module.network`.");
     }
     Some((target?, value))
@@ -89,7 +89,7 @@ impl<'a> Check<'_, 'a> {
             );
         } else if from == to {
             self.findings
-                .warning(FAILS_AT_PLAN, to_at, "This moves an object to where it already is")
+                .warning(FAILS_AT_PLAN, to_at, "`from` and `to` are the same address")
                 .detail("Correct one of the addresses, or remove the block.");
         } else if let Lookup::Found(still) = from.find(self.project, self.module)
             && !from.has_key()
@@ -99,15 +99,23 @@ impl<'a> Check<'_, 'a> {
             && from.modules.len() + usize::from(from.resource.is_some()) == 1
         {
             self.findings
-                .warning(FAILS_AT_PLAN, from_at, "The object is moved away, but is still declared")
+                .warning(
+                    FAILS_AT_PLAN,
+                    from_at,
+                    format!("`{}` is moved away, but is still declared", still.describe()),
+                )
                 .detail("Remove or rename the old block.")
                 .related(still.location(), "declared here");
         }
         let (other, other_at) = self.moves.entry(from).or_insert((to.clone(), to_at));
         if *other != to {
             self.findings
-                .warning(FAILS_AT_PLAN, to_at, "One object is moved to two places")
-                .related(*other_at, "the other place");
+                .warning(
+                    FAILS_AT_PLAN,
+                    to_at,
+                    "Two `moved` blocks have the same `from` but a different `to`",
+                )
+                .related(*other_at, "the other destination");
         }
     }
 
@@ -139,8 +147,8 @@ impl<'a> Check<'_, 'a> {
         }
         if from.has_key() {
             self.findings
-                .error(INVALID_ARGUMENT, at, "`removed` applies to all instances")
-                .detail("Remove the instance key.");
+                .error(INVALID_ARGUMENT, at, "The `from` of a `removed` block cannot have an instance key")
+                .detail("A `removed` block applies to all instances. Remove the key in square brackets.");
         } else if from.resource.is_some_and(|(address, _)| address.mode() != Some(Mode::Managed)) {
             self.findings
                 .error(INVALID_ARGUMENT, at, "Only managed resources and modules can be removed")
@@ -150,9 +158,9 @@ impl<'a> Check<'_, 'a> {
                 .warning(
                     FAILS_AT_PLAN,
                     at,
-                    "The object is marked as removed, but is still declared",
+                    format!("`{}` is marked as removed, but is still declared", still.describe()),
                 )
-                .detail("Delete its block, or this one.")
+                .detail("Delete either its declaration or the `removed` block.")
                 .related(still.location(), "declared here");
         }
     }

@@ -59,11 +59,15 @@ pub(super) fn check<'a>(
 /// Reports a reference or a function call.
 pub(crate) fn check_constant(name: &str, value: Expr<'_>, findings: &mut Findings) {
     let Some(part) = tfhint_config::language::first_non_constant(value) else { return };
-    let what = if part.as_call().is_some() { "call a function" } else { "refer to anything" };
+    let what = if part.as_call().is_some() { "call a function" } else { "contain a reference" };
     let advice = match (name, part.as_variable()) {
         (_, Some(word)) if part.postfix().is_none() => format!("For text, write \"{word}\"."),
-        ("default", _) => "It is read before anything is evaluated. Default to `null`, and compute the value in `locals`.".to_owned(),
-        _ => "It is read before anything is evaluated, so write the value out.".to_owned(),
+        ("default", _) => "Terraform reads a default before it evaluates anything. Write `default \
+            = null`, and compute the value in `locals`."
+            .to_owned(),
+        _ => "Terraform reads this argument before it evaluates anything, so write a \
+            literal value."
+            .to_owned(),
     };
     findings.error(INVALID_ARGUMENT, part, format!("`{name}` cannot {what}")).detail(advice);
 }
@@ -140,7 +144,9 @@ fn trigger<'a>(module: &Module<'a>, entry: Expr<'a>, findings: &mut Findings) {
     if resources != 1 || !subjects(module, entry).all(is_allowed) {
         findings
             .error(INVALID_REFERENCE, entry, "Each entry of `replace_triggered_by` must name one resource, or an attribute of one")
-            .detail("Index it with `count.index` or `each.key`. To react to another value, give it to a `terraform_data` resource and name that.");
+            .detail("Only `count.index` and `each.key` can be used as an index. To react to \
+                another value, make it the `input` of a `terraform_data` resource and \
+                list that resource.");
     }
 }
 
@@ -174,7 +180,7 @@ fn provider(value: Expr<'_>, takes_key: bool, findings: &mut Findings) {
     let has_key = StaticPath::of_maybe_quoted(value).is_some_and(|path| path.0.len() > 2);
     if provider_name(value).is_none() || has_key && !takes_key {
         findings
-            .error(INVALID_REFERENCE, value, "This is not the name of a provider configuration")
+            .error(INVALID_REFERENCE, value, "Invalid reference to a provider configuration")
             .detail("Write the provider's name and, if it has one, the alias: `aws` or `aws.west`. It cannot be computed.");
     } else if let Some(provider) = provider_name(value) {
         check_local_name(provider.name, value, findings);

@@ -46,7 +46,7 @@ pub(super) fn check<'a>(
             findings.error(
                 INVALID_BLOCK,
                 declaration.block,
-                "A check needs at least one `assert` block",
+                "A `check` block needs at least one `assert` block",
             );
         }
         _ => {}
@@ -114,7 +114,7 @@ fn nested<'a>(declaration: &Declaration<'a>, block: Block<'a>, findings: &mut Fi
         | ("resource", "dynamic", "provisioner") => {
             findings
                 .error(UNKNOWN_BLOCK, block, format!("`{label}` blocks cannot be dynamic"))
-                .detail("Terraform reads them before it evaluates anything.");
+                .detail("Terraform reads these blocks before it evaluates anything. Write each one out.");
         }
         _ => {}
     }
@@ -148,11 +148,18 @@ fn condition<'a>(
                     condition,
                     format!("This condition does not refer to `{own}`"),
                 )
-                .detail("A validation must test its own variable.");
+                .detail(
+                    "The `condition` of a `validation` block must test the variable that it \
+                     belongs to.",
+                );
         }
     } else if references.next().is_none() {
         findings
-            .error(INVALID_ARGUMENT, condition, "This condition refers to nothing")
+            .error(
+                INVALID_ARGUMENT,
+                condition,
+                "This condition does not refer to any variable, resource or other object",
+            )
             .detail("Its result could never change, so Terraform refuses it.");
     }
 }
@@ -207,7 +214,10 @@ fn root_output(module: &Module<'_>, declaration: &Declaration<'_>, findings: &mu
                 deprecated.name(),
                 "An output of a root module cannot be deprecated",
             )
-            .detail("There is no caller to warn.");
+            .detail(
+                "`deprecated` warns the callers of a module, and a root module has \
+                 none. Remove it.",
+            );
     }
 }
 
@@ -248,7 +258,7 @@ fn provider(
         && !name.alias.is_some_and(is_identifier)
     {
         findings.error(INVALID_ARGUMENT, alias, "An alias must be a valid name").detail(
-            "It starts with a letter or `_`, and goes on with letters, digits, `_` and `-`.",
+            "A name starts with a letter or `_`, followed by letters, digits, `_` and `-`.",
         );
     }
 }

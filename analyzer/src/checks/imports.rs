@@ -52,13 +52,16 @@ pub(super) fn check<'a>(project: &Project<'a>, module: &Module<'a>, findings: &m
                     own.expr,
                     "An import cannot refer to the resource that it imports",
                 )
-                .detail("The import comes first. Use the values that the resource is made from.");
+                .detail(
+                    "Terraform evaluates the `import` block before the resource. Refer to \
+                     the values that the resource's arguments use instead.",
+                );
         }
         if to.is_constant()
             && let Some(first) = imported.insert(to.clone(), at)
         {
             findings
-                .error(INVALID_ARGUMENT, at, "This instance is imported twice")
+                .error(INVALID_ARGUMENT, at, "Two `import` blocks have the same `to`")
                 .related(first, "first imported here");
         }
         // With `for_each`, Terraform looks at the target only if there is an element.
@@ -90,7 +93,10 @@ fn provider<'a>(
                 written.name(),
                 "An import into a module cannot set `provider`",
             )
-            .detail("Remove it. The `providers` argument of the module call decides.");
+            .detail(
+                "Remove `provider`. The `providers` argument of the module call selects \
+                 the provider.",
+            );
     } else if let Some(resource) = resource.filter(differs) {
         findings
             .error(INVALID_PROVIDER, written.name(), format!("`{address}` does not set this `provider`"))
@@ -136,7 +142,7 @@ fn check_key<'a>(
             .error(
                 INVALID_ARGUMENT,
                 at,
-                format!("This is not an instance of `{}`", resource.describe()),
+                format!("`to` does not name an instance of `{}`", resource.describe()),
             )
             .detail(advice)
             .related(resource.location(), "declared here");

@@ -72,7 +72,8 @@ pub(crate) fn suspects<'a>(
 /// Turns an error that `terraform validate` does not see into a warning.
 pub(crate) fn postponed(error: Diagnostic) -> Diagnostic {
     let detail = format!(
-        "{} `terraform validate` lets this through; it fails when it is evaluated.",
+        "{} `terraform validate` does not report this, but Terraform fails when \
+         it evaluates it.",
         error.detail
     );
     // A finding with a fix keeps the name by which the fix is selected.

@@ -22,12 +22,20 @@ pub(super) fn check<'a>(
         Callee::Module(child) => inputs(call, project.module(child), findings),
         Callee::Missing => {
             findings
-                .error(INVALID_MODULE_SOURCE, source, "There is no such folder")
+                .error(
+                    INVALID_MODULE_SOURCE,
+                    source,
+                    format!("The source folder of `{}` does not exist", call.describe()),
+                )
                 .detail("A local source is relative to the folder of this file.");
         }
         Callee::Recursive => {
             findings
-                .error(CYCLE, source, "This call leads back to the calling module")
+                .error(
+                    CYCLE,
+                    source,
+                    format!("`{}` leads back to the module that calls it", call.describe()),
+                )
                 .detail("A module cannot call itself, directly or through others.");
         }
         Callee::TooDeep => {
@@ -101,7 +109,10 @@ fn inputs<'a>(call: &Declaration<'a>, child: &Module<'a>, findings: &mut Finding
                     name,
                     format!("The called module has no variable `{}`", name.text()),
                 )
-                .detail("Each argument of a call sets a `variable` of the module.")
+                .detail(
+                    "Each argument of a `module` block must match a `variable` block in the \
+                     called module.",
+                )
                 .suggest(meant);
             if !call.overrides.is_empty() {
                 ignored_by_override(finding);

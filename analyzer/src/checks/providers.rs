@@ -95,8 +95,15 @@ fn conflicting_configurations<'a>(
     for (theirs, ours, key) in passed(call) {
         if let Some(own) = child.configured_provider(theirs) {
             findings
-                .error(INVALID_PROVIDER, key, format!("The called module configures `{theirs}` itself"))
-                .detail("Its own configuration cannot be replaced. Remove this entry, or that provider block.")
+                .error(
+                    INVALID_PROVIDER,
+                    key,
+                    format!("The called module configures `{theirs}` itself"),
+                )
+                .detail(
+                    "A caller cannot replace a module's own provider configuration. Remove \
+                     this entry of `providers`, or the module's `provider` block.",
+                )
                 .related(own.location(), "configured here");
         }
         let declared = child.requirements().into_iter().find(|entry| entry.name() == theirs.name);
@@ -141,7 +148,10 @@ fn repeated_configuration(
                     argument.name().text()
                 ),
             )
-            .detail("Move the provider block to the root module, and pass it in.")
+            .detail(
+                "Move the `provider` block to the root module, and pass it to the \
+                 module with `providers`.",
+            )
             .related(configuration.clone(), "configured here");
     }
 }

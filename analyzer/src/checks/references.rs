@@ -107,7 +107,7 @@ impl<'a> Check<'_, 'a> {
             Subject::Named(Address::Resource { mode: Mode::Action, .. })
                 if meaning.is_expression() && self.module.dialect() != Dialect::Tofu =>
             {
-                self.invalid(reference, "An action has no value".to_owned())
+                self.invalid(reference, "An action cannot be used as a value".to_owned())
                     .detail("It can be named only in the `actions` of an `action_trigger` block.");
             }
             Subject::Named(Address::Resource { mode: Mode::Managed, kind: "list", name })
@@ -128,7 +128,7 @@ impl<'a> Check<'_, 'a> {
                 let advice = if around.has_each {
                     "This block uses `for_each`: write `each.key` or `each.value`."
                 } else {
-                    "It exists only inside a block that sets `count`."
+                    "`count.index` exists only inside a block that sets `count`."
                 };
                 self.without_repetition(reference, unavailable()).detail(advice);
             }
@@ -136,13 +136,15 @@ impl<'a> Check<'_, 'a> {
                 let advice = if around.has_count {
                     "This block uses `count`: write `count.index`."
                 } else {
-                    "It exists only inside a resource or module call that sets `for_each`. In a `dynamic` block the iterator is named after the block."
+                    "`each` exists only inside a resource or module call that sets \
+                     `for_each`. In a `dynamic` block, write the block's label instead of \
+                     `each`."
                 };
                 self.without_repetition(reference, unavailable()).detail(advice);
             }
             Subject::Itself if !around.has_self => {
                 self.invalid(reference, unavailable()).detail(
-                    "It exists only in `provisioner`, `connection` and `postcondition` blocks.",
+                    "`self` exists only in `provisioner`, `connection` and `postcondition` blocks.",
                 );
             }
             Subject::Incomplete(root) => self.incomplete(reference, root),
@@ -170,7 +172,7 @@ impl<'a> Check<'_, 'a> {
             .find(|&address| self.module.find(address).is_some());
         let advice = match root {
             "var" | "local" | "module" | "count" | "each" | "path" | "terraform" => {
-                format!("Write `{root}.` and a name. It cannot be used whole or indexed.")
+                format!("Write `{root}.NAME`. `{root}` cannot be used by itself or with an index.")
             }
             _ if Mode::of_keyword(root).is_some() => format!("Write `{root}.TYPE.NAME`."),
             _ => format!(
@@ -203,7 +205,8 @@ impl<'a> Check<'_, 'a> {
             .flatten();
         let advice = match address {
             Address::Resource { kind, name: "value" | "key", .. } => format!(
-                "If `{kind}` is meant as the iterator of a `dynamic` block, none of that name is in scope here."
+                "If `{kind}` is meant as an iterator, no enclosing `dynamic` block has \
+                 an iterator of that name."
             ),
             _ => "A module sees only what its own files declare.".to_owned(),
         };
@@ -225,7 +228,7 @@ impl<'a> Check<'_, 'a> {
             let check = self.module[check].location();
             self.invalid(
                 reference,
-                format!("`{}` is visible only inside its check", target.describe()),
+                format!("`{}` is visible only inside its `check` block", target.describe()),
             )
             .detail("To use it elsewhere, move it to the top level.")
             .related(check, "it belongs to this check");
@@ -291,7 +294,7 @@ impl<'a> Check<'_, 'a> {
             self.report(reference, Stage::Resolving, INVALID_REFERENCE, at, summary).detail(advice);
         match repetition {
             Repetition::Count(cause) | Repetition::ForEach(cause) => {
-                finding.related(cause.name(), "this makes several instances")
+                finding.related(cause.name(), "this argument creates multiple instances")
             }
             Repetition::Single => finding.related(target.location(), "declared here"),
         };

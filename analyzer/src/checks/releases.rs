@@ -55,7 +55,8 @@ fn version_constraint(
     } else if !allows_any(&constraints, 1, minors) {
         let summary = format!("No 1.x release of {} meets this constraint", product.product());
         findings.error(UNSUPPORTED_VERSION, written, summary).detail(
-            "Widen it, or run `tfhint upgrade` if the module is written for an older release.",
+            "Widen the constraint, or run `tfhint upgrade` if the module is written \
+             for an older release.",
         );
     }
 }
@@ -112,7 +113,7 @@ fn edition<'a>(
 ) {
     if let Some(written) = written.filter(|written| written.as_variable() != Some(only)) {
         findings
-            .error(INVALID_ARGUMENT, written, "This is not an edition of the language")
+            .error(INVALID_ARGUMENT, written, "Unknown language edition")
             .detail(format!("The only edition is `{only}`, written without quotes."))
             .severity = project.severity_of_unknown(module);
     }

@@ -119,7 +119,7 @@ pub(super) fn constraints(
     let (ExprKind::String(text) | ExprKind::Number(text)) = written.kind() else { return None };
     let report = |error: VersionError| {
         _ = findings
-            .error(INVALID_ARGUMENT, written, "This is not a version constraint")
+            .error(INVALID_ARGUMENT, written, "Invalid version constraint")
             .detail(error.to_string())
     };
     parse(text).map_err(report).ok()
@@ -227,7 +227,7 @@ fn requirement(module: &Module<'_>, entry: Requirement<'_>, findings: &mut Findi
         };
         if let Some(problem) = problem {
             findings
-                .error(INVALID_ARGUMENT, source, "This is not a provider address")
+                .error(INVALID_ARGUMENT, source, "Invalid provider source address")
                 .detail(problem);
         }
     }

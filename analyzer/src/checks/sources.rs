@@ -25,14 +25,14 @@ impl Mistake {
     pub(super) fn describe(self) -> (&'static str, &'static str) {
         match self {
             Self::NoKnownForm => (
-                "This is neither a registry address, a URL nor a local path",
+                "The module source is not a registry address, a URL or a local path",
                 "A folder starts with `./` or `../`, a URL with a scheme such as `git::https://`, and a registry address is `namespace/name/provider` with an optional host name in front.",
             ),
             Self::Port => (
                 "In a URL, a colon after the host must be followed by a port number",
                 "Write a slash there, as in `git::ssh://git@example.com/team/repo.git`, or leave out the scheme, as in `git@example.com:team/repo.git`.",
             ),
-            Self::Host => ("The host name of this URL holds a space", "Remove the space."),
+            Self::Host => ("The host name of this URL contains a space", "Remove the space."),
             Self::Escape => (
                 "A `%` in a URL must be followed by two hexadecimal digits",
                 "For a percent sign, write `%25`.",

@@ -8,7 +8,9 @@ use tfhint_syntax::{Block, Expr, ExprKind};
 
 use crate::project::Project;
 
-const TOFU_ADVICE: &str = "OpenTofu evaluates it before it reads any resource or module output, so it can use only variables, and local values made from them.";
+const TOFU_ADVICE: &str = "OpenTofu evaluates this setting before it reads any resource or module \
+    output, so it can use only variables, and local values made from \
+    them.";
 
 pub(super) fn check<'a>(project: &Project<'a>, module: &Module<'a>, findings: &mut Findings) {
     let dialect = module.dialect();
@@ -26,14 +28,14 @@ pub(super) fn check<'a>(project: &Project<'a>, module: &Module<'a>, findings: &m
                 .error(
                     INVALID_MODULE_SOURCE,
                     at,
-                    "A source or version cannot be sensitive or ephemeral",
+                    "The `source` or `version` of a module cannot be sensitive or ephemeral",
                 )
                 .detail("OpenTofu shows it, and stores it in the `.terraform` folder.");
         }
         let late = || first_late_part(module, dialect, written);
         if let Some(at) = written.descendants().find(is_refused).or_else(late) {
             findings
-                .error(INVALID_MODULE_SOURCE, at, "This is not known when modules are installed")
+                .error(INVALID_MODULE_SOURCE, at, "This value is not known yet when `init` installs modules")
                 .detail(match dialect {
                     Dialect::Terraform => "A source or version can use only variables with `const = true`, and local values made from them.",
                     _ => "A source or version can use only variables, and local values made from them.",
@@ -48,7 +50,11 @@ pub(super) fn check<'a>(project: &Project<'a>, module: &Module<'a>, findings: &m
         module.all("provider").filter_map(|provider| late(provider.content.value("for_each")?))
     {
         findings
-            .error(INVALID_REFERENCE, at, "The `for_each` of a provider cannot use this")
+            .error(
+                INVALID_REFERENCE,
+                at,
+                "The `for_each` of a provider uses a value that is not known during `init`",
+            )
             .detail(TOFU_ADVICE);
     }
     // A called module's backend and encryption are ignored.
@@ -61,16 +67,27 @@ pub(super) fn check<'a>(project: &Project<'a>, module: &Module<'a>, findings: &m
     };
     for at in module.settings("encryption").flat_map(used_encryption_values).filter_map(late) {
         findings
-            .error(INVALID_REFERENCE, at, "The `encryption` block cannot use this")
+            .error(
+                INVALID_REFERENCE,
+                at,
+                "The `encryption` block uses a value that is not known during `init`",
+            )
             .detail(TOFU_ADVICE);
     }
     // Validation never reads the backend, and `-backend-config` may replace the argument.
     for at in values_in("backend").chain(values_in("cloud")).filter_map(late) {
         findings
-            .warning(FAILS_AT_PLAN, at, "The settings of a backend cannot use this")
+            .warning(
+                FAILS_AT_PLAN,
+                at,
+                "The backend configuration uses a value that is not known during `init`",
+            )
             .detail(match dialect {
                 Dialect::Tofu => TOFU_ADVICE,
-                _ => "`init` reads them before any resource or module output. Pass the value with `-backend-config`.",
+                _ => {
+                    "`init` configures the backend before it reads any resource or module \
+                     output. Pass the value with `-backend-config`."
+                }
             });
     }
 }
@@ -121,10 +138,11 @@ fn early_inputs<'a>(
             input.and_then(|input| first_late_part(module, module.dialect(), input.value()))
         {
             findings
-                .error(INVALID_REFERENCE, at, format!("`{}` needs its value before this is known", variable.describe()))
+                .error(INVALID_REFERENCE, at, format!("`{}` is needed during `init`, when this value is not known yet", variable.describe()))
                 .detail(match module.dialect() {
                     Dialect::Terraform => "A `const` variable can be given only literal values, other `const` variables, and local values made from them.",
-                    _ => "The called module reads it while it is loaded, so the input can use only variables, and local values made from them.",
+                    _ => "The called module uses the variable while it is being loaded, so the \
+                        argument can use only variables, and local values made from them.",
                 })
                 .related(variable.location(), "declared here");
         }

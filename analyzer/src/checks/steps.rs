@@ -27,7 +27,8 @@ pub(crate) fn follow<'s>(
         let bad =
             |position, rule, summary, detail| Err(BadStep { position, rule, summary, detail });
         let Segment::Name(name) = step else {
-            let detail = "Terraform wants its attributes read with a dot.".to_owned();
+            let detail =
+                format!("Read an attribute of `{owner}` with a dot, as in `.name`.").to_owned();
             return bad(position, INVALID_INDEX, format!("`{owner}` cannot be indexed"), detail);
         };
         if let Some((name, attribute)) = block.attributes.get_key_value(name) {

@@ -48,7 +48,7 @@ fn decode(text: &str) -> Result<Value, String> {
         return Err(format!("{}.", error.summary));
     }
     if file.body().blocks().next().is_some() {
-        return Err("It may not hold blocks.".into());
+        return Err("A tfvars file cannot contain blocks.".into());
     }
     let mut values = std::collections::BTreeMap::new();
     for attribute in file.body().attributes() {

@@ -39,7 +39,7 @@ impl<'a> Evaluator<'a, '_> {
             ("type", _) => "`type` works only in the console, around a whole expression.".into(),
             (_, Some(function)) => {
                 format!(
-                    "{} has it, but {} does not.",
+                    "The function exists in {}, but not in {}.",
                     dialect_of(function).product(),
                     dialect.product()
                 )
@@ -122,9 +122,11 @@ impl<'a> Evaluator<'a, '_> {
             return Value::DYNAMIC;
         }
         let result = match function.name {
-            _ if self.nesting.forbids(function, self.scope.dialect()) => {
-                Err(Error::new(ErrorKind::Failed, "Terraform forbids it inside this template."))
-            }
+            _ if self.nesting.forbids(function, self.scope.dialect()) => Err(Error::new(
+                ErrorKind::Failed,
+                "Terraform does not allow this function inside a template that another \
+                 call renders.",
+            )),
             "contains"
                 if values.get(1).is_some_and(Value::is_null)
                     && !values[0].ty().is_dynamic()
@@ -160,7 +162,10 @@ impl<'a> Evaluator<'a, '_> {
         let list = self.value(last);
         if list.is_null() || !(list.ty().is_sequence() || list.ty().is_dynamic()) {
             let what = if list.is_null() { "null".into() } else { list.ty().with_article() };
-            let detail = format!("`...` spreads a list, a set or a tuple, but this is {what}.");
+            let detail = format!(
+                "`...` expands a list, a set or a tuple into arguments, but this value \
+                 is {what}."
+            );
             return Err(self.fail(last, EvalErrorKind::FunctionArguments, "Invalid `...`", detail));
         }
         if self.failed_since(start) || !list.is_known() {
@@ -181,9 +186,11 @@ impl<'a> Evaluator<'a, '_> {
         let at = argument.map_or(call.expr(), |(expr, _)| *expr);
         let (at, kind, summary) = match error.kind {
             ErrorKind::LimitExceeded => return self.refuse(call, "", error),
-            ErrorKind::MissingFile => {
-                (call.expr(), EvalErrorKind::MissingFile, format!("`{name}` finds no such file"))
-            }
+            ErrorKind::MissingFile => (
+                call.expr(),
+                EvalErrorKind::MissingFile,
+                format!("The file given to `{name}` does not exist"),
+            ),
             ErrorKind::ArgumentCount => (
                 at,
                 EvalErrorKind::FunctionArguments,
@@ -231,7 +238,8 @@ impl<'a> Evaluator<'a, '_> {
                 Err(detail) => last_failure = detail,
             }
         }
-        let detail = format!("Every argument fails. For the last: {last_failure}");
+        let detail =
+            format!("Every argument of `try` fails. The last one fails with: {last_failure}");
         self.fail(call, EvalErrorKind::FunctionFailed, "Call to `try` fails", detail)
     }
 

@@ -26,7 +26,8 @@ impl<'a> Evaluator<'a, '_> {
         let ty = collection.ty();
         if collection.is_null() || ty.is_primitive() {
             let what = if collection.is_null() { "null".into() } else { ty.with_article() };
-            let detail = format!("`for` visits a list, set, tuple, map or object; this is {what}.");
+            let detail =
+                format!("`for` needs a list, set, tuple, map or object, but this value is {what}.");
             let summary = "Invalid collection in `for`";
             return self.fail(parts.collection, EvalErrorKind::TypeMismatch, summary, detail);
         }
@@ -186,8 +187,14 @@ impl<'a> Evaluator<'a, '_> {
             return Value::DYNAMIC;
         }
         if source.is_null() && ty.is_sequence() {
-            let detail = format!("This {} is null, so `[*]` has nothing to visit.", ty.keyword());
-            return self.fail(splat.base(), EvalErrorKind::TypeMismatch, "Splat of null", detail);
+            let detail =
+                format!("This {} is null, so `[*]` cannot be applied to it.", ty.keyword());
+            return self.fail(
+                splat.base(),
+                EvalErrorKind::TypeMismatch,
+                "Splat of a null value",
+                detail,
+            );
         }
         let result = if source.is_null() {
             Value::tuple([])

@@ -107,7 +107,10 @@ impl<'a, 's> Evaluator<'a, 's> {
         let Attempt { mut value, mut errors } = self.attempt(expr);
         if self.work_left == 0 {
             value = approximate();
-            errors = vec![EvalError::limit(expr, "It takes too many steps or too much memory.")];
+            errors = vec![EvalError::limit(
+                expr,
+                "Evaluating it takes more steps or memory than tfhint allows.",
+            )];
         }
         if errors.len() > 1 {
             // A loop meets the same mistake once for each element.

@@ -152,7 +152,7 @@ impl<'a> Evaluator<'a, '_> {
             Ok(value) => value.marked(marks),
             Err(_) if is_doubtful => approximate(),
             Err(error) => {
-                self.refuse(whole, BRANCHES_DIFFER, error.describe("The result that is chosen"));
+                self.refuse(whole, BRANCHES_DIFFER, error.describe("The chosen result"));
                 Value::unknown(ty)
             }
         }
@@ -191,11 +191,15 @@ fn difference(a: &Type, b: &Type, hides_names: bool) -> String {
         }
         let only_first = first.names().find(|name| second.get(name).is_none());
         if let Some(name) = only_first.or(second.names().find(|name| first.get(name).is_none())) {
-            return format!("only one has the attribute `{name}`, and their values fit no one map");
+            return format!(
+                "only one has the attribute `{name}`, and their attributes have no \
+                 common type for a map"
+            );
         }
     }
     if a.is_tuple() && b.is_tuple() && a.parts().len() != b.parts().len() {
-        return "the tuples differ in length, and their elements fit no one list".into();
+        return "the tuples differ in length, and their elements have no common type for a list"
+            .into();
     }
     let mut parts = a.parts().iter().zip(b.parts()).filter(|_| a.keyword() == b.keyword());
     match parts.find(|(a, b)| clashes(a, b)) {

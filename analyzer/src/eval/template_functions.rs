@@ -73,12 +73,12 @@ impl<'a> Evaluator<'a, '_> {
             self.run_template(&file, variables, is_string).map_err(|error| match is_secret {
                 true => Error::new(
                     error.kind,
-                    "The template fails. It is sensitive, so no more is shown.",
+                    "The template fails to render. It is sensitive, so the error is not shown.",
                 ),
                 false => error,
             })?;
         if value.is_null() {
-            return Err(Error::new(ErrorKind::Failed, "The template gives null."));
+            return Err(Error::new(ErrorKind::Failed, "The template's result is null."));
         }
         let value = value.convert(&result_type).map_err(|e| e.describe("The template's result"))?;
         Ok(if is_string { value.not_null() } else { value }.marked(marks))

@@ -53,8 +53,9 @@ fn usage(name: &str) -> String {
         }
         "object" => "`object` takes its attributes, as in `object({ name = string })`.".into(),
         "tuple" => "`tuple` takes its element types, as in `tuple([string, number])`.".into(),
-        "optional" => "`optional` belongs directly around the type of an object's attribute, and \
-                       takes that type and perhaps a default."
+        "optional" => "`optional` is allowed only as the type of an object attribute, as in \
+            `object({ port = optional(number, 80) })`. The default may be left \
+            out."
             .into(),
         _ if KEYWORDS.contains(&name) => format!("`{name}` is written without parentheses."),
         _ => format!("There is no type `{name}`.{}", did_you_mean(name, KEYWORDS)),

@@ -48,8 +48,9 @@ impl<'a> PlanWalk<'_, 'a> {
             );
         }
         if !values.is_empty() {
-            finding.detail =
-                format!("{} Here {}.", finding.detail, values.join(", ")).trim_start().to_owned();
+            finding.detail = format!("{} In this plan, {}.", finding.detail, values.join(", "))
+                .trim_start()
+                .to_owned();
         }
         finding.related.extend(self.trace(expr, traced).places);
     }
@@ -117,9 +118,10 @@ impl<'a> PlanWalk<'_, 'a> {
                 .filter_map(Expr::as_call)
                 .find(|call| is_cause(call.function()))?;
             trail.cause = Some(format!("{}()", call.function()));
-            trail
-                .places
-                .push(Related { location: call.into(), message: "it starts here".to_owned() });
+            trail.places.push(Related {
+                location: call.into(),
+                message: "the value comes from this call".to_owned(),
+            });
             return None;
         };
         let (module, instance) = (self.module, self.frame.instance);
@@ -216,7 +218,7 @@ impl<'a> PlanWalk<'_, 'a> {
         let message = if traced == Traced::Unknown {
             "this is known only after the apply"
         } else {
-            "it starts here"
+            "the value comes from here"
         };
         trail.places.push(Related { location: target.location(), message: message.to_owned() });
         trail.cause = Some(name);
@@ -229,7 +231,8 @@ impl<'a> PlanWalk<'_, 'a> {
         if let Some(name) = failed.and_then(|failed| self.disabled_target(failed)) {
             finding.summary = format!("`{name}` has no instances, so it cannot be indexed");
             finding.detail = format!(
-                "Read it with `one({name}[*])`, which is null then, or put the same condition around this."
+                "Write `one({name}[*])`, which is null when there is no instance, or \
+                 guard this expression with the same condition."
             );
         }
         if let Some(failed) = failed {

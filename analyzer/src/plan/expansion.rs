@@ -51,7 +51,7 @@ impl<'a> PlanWalk<'_, 'a> {
             self.require_known(
                 enabled,
                 &value,
-                "It decides whether the object exists. Base it on a variable instead.",
+                "`enabled` decides whether the object exists. Base it on a variable instead.",
             )?;
             return Some(Vec::from_iter(value.as_bool()?.then_some((Value::NULL, None))));
         }
@@ -59,7 +59,12 @@ impl<'a> PlanWalk<'_, 'a> {
             Repetition::Single => self.admit(declaration, 1).then(|| vec![(Value::NULL, None)]),
             Repetition::Count(attribute) => {
                 let value = self.count(attribute)?;
-                self.require_known(attribute, &value, "Count something that the configuration gives, such as the length of the list that the resource is made from, or use a separate bool variable.")?;
+                self.require_known(
+                    attribute,
+                    &value,
+                    "Base `count` on a value in the configuration, such as the length of an \
+                     input list or a separate bool variable.",
+                )?;
                 let count = usize::try_from(value.as_number()?.to_i64()?).ok()?;
                 self.admit(declaration, count)
                     .then(|| (0..count).map(|index| (index.into(), None)).collect())
@@ -71,7 +76,12 @@ impl<'a> PlanWalk<'_, 'a> {
                 } else {
                     value.clone()
                 };
-                self.require_known(attribute, &keys, "Only the keys must be known. Use a map with keys from the configuration, and put what is unknown in its values.")?;
+                self.require_known(
+                    attribute,
+                    &keys,
+                    "Only the keys must be known. Use a map whose keys are written in the \
+                     configuration, and put the unknown parts in its values.",
+                )?;
                 let each = |(key, element): (Value, &Value)| {
                     (key, Some(element.clone().marked(value.marks().own())))
                 };

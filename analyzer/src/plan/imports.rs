@@ -81,7 +81,11 @@ impl<'a> PlanWalk<'_, 'a> {
         let value = self.import_key_value(expr);
         if is_unknown_until_apply(&value) {
             self.findings
-                .error(UNKNOWN_UNTIL_APPLY, expr, "This key is not known until apply")
+                .error(
+                    UNKNOWN_UNTIL_APPLY,
+                    expr,
+                    "The instance key in `to` is not known until apply",
+                )
                 .detail("Terraform must know during the plan which instance it imports.");
         }
         Key::of_value(&Some(value).filter(|value| !value.marks().has(Marks::SECRET))?)

@@ -152,7 +152,10 @@ fn decoded_settings<'a>(
     };
     let settings = decoded.body().attributes().filter_map(setting).collect();
     mistakes.0.is_empty().then(|| {
-        let detail = format!("tfhint has read it, but Terraform will not. {}", refusal.detail);
+        let detail = format!(
+            "Terraform refuses this file, although tfhint used its values. {}",
+            refusal.detail
+        );
         findings.warning(FAILS_AT_PLAN, at, &refusal.summary).detail(detail);
         settings
     })

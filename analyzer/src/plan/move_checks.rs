@@ -53,7 +53,11 @@ impl<'a> PlanWalk<'_, 'a> {
             destinations.entry(to.clone()).or_insert((from.clone(), block));
         if from == to {
             self.findings
-                .error(INVALID_MOVE, block.to_at, format!("This moves `{from_text}` to itself"))
+                .error(
+                    INVALID_MOVE,
+                    block.to_at,
+                    format!("This `moved` block moves `{from_text}` to itself"),
+                )
                 .detail("Correct one of the addresses, or remove the block.");
         } else if *first_to != to {
             self.findings
@@ -62,12 +66,16 @@ impl<'a> PlanWalk<'_, 'a> {
                     block.to_at,
                     format!("`{from_text}` is moved to two addresses"),
                 )
-                .detail("An object can move to only one. Remove one of the `moved` blocks.")
+                .detail("An object can move to only one address. Remove one of the `moved` blocks.")
                 .related(same_start.to_at, "the other destination");
         } else if *first_from != from {
             self.findings
                 .error(INVALID_MOVE, block.to_at, format!("Two objects are moved to `{to_text}`"))
-                .detail("An address holds only one. To record several renames of one object, chain the blocks: from the first name to the second, and from the second to the third.")
+                .detail(
+                    "An address can hold only one object. To record several renames of one \
+                     object, chain the blocks: from the first name to the second, and from \
+                     the second to the third.",
+                )
                 .related(same_end.from_at, "the other object");
         } else if self.exists(&block.from, block.is_whole()) == Some(true) {
             let summary = format!("`{from_text}` is moved away, but is still declared");
@@ -78,7 +86,8 @@ impl<'a> PlanWalk<'_, 'a> {
             && self.exists(&block.to, true) == Some(false)
             && self.may_move_an_object(block)
         {
-            let summary = format!("This moves an object to `{to_text}`, which is not declared");
+            let summary =
+                format!("This `moved` block moves an object to `{to_text}`, which is not declared");
             self.findings
                 .warning(MISSING_MOVE_TARGET, block.to_at, summary)
                 .detail("Terraform moves it there, and then destroys it. Correct the address, or remove the block.");
@@ -88,8 +97,12 @@ impl<'a> PlanWalk<'_, 'a> {
     fn report_cycle(&mut self, moves: &Moves<'a>, cycle: &[usize]) {
         let mut blocks = cycle.iter().filter_map(|&position| moves.all[position].block.as_ref());
         let Some(first) = blocks.next() else { return };
-        let finding = self.findings.error(INVALID_MOVE, first.to_at, "These moves form a cycle");
-        finding.detail("Each must be made before the other, so Terraform can make none. Keep only the moves towards the present address.");
+        let finding =
+            self.findings.error(INVALID_MOVE, first.to_at, "These `moved` blocks form a cycle");
+        finding.detail(
+            "Each move must happen before another, so Terraform cannot order them. \
+             Keep only the moves that lead to the current address.",
+        );
         blocks.for_each(|other| _ = finding.related(other.to_at, "another move of the cycle"));
     }
 

@@ -135,9 +135,12 @@ impl<'a> PlanWalk<'_, 'a> {
                     .error(
                         INVALID_MOVE,
                         at,
-                        "The object is marked as removed, but is still declared",
+                        format!(
+                            "`{}` is marked as removed, but is still declared",
+                            still.describe()
+                        ),
                     )
-                    .detail("Delete its block, or this one.")
+                    .detail("Delete either its declaration or the `removed` block.")
                     .related(still.location(), "declared here");
             }
         }

@@ -13,8 +13,8 @@ use super::outcome::{Action, Change, ReadReason};
 use super::planner::PlanWalk;
 use crate::walk::Traced;
 
-const CONSEQUENCE: &str =
-    "Its results are unknown in the plan, so whatever uses them shows as a change.";
+const CONSEQUENCE: &str = "Its attributes are unknown in the plan, so every argument that uses \
+    them shows as a change.";
 
 /// A resource with a change that the apply must make first, and the reference that leads to it.
 struct Pending {
@@ -62,7 +62,7 @@ impl<'a> PlanWalk<'_, 'a> {
         let (reason, mut finding) = if let Some((name, _)) =
             configured.entries().find(|(_, value)| is_unknown_until_apply(value))
         {
-            let mut finding = hint(format!("its argument `{name}` is not known before"));
+            let mut finding = hint(format!("its argument `{name}` is not known until then"));
             if let Some(argument) = data.input(name) {
                 finding
                     .related(argument.name(), "not known until apply")
@@ -73,7 +73,7 @@ impl<'a> PlanWalk<'_, 'a> {
         } else {
             let Pending { name, through } = self.pending_dependency(data)?;
             let mut finding = hint(format!("it waits for `{name}`, which has changes pending"));
-            finding.related(through, "it waits because of this");
+            finding.related(through, "the dependency comes from here");
             (ReadReason::PendingDependency, finding)
         };
         finding.detail(CONSEQUENCE);

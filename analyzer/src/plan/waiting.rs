@@ -35,7 +35,9 @@ impl<'a> PlanWalk<'_, 'a> {
                 let summary =
                     format!("The instances of `{}` wait for each other", resource.describe());
                 self.findings.error(CYCLE, reference.expr, summary).detail(
-                    "Each instance waits for all that its block names, and a reference without a constant key names them all. In a provisioner or a connection, write `self`.",
+                    "A reference to a resource without a constant key makes each instance \
+                     wait for all instances. In a provisioner or a connection, write `self` \
+                     instead.",
                 );
                 return;
             }

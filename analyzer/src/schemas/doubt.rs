@@ -42,9 +42,9 @@ impl<'a> TreeSchemas<'a> {
             {
                 let note = if certainty == Certainty::Assumed {
                     found.severity = found.severity.min(Severity::Warning);
-                    format!("This assumes {key}, because no lock file settles the version.")
+                    format!("tfhint assumed {key}, because no lock file selects a version.")
                 } else {
-                    format!("This is under {key}.")
+                    format!("tfhint checked this against {key}.")
                 };
                 found.detail = format!("{} {note}", found.detail).trim_start().to_owned();
             }

@@ -171,10 +171,8 @@ impl Schemas {
             .running
             .iter()
             .filter_map(|running| Some((running.key.to_string(), &**running.first_failure.get()?)));
-        unchecked.gaps.extend(
-            not_installed
-                .chain(failed)
-                .map(|(provider, reason)| format!("what {provider} itself checks ({reason})")),
-        );
+        unchecked.gaps.extend(not_installed.chain(failed).map(|(provider, reason)| {
+            format!("the validation done by {provider} itself ({reason})")
+        }));
     }
 }

@@ -42,7 +42,7 @@ impl<'a> ValidateWalk<'_, 'a> {
             if variable.name().is_some_and(|name| inputs.attribute(name.text()).is_none()) {
                 let mut finding = failure.clone();
                 finding.summary = format!(
-                    "This call leaves `{}` at a default that fails its validation",
+                    "This module call does not set `{}`, whose default fails its validation",
                     variable.describe()
                 );
                 finding.related(failure.location.clone(), "the default");

@@ -18,7 +18,7 @@ impl<'a> ValidateWalk<'_, 'a> {
                 let summary = format!("`{}` needs a map or an object", given.name().text());
                 self.findings
                     .error(TYPE_MISMATCH, given.value(), summary)
-                    .detail(format!("This is {}.", value.ty().with_article()));
+                    .detail(format!("The given value is {}.", value.ty().with_article()));
             }
         }
         // Terraform looks the backend up only once all of its configuration is known.

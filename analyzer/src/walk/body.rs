@@ -175,11 +175,12 @@ impl Misuse<'_> {
         match self {
             Misuse::ReadOnly(name) => (
                 format!("`{name}` cannot be set"),
-                "The provider computes it. Remove it here, and read it as an attribute.",
+                "The provider computes this attribute, so it can only be read. Remove \
+                 the argument.",
             ),
             Misuse::Null(name) => (
                 format!("`{name}` is required, but is null"),
-                "Null means the same as leaving it out.",
+                "Setting an argument to null is the same as leaving it out.",
             ),
             Misuse::Ephemeral(name) => (
                 format!(

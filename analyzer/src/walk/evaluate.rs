@@ -27,7 +27,10 @@ impl<'w, 'a, P: Pass<'w, 'a>> Walk<'w, 'a, P> {
         if !is_within && self.budget.is_news() {
             self.findings
                 .warning(LIMIT_EXCEEDED, at(), "The module is too large to evaluate")
-                .detail("Its values take too much memory or work, or wait for each other too deeply. What remains counts as unknown.");
+                .detail(
+                    "Its values take too much memory or time, or depend on each other too \
+                     deeply. tfhint treats the remaining values as unknown.",
+                );
         }
         is_within
     }

@@ -27,7 +27,7 @@ impl<'w, 'a, P: Pass<'w, 'a>> Walk<'w, 'a, P> {
                     id.value(),
                     "The `id` of an import cannot be null or empty",
                 )
-                .detail("To import only at times, give the block a `for_each` that may be empty.");
+                .detail("To import conditionally, give the block a `for_each` that may be empty.");
         }
         Some(value)
     }
@@ -58,7 +58,7 @@ impl<'w, 'a, P: Pass<'w, 'a>> Walk<'w, 'a, P> {
         } else if value.is_null()
             || value.is_known() && ![Type::STRING, Type::NUMBER].contains(value.ty())
         {
-            self.findings.error(TYPE_MISMATCH, key, "An instance key is a string or a number");
+            self.findings.error(TYPE_MISMATCH, key, "An instance key must be a string or a number");
         }
         value
     }

@@ -299,8 +299,15 @@ impl<'w, 'a, P: Pass<'w, 'a>> Walk<'w, 'a, P> {
             _ => return Some(collection),
         };
         self.findings
-            .error(TYPE_MISMATCH, for_each.value(), format!("A `dynamic` block cannot loop over {problem}"))
-            .detail("It takes a list, a set or a map. For one block or none, write `value[*]` or `condition ? [1] : []`.");
+            .error(
+                TYPE_MISMATCH,
+                for_each.value(),
+                format!("A `dynamic` block cannot loop over {problem}"),
+            )
+            .detail(
+                "Its `for_each` takes a list, a set or a map. For one block or none, \
+                 write `value[*]` or `condition ? [1] : []`.",
+            );
         self.explain_last(for_each.value(), Traced::Any);
         None
     }

@@ -32,12 +32,12 @@ pub(crate) fn accept(
                     at,
                     format!("`{}` does not take an ephemeral value", name()),
                 )
-                .detail("Declare it with `ephemeral = true`.")
+                .detail("Add `ephemeral = true` to the `variable` block.")
         }
         Ok(converted) if converted.is_null() && !port.is_nullable && port.default.is_none() => {
             findings
                 .error(TYPE_MISMATCH, at, format!("`{}` cannot be null", name()))
-                .detail("It is not nullable, and has no default to fall back on.")
+                .detail("The variable sets `nullable = false` and has no default to use instead.")
         }
         Ok(converted) => return Some(converted),
     };
@@ -54,7 +54,7 @@ pub(crate) fn read_variables_file(file: &File, findings: &mut Findings) {
     }
     for block in file.body().blocks() {
         findings
-            .error(UNKNOWN_BLOCK, block, "A variables file cannot hold blocks")
+            .error(UNKNOWN_BLOCK, block, "A variables file cannot contain blocks")
             .detail(as_argument_advice(block.keyword().text()));
     }
     file.body()
@@ -72,20 +72,34 @@ impl<'w, 'a, P: Pass<'w, 'a>> Walk<'w, 'a, P> {
             self.findings.conversion_error(
                 attribute.value(),
                 &error,
-                "The value does not fit the output's type",
+                format!("The value of `{}` does not fit its type", output.describe()),
             );
             port.unknown().marked(Marks::APPROXIMATE)
         });
         let undeclared = value.deep_marks().without(port.marks);
         if undeclared.has(Marks::EPHEMERAL) {
             self.findings
-                .error(INVALID_ARGUMENT, attribute.value(), "This output holds an ephemeral value")
-                .detail("In a called module, declare it with `ephemeral = true`. Otherwise drop that part with `ephemeralasnull`.");
+                .error(
+                    INVALID_ARGUMENT,
+                    attribute.value(),
+                    format!("`{}` contains an ephemeral value", output.describe()),
+                )
+                .detail(
+                    "In a called module, add `ephemeral = true` to the output. In a root \
+                     module, wrap the value in `ephemeralasnull(…)`.",
+                );
             self.explain_last(attribute.value(), Traced::Marked(Marks::EPHEMERAL));
         } else if undeclared.has(Marks::SENSITIVE) && P::is_in_root(self) {
             self.findings
-                .error(INVALID_ARGUMENT, output.block, "This output holds a sensitive value")
-                .detail("Terraform wants that confirmed: add `sensitive = true`.");
+                .error(
+                    INVALID_ARGUMENT,
+                    output.block,
+                    format!("`{}` contains a sensitive value", output.describe()),
+                )
+                .detail(
+                    "Terraform requires a root module to mark such an output. Add \
+                     `sensitive = true`.",
+                );
             self.explain_last(attribute.value(), Traced::Marked(Marks::SENSITIVE));
         }
         Some(converted.marked(port.marks))

@@ -29,7 +29,7 @@ impl<'w, 'a, P: Pass<'w, 'a>> Walk<'w, 'a, P> {
         };
         self.findings
             .error(INVALID_ARGUMENT, count.value(), format!("`count` {problem}"))
-            .detail("It is the number of instances, and is stored in the plan.");
+            .detail("`count` is the number of instances, and Terraform stores it in the plan.");
         self.explain_last(count.value(), traced);
         None
     }
@@ -67,14 +67,15 @@ impl<'w, 'a, P: Pass<'w, 'a>> Walk<'w, 'a, P> {
             }
             TypeKind::Set(_) if value.elements().iter().any(Value::is_null) => (
                 INVALID_ARGUMENT,
-                "holds null".to_owned(),
-                "Each member becomes an instance key. `compact` drops nulls.",
+                "contains null".to_owned(),
+                "Each element becomes an instance key. Remove the nulls with `compact(…)`.",
             ),
             TypeKind::Set(_) => return Some(value),
             _ => (
                 TYPE_MISMATCH,
                 format!("is {}", ty.with_article()),
-                "It takes a map, or a set of strings. Use `toset(…)`, or build a map with `for`.",
+                "`for_each` takes a map, or a set of strings. Use `toset(…)`, or build \
+                 a map with `for`.",
             ),
         };
         self.findings.error(rule, for_each.value(), format!("`for_each` {problem}")).detail(advice);

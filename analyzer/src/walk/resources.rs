@@ -92,7 +92,10 @@ impl<'w, 'a, P: Pass<'w, 'a>> Walk<'w, 'a, P> {
         );
         let has = |other: &Mode| provider.names(section(*other)).any(|name| name == kind);
         match [Mode::Managed, Mode::Data, Mode::Ephemeral].into_iter().find(has) {
-            Some(other) => finding.detail(format!("It has one for `{}` blocks.", other.keyword())),
+            Some(other) => finding.detail(format!(
+                "The provider has a type of that name for `{}` blocks.",
+                other.keyword()
+            )),
             None => finding.suggest(closest(kind, provider.names(section(mode)))),
         };
     }

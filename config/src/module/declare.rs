@@ -118,7 +118,9 @@ impl<'a> Declarer<'_, 'a> {
         for label in declaration.block.labels().filter(|label| !is_identifier(label.text())) {
             self.findings
                 .error(INVALID_BLOCK, label, format!("`{}` is not a valid name", label.text()))
-                .detail("A name starts with a letter or `_`, and goes on with letters, digits, `_` and `-`.");
+                .detail(
+                    "A name starts with a letter or `_`, followed by letters, digits, `_` and `-`.",
+                );
         }
         if let Some(Address::Variable(name)) = declaration.address
             && RESERVED_VARIABLE_NAMES.contains(&name)
@@ -129,7 +131,10 @@ impl<'a> Declarer<'_, 'a> {
                     declaration.block,
                     format!("A variable cannot be named `{name}`"),
                 )
-                .detail("In a `module` block that name has a meaning of its own. Choose another.");
+                .detail(
+                    "That name is reserved for a meta-argument of `module` blocks. Choose \
+                     another name.",
+                );
         }
     }
 
@@ -145,7 +150,7 @@ impl<'a> Declarer<'_, 'a> {
                 );
                 self.findings
                     .warning(INVALID_OVERRIDE, declaration.location(), summary)
-                    .detail("Move it to an ordinary file.");
+                    .detail("Move the block to a file that is not an override file.");
                 return None;
             }
             (Some(base), true) if declaration.keyword() != "check" => {
@@ -208,11 +213,15 @@ impl<'a> Declarer<'_, 'a> {
                 if self.module.may_hide(address.name()) || declaration.is_damaged {
                     return false;
                 }
-                (format!("There is no `{address}` to override"), "Declare it in an ordinary file.")
+                (
+                    format!("There is no `{address}` to override"),
+                    "An override file can only change a block that another file declares. \
+                     Declare it there first.",
+                )
             }
             (_, keyword) => (
-                format!("An override file cannot hold `{keyword}` blocks"),
-                "Move it to an ordinary file.",
+                format!("An override file cannot contain `{keyword}` blocks"),
+                "Move the block to a file that is not an override file.",
             ),
         };
         self.module.damaged_text.push(declaration.block.source());
@@ -225,7 +234,7 @@ impl<'a> Declarer<'_, 'a> {
             let summary = format!("`{}` blocks cannot be overridden", block.keyword().text());
             self.findings
                 .error(INVALID_OVERRIDE, block, summary)
-                .detail("Move it to the original block.");
+                .detail("Move this block into the original declaration.");
         }
         if let Some(depends_on) = over.meta_argument("depends_on") {
             over.content.attributes.retain(|&attribute| attribute != depends_on);

@@ -17,7 +17,8 @@ fn place(spec: &BlockSpec) -> String {
 
 fn other_dialect(owner: Dialect, dialect: Dialect) -> String {
     format!(
-        "Only {} has it, and this module is read as {}. `--dialect` changes that.",
+        "Only {} supports it, and tfhint reads this module as {}. Use \
+         `--dialect` to change that.",
         owner.product(),
         dialect.product()
     )

@@ -51,11 +51,16 @@ pub fn check<'a>(tree: &ModuleTree<'a>, module: &Module<'a>, findings: &mut Find
                 Some((major, minor)) => findings
                     .error(INVALID_ARGUMENT, entry, format!("The experiment `{name}` has ended"))
                     .detail(format!(
-                        "Terraform {major}.{minor} and later refuse its name. Run `tfhint upgrade` \
-                         to remove it and to rewrite what changed when it ended."
+                        "Terraform {major}.{minor} and later refuse this experiment. Run \
+                         `tfhint upgrade` to remove it and to update the code that relies on \
+                         it."
                     )),
                 None => findings
-                    .error(INVALID_ARGUMENT, entry, "A stable release has no experiments")
+                    .error(
+                        INVALID_ARGUMENT,
+                        entry,
+                        "A stable release of Terraform does not allow experiments",
+                    )
                     .detail("Only alpha builds take the `experiments` argument. Remove it."),
             };
         }

@@ -323,11 +323,13 @@ fn report_cycle<'a>(
         module.reference(expr).is_some_and(|r| module.argument(r).meaning == Meaning::DependsOn)
     };
     let advice = if steps.iter().filter_map(|step| step.1).any(is_depends_on) {
-        "Each must wait for the next, so none can come first. One link is a `depends_on`, which waits \
-         for a whole resource or module; a reference to just the value needed may be enough."
+        "Each object waits for the next, so Terraform cannot order them. One \
+         link is a `depends_on`, which waits for a whole resource or module. \
+         Try replacing it with a reference to the one value that is needed."
     } else {
-        "Each needs the value of the next, so none can come first. Remove one reference, or move \
-         that part into an object of its own."
+        "Each object needs the value of the next, so Terraform cannot order \
+         them. Remove one of the references, or move the argument that has it \
+         into a separate resource."
     };
     let finding =
         findings.error(CYCLE, start, format!("Dependency cycle: {} → {first}", names.join(" → ")));

@@ -53,7 +53,8 @@ impl<'a> ModuleTree<'a> {
             {
                 found.severity = Severity::Warning;
                 let note = format!(
-                    "The configuration requires a newer {} than tfhint knows, which may have it.",
+                    "The configuration requires a newer {} than tfhint knows, and that \
+                     release may support this.",
                     product.product()
                 );
                 found.detail = format!("{} {note}", found.detail).trim_start().to_owned();

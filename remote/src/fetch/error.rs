@@ -22,10 +22,10 @@ pub enum FetchError {
         "it is not on this machine: no `.terraform` folder, plugin cache or filesystem mirror has it"
     )]
     NotLocal,
-    #[error("the CLI configuration excludes it from every source")]
+    #[error("`provider_installation` in the CLI configuration excludes it from every source")]
     Excluded,
     /// A hash or a signature is wrong, or the archive is unsafe. Nothing was run.
-    #[error("refused {package}: {reason}")]
+    #[error("refused to run {package}: {reason}")]
     Refused { package: String, reason: String },
     #[error("unexpected answer from {url}: {reason}")]
     BadAnswer { url: String, reason: String },

@@ -177,7 +177,7 @@ impl<'a> Web<'a> {
                 _ => return Err(Failure::Final(unexpected())),
             }
         }
-        Err(Failure::Final(FetchError::bad_answer(first, "it redirects in a circle")))
+        Err(Failure::Final(FetchError::bad_answer(first, "it redirects in a loop")))
     }
 }
 

@@ -58,7 +58,7 @@ impl<'a> Parser<'a, '_> {
             match token.kind {
                 Newline => {}
                 LineComment => {
-                    let advice = "In a block, a property named \"//\" serves as one.";
+                    let advice = "To write a comment in a block, add a property named \"//\".";
                     self.report(token.span, "JSON has no comments", advice);
                 }
                 _ => return token,

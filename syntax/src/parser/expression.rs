@@ -252,7 +252,10 @@ impl Parser<'_> {
             return self.name("a name after `.`").map(|()| Kind::GetAttribute);
         }
         if let Some((first, second)) = self.source(token.span).split_once('.') {
-            let advice = format!("That reads as one number. Write `[{first}][{second}]`.");
+            let advice = format!(
+                "Terraform reads the two indexes as one decimal number. Write \
+                 `[{first}][{second}]`."
+            );
             let summary = "Two indexes cannot be chained with dots";
             return Err(self.stop(SyntaxError::new(token.span, summary, advice)));
         }

@@ -70,7 +70,8 @@ impl<'a> Parser<'a> {
         }
         self.push_text(leading);
         if let Some(keyword) = self.parts(context)? {
-            let summary = format!("`{}` has nothing to end", self.source(keyword.span));
+            let summary =
+                format!("`{}` has no matching opening directive", self.source(keyword.span));
             let advice = "No matching `%{ if }` or `%{ for }` comes before it in this string.";
             return Err(self.stop(SyntaxError::new(keyword.span, summary, advice)));
         }

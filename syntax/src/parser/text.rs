@@ -37,8 +37,8 @@ pub(super) fn unescape(text: &str, offset: u32) -> Result<Cow<'_, str>, SyntaxEr
             return Err(SyntaxError::new(
                 Span::of(start..start + 1 + length),
                 "Unknown escape sequence",
-                "Strings know \\n, \\r, \\t, \\\", \\\\, \\uXXXX and \\UXXXXXXXX. For a backslash \
-                 itself, write two.",
+                "The valid escapes are \\n, \\r, \\t, \\\", \\\\, \\uXXXX and \
+                 \\UXXXXXXXX. For a backslash itself, write two.",
             ));
         };
         decoded.push(character);

@@ -32,7 +32,7 @@ impl ConversionError {
     }
 
     pub(super) fn too_large() -> Self {
-        Self { is_limit: true, ..Self::new("the number has more digits than tfhint computes") }
+        Self { is_limit: true, ..Self::new("the number has more digits than tfhint supports") }
     }
 
     pub(super) fn mismatch(given: &Type, wanted: &Type) -> Self {
@@ -102,6 +102,6 @@ impl ConversionError {
     /// The error as a sentence that starts with `subject`, such as "The index".
     pub fn describe(&self, subject: &str) -> Error {
         let kind = if self.is_limit { ErrorKind::LimitExceeded } else { ErrorKind::TypeMismatch };
-        Error::new(kind, format!("{subject} does not fit: {self}."))
+        Error::new(kind, format!("{subject} has an unsuitable value: {self}."))
     }
 }

@@ -62,7 +62,7 @@ fn apply(value: &Value, target: &Type) -> Converted {
 fn number(text: &str) -> Converted {
     text.parse::<crate::number::Number>().map(Value::from).map_err(|error| match error {
         NumberError::OutOfRange => ConversionError::too_large(),
-        _ => ConversionError::new("a number is required, and this string does not hold one"),
+        _ => ConversionError::new("a number is required, and this string is not a number"),
     })
 }
 

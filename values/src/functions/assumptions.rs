@@ -69,7 +69,7 @@ pub(super) fn all() -> Vec<Function> {
 }
 
 fn broken() -> Error {
-    failed("The value is not what it is assumed to be.").at(0)
+    failed("The value contradicts the assumption.").at(0)
 }
 
 fn equal(call: &Call<'_>) -> Outcome {

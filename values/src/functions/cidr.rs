@@ -26,14 +26,15 @@ pub(super) fn all() -> Vec<Function> {
         function("cidrnetmask", "The mask of an IPv4 network.", [prefix()], Type::STRING, netmask),
         function(
             "cidrsubnet",
-            "One of the equal parts of a network.",
+            "The subnet with a given number, in a network whose prefix is extended \
+             by some bits.",
             [prefix(), number("new_bits"), number("number")],
             Type::STRING,
             subnet,
         ),
         function(
             "cidrsubnets",
-            "Consecutive parts of a network, each of its own size.",
+            "Consecutive subnets of a network, each of its own size.",
             [prefix()],
             Type::list(Type::STRING),
             subnets,
@@ -92,7 +93,7 @@ impl Network {
 
     fn of(call: &Call<'_>) -> Outcome<Self> {
         Self::parse(call.text(0))
-            .ok_or_else(|| failed("This is not a network such as `10.0.0.0/16`.").at(0))
+            .ok_or_else(|| failed("This is not a CIDR prefix such as `10.0.0.0/16`.").at(0))
     }
 
     /// Terraform mixes up the two families for an IPv4 address written as IPv6.
@@ -118,7 +119,7 @@ impl Network {
 }
 
 fn too_long(network: Network, position: usize) -> crate::error::Error {
-    failed(format!("The prefix would not fit in {} bits.", network.bits)).at(position)
+    failed(format!("The extended prefix would be longer than {} bits.", network.bits)).at(position)
 }
 
 fn host(call: &Call<'_>) -> Outcome {
@@ -149,7 +150,8 @@ fn netmask(call: &Call<'_>) -> Outcome {
 /// As in Terraform, a negative number or a negative count of bits gives a result, if a useless one.
 fn subnet(call: &Call<'_>) -> Outcome {
     let (network, added) = (Network::of(call)?, call.whole(1)?);
-    let no_part = || failed("That many new bits give no part of this number.").at(2);
+    let no_part =
+        || failed("The subnet number `netnum` is too large for that many `newbits`.").at(2);
     let number = call.number(2)?.to_integer().ok_or_else(no_part)?;
     if network.is_mapped() {
         return call.approximate();
@@ -180,7 +182,7 @@ fn subnets(call: &Call<'_>) -> Outcome {
     let (mut parts, mut free) = (Vec::new(), Some(network.first));
     for position in 1..call.arguments.len() {
         if !(1..=32).contains(&call.whole(position)?) {
-            return Err(failed("A part takes from 1 to 32 new bits.").at(position));
+            return Err(failed("Each subnet must extend the prefix by 1 to 32 bits.").at(position));
         }
         let prefix = network.prefix + call.whole(position)? as u32;
         if prefix > network.bits {
@@ -193,7 +195,7 @@ fn subnets(call: &Call<'_>) -> Outcome {
             .filter(|&first| first | size <= network.last());
         let part = Network {
             first: first.ok_or_else(|| {
-                failed("The network has no room left for this part.").at(position)
+                failed("The network has no room left for this subnet.").at(position)
             })?,
             prefix,
             ..network
@@ -208,8 +210,9 @@ fn contains(call: &Call<'_>) -> Outcome {
     let single =
         || address(call.text(1)).map(|(first, bits)| Network { first, prefix: bits, bits });
     let (outer, inner) = (Network::of(call)?, Network::parse(call.text(1)).or_else(single));
-    let inner = inner
-        .filter(|inner| inner.bits == outer.bits)
-        .ok_or_else(|| failed("This is not an address or a network of the same family.").at(1))?;
+    let inner = inner.filter(|inner| inner.bits == outer.bits).ok_or_else(|| {
+        failed("This is not an address or a CIDR prefix of the same IP version as the network.")
+            .at(1)
+    })?;
     Ok((outer.first <= inner.first && inner.last() <= outer.last()).into())
 }

@@ -75,7 +75,7 @@ pub(super) fn all() -> Vec<Function> {
         .or_null(),
         function(
             "range",
-            "Numbers from a start up to, but without, a limit.",
+            "Numbers from a start up to, but not including, a limit.",
             [],
             Type::list(Type::NUMBER),
             range,
@@ -92,7 +92,7 @@ pub(super) fn all() -> Vec<Function> {
         ),
         function(
             "slice",
-            "The elements from a start up to, but without, an end.",
+            "The elements from a start index up to, but not including, an end index.",
             [marked("list"), number("start"), number("end")],
             Computed(slice_type),
             slice,
@@ -113,7 +113,7 @@ pub(super) fn is_ordered(ty: &Type) -> bool {
 
 pub(super) fn not_ordered(position: usize, ty: &Type) -> Error {
     let mut error = wrong_type(position, "a list or a tuple", ty);
-    error.message += if ty.is_set() { " `tolist` gives a set an order." } else { "" };
+    error.message += if ty.is_set() { " Convert a set with `tolist(…)` first." } else { "" };
     error
 }
 
@@ -140,7 +140,7 @@ fn compact(call: &Call<'_>) -> Outcome {
 
 fn concat_type(arguments: &[Value]) -> Outcome<Type> {
     if arguments.is_empty() {
-        return Err(failed("It needs at least one list."));
+        return Err(failed("The function needs at least one list."));
     }
     if let Some(common) = arguments
         .iter()
@@ -257,7 +257,7 @@ fn length(call: &Call<'_>) -> Outcome {
 }
 
 fn too_many() -> Error {
-    failed("It takes a list, set or tuple with at most one element.").at(0)
+    failed("The argument must be a list, set or tuple with at most one element.").at(0)
 }
 
 fn one_type(arguments: &[Value]) -> Outcome<Type> {
@@ -289,7 +289,7 @@ fn range(call: &Call<'_>) -> Outcome {
         _ => {
             return Err(Error::new(
                 crate::error::ErrorKind::ArgumentCount,
-                "It takes one, two or three arguments.",
+                "`range` takes one, two or three arguments.",
             ));
         }
     };
@@ -303,7 +303,7 @@ fn range(call: &Call<'_>) -> Outcome {
     let (mut numbers, mut next) = (Vec::new(), start.clone());
     while next.compare(end) == ahead && next != *end {
         if numbers.len() == MAX_RANGE {
-            return Err(failed(format!("It gives at most {MAX_RANGE} numbers.")));
+            return Err(failed(format!("`range` can produce at most {MAX_RANGE} numbers.")));
         }
         let after = next.plus(&step)?;
         numbers.push(std::mem::replace(&mut next, after).into());
@@ -330,7 +330,8 @@ fn slice_bounds(arguments: &[Value]) -> Outcome<Option<std::ops::Range<usize>>> 
             .as_number()
             .map(|number| {
                 within(number).ok_or_else(|| {
-                    failed("It must be a whole number from 0 to the list's length.").at(position)
+                    failed("The index must be a whole number from 0 to the list's length.")
+                        .at(position)
                 })
             })
             .transpose()
@@ -370,8 +371,8 @@ fn sort(call: &Call<'_>) -> Outcome {
         return Ok(call.unknown()?.refined(Refinement::length(min_length, max_length)));
     }
     let strings: Option<Vec<_>> = call[0].elements().iter().map(Value::as_str).collect();
-    let mut strings =
-        strings.ok_or_else(|| failed("An element is null. `compact` drops nulls.").at(0))?;
+    let mut strings = strings
+        .ok_or_else(|| failed("An element is null. Remove the nulls with `compact(…)`.").at(0))?;
     strings.sort_unstable();
     Ok(super::string_list(strings))
 }

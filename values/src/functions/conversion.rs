@@ -120,7 +120,11 @@ fn target(arguments: &[Value], ty: Type) -> Outcome<Type> {
     if arguments[0].ty().may_convert_to(&ty) {
         Ok(ty)
     } else {
-        Err(wrong_type(0, &format!("what converts to {}", ty.with_article()), arguments[0].ty()))
+        Err(wrong_type(
+            0,
+            &format!("a value that converts to {}", ty.with_article()),
+            arguments[0].ty(),
+        ))
     }
 }
 

@@ -149,7 +149,7 @@ fn text_encode(call: &Call<'_>) -> Outcome {
     };
     bytes
         .map(|bytes| to_base64(&bytes))
-        .ok_or_else(|| failed("The encoding lacks a character of the text.").at(0))
+        .ok_or_else(|| failed("The text has a character that the encoding cannot represent.").at(0))
 }
 
 fn text_decode(call: &Call<'_>) -> Outcome {

@@ -52,7 +52,7 @@ pub(super) fn with_content(call: &Call<'_>, read: fn(Vec<u8>) -> Outcome) -> Out
         }
         Some(Err(error)) if error.kind() == InvalidInput => Err(Error::new(
             ErrorKind::LimitExceeded,
-            "tfhint reads no pipe and no device, as it may never end.",
+            "The path is a pipe or a device, which tfhint does not read.",
         )),
         _ => call.approximate(),
     }
@@ -62,7 +62,7 @@ fn exists(call: &Call<'_>) -> Outcome {
     match call.environment.read(call.text(0)).map(|read| read.map_err(|error| error.kind())) {
         Some(Ok(_)) => Ok(true.into()),
         Some(Err(NotFound)) => Ok(false.into()),
-        Some(Err(NotADirectory)) => Err(failed("The path leads through a file.").at(0)),
+        Some(Err(NotADirectory)) => Err(failed("A folder in the path is actually a file.").at(0)),
         Some(Err(IsADirectory | InvalidInput)) => {
             Err(failed("This exists, but is not a regular file.").at(0))
         }

@@ -99,7 +99,11 @@ fn digits(text: &str) -> Outcome<(Option<usize>, &str)> {
 /// Reads what follows a `%`.
 fn verb(text: &str) -> Outcome<(Verb<'_>, &str)> {
     let malformed = || {
-        failed("The pattern has a `%` that starts no verb. For the sign itself, write `%%`.").at(0)
+        failed(
+            "The format string has a `%` that does not start a verb such as `%s`. \
+             For a percent sign, write `%%`.",
+        )
+        .at(0)
     };
     let (flags, rest) = text.split_at(text.find(|c| !"0#-+ ".contains(c)).unwrap_or(text.len()));
     let (width, mut rest) = digits(rest)?;
@@ -130,7 +134,7 @@ fn render(mut pattern: &str, values: &[Value]) -> Outcome<String> {
         let position = verb.argument.unwrap_or(next);
         let value = values.get(position - 1).ok_or_else(|| {
             failed(format!(
-                "The pattern needs value {position}, but there are only {}.",
+                "The format string needs value {position}, but the call gives only {}.",
                 values.len()
             ))
         })?;
@@ -139,7 +143,9 @@ fn render(mut pattern: &str, values: &[Value]) -> Outcome<String> {
         (pattern, next, highest) = (rest, position + 1, highest.max(position));
     }
     if highest < values.len() {
-        return Err(failed("The pattern has no verb for this value.").at(highest + 1));
+        return Err(
+            failed("The format string has no verb, such as `%s`, for this value.").at(highest + 1)
+        );
     }
     Ok(out + pattern)
 }

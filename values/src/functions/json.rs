@@ -103,7 +103,9 @@ fn decoded_type(arguments: &[Value]) -> Outcome<Type> {
         Some('"') => Type::STRING,
         Some('t' | 'f') => Type::BOOL,
         Some('-' | '.' | '0'..='9') => Type::NUMBER,
-        Some(_) => return Err(failed("JSON cannot start the way this text does.").at(0)),
+        Some(_) => {
+            return Err(failed("The text starts with a character that cannot start JSON.").at(0));
+        }
     })
 }
 

@@ -97,14 +97,14 @@ fn values_type(arguments: &[Value]) -> Outcome<Type> {
 }
 
 fn no_such_key() -> Error {
-    failed("There is no such key, and no default.").at(1)
+    failed("The map has no such key, and the call gives no default.").at(1)
 }
 
 fn lookup_type(arguments: &[Value]) -> Outcome<Type> {
     if arguments.len() > 3 {
         return Err(Error::new(
             ErrorKind::ArgumentCount,
-            format!("It takes 2 or 3 arguments, not {}.", arguments.len()),
+            format!("`lookup` takes 2 or 3 arguments, not {}.", arguments.len()),
         )
         .at(3));
     }
@@ -187,8 +187,9 @@ fn transpose(call: &Call<'_>) -> Outcome {
     let mut swapped: BTreeMap<&str, Vec<&str>> = BTreeMap::new();
     for (key, list) in call[0].entries() {
         let names: Option<Vec<_>> = list.elements().iter().map(Value::as_str).collect();
-        let names =
-            names.filter(|_| !list.is_null()).ok_or_else(|| failed("The map holds null.").at(0))?;
+        let names = names
+            .filter(|_| !list.is_null())
+            .ok_or_else(|| failed("The map contains a null value.").at(0))?;
         names.into_iter().for_each(|name| swapped.entry(name).or_default().push(key));
     }
     Ok(mapping(

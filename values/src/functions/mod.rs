@@ -151,14 +151,18 @@ fn failed(message: impl Into<String>) -> Error {
 }
 
 fn wrong_type(position: usize, wanted: &str, given: &Type) -> Error {
-    Error::mismatch(format!("It takes {wanted}, but this is {}.", given.with_article()))
-        .at(position)
+    Error::mismatch(format!(
+        "The function takes {wanted}, but this value is {}.",
+        given.with_article()
+    ))
+    .at(position)
 }
 
 /// Refuses a result before it is built.
 fn within_limit(size: Option<usize>, limit: usize) -> Outcome<usize> {
-    size.filter(|&size| size <= limit)
-        .ok_or_else(|| Error::new(ErrorKind::LimitExceeded, "Its result would be too large."))
+    size.filter(|&size| size <= limit).ok_or_else(|| {
+        Error::new(ErrorKind::LimitExceeded, "The result would be too large for tfhint to compute.")
+    })
 }
 
 /// Collects the parts of a result, and stops as soon as they are too large together.

@@ -68,7 +68,7 @@ pub(super) fn all() -> Vec<Function> {
 fn pick(call: &Call<'_>, order: Ordering) -> Outcome {
     let numbers = call.arguments.iter().filter_map(Value::as_number);
     let best = numbers.reduce(|best, next| if next.compare(best) == order { next } else { best });
-    best.cloned().map(Value::from).ok_or_else(|| failed("It needs at least one number."))
+    best.cloned().map(Value::from).ok_or_else(|| failed("The function needs at least one number."))
 }
 
 /// These two compute with 64-bit floats.
@@ -157,7 +157,7 @@ fn parseint(call: &Call<'_>) -> Outcome {
 
 fn sum(call: &Call<'_>) -> Outcome {
     if call[0].ty().is_primitive() || call[0].elements().is_empty() || !call[0].ty().is_sequence() {
-        return Err(failed("It takes a list or set with at least one number.").at(0));
+        return Err(failed("`sum` takes a list or set with at least one number.").at(0));
     }
     if !call.is_wholly_known() {
         return call.unknown();

@@ -73,7 +73,7 @@ fn parsed(pattern: &str, position: usize) -> Outcome<Pattern> {
 }
 
 fn too_large() -> Error {
-    Error::new(ErrorKind::LimitExceeded, "Its pattern is too large.")
+    Error::new(ErrorKind::LimitExceeded, "The regular expression is too large.")
 }
 
 fn compiled(pattern: &str, position: usize) -> Outcome<Rc<Compiled>> {
@@ -101,7 +101,7 @@ fn match_type(arguments: &[Value]) -> Outcome<Type> {
         named if named == names.len() => {
             Ok(Type::object(names.into_iter().flatten().map(|name| (name, Type::STRING))))
         }
-        _ => Err(failed("Its groups must be all named or all unnamed.").at(0)),
+        _ => Err(failed("The capture groups must be either all named or all unnamed.").at(0)),
     }
 }
 

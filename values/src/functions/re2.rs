@@ -22,7 +22,7 @@ pub(super) fn translate(pattern: &str) -> Translation<Pattern> {
     while !rest.is_empty() {
         if let Some(text) = repetition(&mut rest)? {
             if std::mem::replace(&mut follows_repetition, true) {
-                return Err("a repetition follows another");
+                return Err("one repetition operator directly follows another");
             }
             source.insert_str(repeated_end, text);
             repeated_end += text.len();
@@ -76,7 +76,7 @@ fn repetition<'p>(rest: &mut &'p str) -> Translation<Option<&'p str>> {
         if !skip(&mut after, "}") || !counts().all(is_number) {
             return Ok(None);
         } else if !counts().all(|count| count.parse().is_ok_and(|count: u32| count <= MAX_COUNT)) {
-            return Err("a count is over 1000");
+            return Err("a repetition count is over 1000");
         }
     } else if !["*", "+", "?"].iter().any(|operator| skip(&mut after, operator)) {
         return Ok(None);
@@ -91,7 +91,7 @@ fn group(rest: &mut &str, names: &mut Vec<Option<String>>) -> Translation {
     if skip(rest, "?P<") || skip(rest, "?<") {
         let name = take_while(rest, |c| c.is_ascii_alphanumeric() || c == '_');
         if name.is_empty() || !skip(rest, ">") {
-            return Err("a group's name is invalid, or it looks behind");
+            return Err("it has an invalid group name or a lookbehind");
         }
         names.push(Some(name.into()));
     } else if skip(rest, "?") {
@@ -99,7 +99,7 @@ fn group(rest: &mut &str, names: &mut Vec<Option<String>>) -> Translation {
         return match next(rest)? {
             ')' if flags.is_empty() => Ok(String::new()),
             end @ (':' | ')') => Ok(format!("(?{flags}{end}")),
-            _ => Err("it looks ahead, or has a flag other than i, m, s and U"),
+            _ => Err("it has a lookahead, or a flag other than i, m, s and U"),
         };
     } else {
         names.push(None);
@@ -162,7 +162,7 @@ fn character_escape(rest: &mut &str) -> Translation<char> {
         other if other.is_ascii() && !other.is_ascii_alphanumeric() => Some(other),
         letter => "a.tnvfr".find(letter).map(|position| char::from(7 + position as u8)),
     };
-    character.ok_or("an escape is unknown")
+    character.ok_or("it has an unknown escape sequence")
 }
 
 /// What follows a `[`.
@@ -177,7 +177,7 @@ fn class(rest: &mut &str) -> Translation {
         if let Some(named) = named_class(rest) {
             let name = named.trim_matches(['[', ':', '^', ']']);
             regex_syntax::ast::ClassAsciiKind::from_name(name)
-                .ok_or("a class's name is unknown")?;
+                .ok_or("it has an unknown character class")?;
             out += named;
         } else if let Some(members) = class_escape(&mut escaped) {
             out += &members?;

@@ -47,7 +47,7 @@ fn decrypt(call: &Call<'_>) -> Outcome {
     });
     message
         .map(|message| String::from_utf8_lossy(message).into_owned().into())
-        .ok_or_else(|| failed("The key does not decrypt this."))
+        .ok_or_else(|| failed("The private key does not decrypt this ciphertext."))
 }
 
 /// The modulus and private exponent of a PKCS #1 key, or of one wrapped in PKCS #8.

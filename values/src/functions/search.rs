@@ -103,7 +103,8 @@ fn coalesce_list_type(arguments: &[Value]) -> Outcome<Type> {
             return Err(not_ordered(position, argument.ty()));
         }
     }
-    let first = arguments.first().ok_or_else(|| failed("It needs at least one list."))?.ty();
+    let first =
+        arguments.first().ok_or_else(|| failed("The function needs at least one list."))?.ty();
     Ok(if arguments.iter().all(|argument| argument.ty() == first) {
         first.clone()
     } else {

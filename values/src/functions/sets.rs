@@ -15,7 +15,7 @@ pub(super) fn all() -> Vec<Function> {
             .and_more(set("others")),
         function(
             "setintersection",
-            "The members of all the sets.",
+            "The members that all the sets have in common.",
             [set("first")],
             result(),
             |call| filter(call, true),
@@ -87,7 +87,7 @@ fn filter(call: &Call<'_>, is_in_others: bool) -> Outcome {
 
 fn product_type(arguments: &[Value]) -> Outcome<Type> {
     if arguments.len() < 2 {
-        return Err(failed("It needs at least two collections."));
+        return Err(failed("`setproduct` needs at least two collections."));
     }
     let element = |(position, argument): (usize, &Value)| match argument.ty() {
         ty if !ty.is_sequence() => Err(wrong_type(position, "a list, a set or a tuple", ty)),

@@ -17,10 +17,10 @@ pub(super) fn all() -> Vec<Function> {
         unary("chomp", "Removes line ends from the end.", |call| {
             Ok(call.text(0).trim_end_matches(['\r', '\n']).into())
         }),
-        unary("lower", "Converts to small letters.", |call| {
+        unary("lower", "Converts to lower case.", |call| {
             Ok(call.text(0).chars().map(lower).collect::<String>().into())
         }),
-        unary("upper", "Converts to capitals.", |call| {
+        unary("upper", "Converts to upper case.", |call| {
             Ok(call.text(0).chars().map(upper).collect::<String>().into())
         }),
         unary("title", "Starts each word with a capital.", title),
@@ -51,7 +51,7 @@ pub(super) fn all() -> Vec<Function> {
         ),
         function(
             "strcontains",
-            "Whether the text holds another.",
+            "Whether the text contains a substring.",
             [string("text"), string("part")],
             Type::BOOL,
             |call| Ok(call.text(0).contains(call.text(1)).into()),
@@ -184,7 +184,7 @@ fn split(call: &Call<'_>) -> Outcome {
 
 fn join(call: &Call<'_>) -> Outcome {
     if call.arguments.len() < 2 {
-        return Err(failed("It needs a list to join."));
+        return Err(failed("`join` needs a list after the separator."));
     }
     if !call.is_wholly_known() {
         return call.unknown();
@@ -193,7 +193,7 @@ fn join(call: &Call<'_>) -> Outcome {
     for (position, list) in call.arguments.iter().enumerate().skip(1) {
         for element in list.elements() {
             items.push(element.as_str().ok_or_else(|| {
-                failed("An element is null. `compact` drops nulls.").at(position)
+                failed("An element is null. Remove the nulls with `compact(…)`.").at(position)
             })?);
         }
     }

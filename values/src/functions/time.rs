@@ -158,8 +158,11 @@ fn format_date(call: &Call<'_>) -> Outcome {
         } else if first.is_ascii_alphabetic() {
             let after = rest.trim_start_matches(first);
             let unknown = || {
-                failed("The pattern has letters that stand for nothing. Put text in single quotes.")
-                    .at(0)
+                failed(
+                    "The format has letters that are not a date or time field. Put literal \
+                     text in single quotes.",
+                )
+                .at(0)
             };
             out += &field(time, &rest[..rest.len() - after.len()]).ok_or_else(unknown)?;
             after

@@ -26,7 +26,7 @@ pub enum NumberError {
     Malformed,
     #[error("The result is not a number, as with zero divided by zero or infinity minus infinity.")]
     Undefined,
-    #[error("The number has more digits than tfhint computes, which is about 20,000.")]
+    #[error("The number has more digits than tfhint supports, which is about 20,000.")]
     OutOfRange,
 }
 

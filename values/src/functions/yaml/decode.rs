@@ -108,12 +108,9 @@ fn read(text: &str, is_trial: bool, merges_lists: bool) -> Outcome {
             }
             EventData::Alias { anchor } => (
                 None,
-                Some(
-                    anchors
-                        .get(&anchor)
-                        .cloned()
-                        .ok_or_else(|| refuse("an alias names no finished anchor"))?,
-                ),
+                Some(anchors.get(&anchor).cloned().ok_or_else(|| {
+                    refuse("an alias refers to an anchor that is not defined before it")
+                })?),
             ),
             _ => continue,
         };
