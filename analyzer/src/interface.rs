@@ -18,7 +18,7 @@ pub struct Port {
 }
 
 impl Port {
-    /// Any value that it may have.
+    /// An unknown value with this port's type and marks.
     pub(crate) fn unknown(&self) -> Value {
         Value::unknown(self.constraint.ty().without_optional())
     }
@@ -89,8 +89,8 @@ fn port(declaration: &Declaration<'_>, findings: &mut Findings) -> Port {
     Port { constraint, default, marks, is_nullable }
 }
 
-/// Terraform converts the default to the type in the original block, and again after each override.
-/// `None` if there is no override.
+/// The default, converted to each earlier `type` in turn: Terraform converts it in the original
+/// block, and again after each override. `None` if there is no override.
 fn default_before_last_type(variable: &Declaration<'_>, findings: &mut Findings) -> Option<Value> {
     let (last, earlier) = variable.overrides.split_last()?;
     let (mut constraint, mut default) = (None, None);

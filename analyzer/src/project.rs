@@ -43,7 +43,7 @@ impl<'a> Deref for Project<'a> {
 }
 
 impl Drop for Project<'_> {
-    /// Many small blocks, which would keep all other threads waiting.
+    /// Frees the modules' data in parallel: it is many small allocations, and slow on one thread.
     fn drop(&mut self) {
         self.derived.par_drain(..).for_each(drop);
     }
@@ -60,7 +60,7 @@ impl<'a> Project<'a> {
         }
     }
 
-    /// Everything that must be at hand to check the modules, each need once.
+    /// The providers whose schemas are needed to check the modules, without duplicates.
     pub fn needs(&self) -> Result<Vec<Need>, BadLockFile> {
         self.providers.needs()
     }
@@ -77,7 +77,7 @@ impl<'a> Project<'a> {
         self.derived[module.id.index()].failing_defaults.get_or_init(find)
     }
 
-    /// Whether every schema that the module needs is at hand, and every module that it calls.
+    /// Whether every schema that the module needs, and every module that it calls, is available.
     pub fn is_fully_known(&self, module: &Module<'a>) -> bool {
         self.schemas(module).missing.is_empty()
             && module.all("module").all(|call| self.callee(module, call).is_some())

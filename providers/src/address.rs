@@ -109,7 +109,8 @@ impl ProviderAddress {
             .then(|| Self::new(TOFU_REGISTRY, &self.namespace, &self.type_name))
     }
 
-    /// This address, then its namesake in the other default registry if it is in one.
+    /// This address, then the same provider in the other default registry, if it is in one of the
+    /// two.
     pub fn and_namesake(&self) -> impl Iterator<Item = Self> {
         let other =
             if self.host.as_str() == TOFU_REGISTRY { TERRAFORM_REGISTRY } else { TOFU_REGISTRY };
@@ -143,7 +144,7 @@ impl FromStr for ProviderAddress {
         }
         let namespace = match namespace {
             LEGACY_NAMESPACE if host.as_str() == TERRAFORM_REGISTRY => namespace.into(),
-            // A namespace may have `_` wherever it may have a letter, but for its ends.
+            // A namespace may have `_` wherever it may have a letter, except at its start and end.
             _ if !namespace.starts_with('_')
                 && !namespace.ends_with('_')
                 && part("namespace", &namespace.replace('_', "a")).is_ok() =>

@@ -25,7 +25,8 @@ pub struct LockFileError {
 pub struct LockFile(BTreeMap<ProviderAddress, Locked>);
 
 impl LockFile {
-    /// Refuses the whole file for any flaw, lest a package go unverified for want of its hashes.
+    /// Refuses the whole file for any error, so that no package goes unverified because its hashes
+    /// were skipped.
     pub fn read(file: &File) -> Result<Self, LockFileError> {
         let error = |offset, reason| LockFileError { line: file.line_number(offset), reason };
         if let Some(first) = file.errors().first() {
@@ -42,7 +43,7 @@ impl LockFile {
         Ok(Self(providers))
     }
 
-    /// The entry for an address, or for its namesake in a file that the other product wrote.
+    /// The entry for an address, or for the same provider in the other default registry.
     pub fn get(&self, address: &ProviderAddress) -> Option<(&ProviderAddress, &Locked)> {
         address.and_namesake().find_map(|address| self.0.get_key_value(&address))
     }

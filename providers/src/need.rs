@@ -26,7 +26,8 @@ impl Need {
     /// The version in use, where that is certain.
     pub fn exact(&self) -> Option<&Version> {
         let locked = self.lock.as_ref().map(|locked| &locked.version);
-        // A lock that the constraints have outgrown says nothing: the next `init` must replace it.
+        // Ignore a locked version that the constraints no longer allow: the next `init` must
+        // replace it.
         let locked = locked.filter(|version| self.constraints.allows(version));
         self.preview.as_ref().or(locked).or_else(|| self.constraints.pinned())
     }

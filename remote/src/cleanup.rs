@@ -15,7 +15,8 @@ struct Live {
 fn live() -> MutexGuard<'static, Live> {
     static LIVE: Mutex<Live> = Mutex::new(Live { processes: Vec::new(), folders: Vec::new() });
     static HANDLER: Once = Once::new();
-    // Plugins ignore Ctrl-C. This fails only where the program already handles signals itself.
+    // Plugins ignore Ctrl-C, so they must be killed. Setting the handler fails only if the program
+    // has its own.
     HANDLER.call_once(|| _ = ctrlc::set_handler(clean_up_and_exit));
     LIVE.lock().unwrap_or_else(PoisonError::into_inner)
 }

@@ -1,3 +1,5 @@
+//! Edits to the text of a file.
+
 use crate::span::Span;
 
 /// Replaces the bytes of `span` with `text`.

@@ -84,7 +84,8 @@ impl File {
         Self::build_unless(Some(too_dense), path, file.raw.unwrap_or(file.text.into_bytes()), parse)
     }
 
-    /// A file that is refused has its bytes, no text, and that one error.
+    /// Builds the file, unless it is refused. A refused file keeps its bytes, and has no text and
+    /// one error.
     fn build_unless(
         refusal: Option<SyntaxError>,
         path: &Path,

@@ -6,7 +6,8 @@ use crate::span::Span;
 use crate::token::Token;
 use crate::token::TokenKind::{self, *};
 
-/// One error to stand for all of `file`'s, if the first is 0.11 syntax and nothing is newer.
+/// One error to replace all of `file`'s, if the first is 0.11 syntax and the file has no newer
+/// syntax.
 pub(crate) fn explain(file: &File) -> Option<SyntaxError> {
     let first = file.errors().first()?;
     let construct = construct(file, first)?;
@@ -24,7 +25,7 @@ pub(crate) fn explain(file: &File) -> Option<SyntaxError> {
     ))
 }
 
-/// What 0.11 would have made of the text at `error`.
+/// Names the 0.11 construct at `error`, if there is one.
 fn construct(file: &File, error: &SyntaxError) -> Option<&'static str> {
     let tokens = file.tokens();
     let index = tokens.partition_point(|token| token.span.end <= error.span.start);

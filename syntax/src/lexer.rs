@@ -82,7 +82,8 @@ pub(crate) fn tokenize(text: &str, start: Start) -> Vec<Token> {
     lexer.tokens
 }
 
-/// Stands for the tokens of a text that has more than [`MAX_TOKENS`]: no other `Invalid` is empty.
+/// The tokens that stand in for a text with more than [`MAX_TOKENS`]. It is recognized by its empty
+/// `Invalid` token.
 pub(crate) fn too_many_tokens() -> Vec<Token> {
     [Invalid, End].map(|kind| Token { kind, span: Span::empty(0) }).into()
 }

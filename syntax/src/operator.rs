@@ -1,3 +1,5 @@
+//! The operators and their precedence.
+
 use crate::token::TokenKind;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -1,3 +1,5 @@
+//! Byte ranges in a file.
+
 use std::ops::Range;
 
 /// A range of bytes in one file.

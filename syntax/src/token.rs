@@ -1,3 +1,5 @@
+//! The tokens of native syntax and of JSON.
+
 use crate::span::Span;
 
 /// A token. Only spaces, tabs and a leading byte-order mark lie between two tokens.

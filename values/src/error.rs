@@ -1,3 +1,5 @@
+//! The errors of operators and functions.
+
 use crate::number::NumberError;
 
 /// Why an operation or a function has no result.

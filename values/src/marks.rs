@@ -1,3 +1,5 @@
+//! Marks on values, such as sensitive and ephemeral.
+
 use std::ops::{BitAnd, BitOr, BitOrAssign};
 
 /// Facts about a value that pass on to whatever is computed from it.
@@ -13,7 +15,8 @@ impl Marks {
     pub const IMPURE: Self = Self(1 << 3);
     /// Unknown only to tfhint: Terraform may know the value, or more of its type.
     pub const APPROXIMATE: Self = Self(1 << 4);
-    /// Comes from a secret by a way on which Terraform drops its mark, as the items of a `for` do.
+    /// Derived from a secret in a way that makes Terraform drop its mark, as with the items of a
+    /// `for`.
     const FROM_SECRET: Self = Self(1 << 5);
     /// The marks for which Terraform does not print a value.
     pub const SECRET: Self = Self(Self::SENSITIVE.0 | Self::EPHEMERAL.0);

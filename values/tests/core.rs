@@ -1,3 +1,5 @@
+//! Tests of numbers, types, conversion and marks through the public interface.
+
 use tfhint_values::{Constraint, Marks, Number, Type, Value, unify};
 
 #[cfg(test)]

@@ -27,7 +27,7 @@ use report::Report;
 #[derive(Default)]
 pub struct Options {
     pub schemas: Schemas,
-    /// With these, each root module is planned too.
+    /// If set, each root module is also planned with these inputs.
     pub plan: Option<Inputs>,
 }
 
@@ -149,7 +149,7 @@ impl<'a> Project<'a> {
             let found = findings
                 .error(UNREADABLE_FILE, at, "This path cannot be read")
                 .detail(format!("The operating system reports: {}.", failure.error));
-            // Terraform opens other variables files only when it is told to.
+            // Terraform opens any other variables file only when `-var-file` names it.
             if FileKind::of_path(&failure.path) == Some(FileKind::Variables)
                 && !(is_automatic(&failure.path) && self.callers(module).next().is_none())
             {

@@ -5,11 +5,11 @@ use tfhint_syntax::{Expr, ExprKind};
 
 use super::Analysis;
 
-/// Locals that are each just another's name are followed this far.
+/// How many times a local that only names another local is followed.
 const MAX_ALIASES: usize = 64;
 
 impl<'a> Analysis<'_, 'a> {
-    /// `expr`, or if it only names a local value, what that is defined as.
+    /// The definition of the local value that `expr` names, or else `expr` itself.
     pub fn definition(&self, expr: Expr<'a>) -> Expr<'a> {
         let defined_as =
             |expr: &Expr<'a>| Some(self.module.target(*expr)?.local()?.value().unwrapped());

@@ -30,9 +30,9 @@ impl<'a> Project<'a> {
         })
     }
 
-    /// A library, or a module with a required variable that nothing here sets, gets its inputs from
-    /// elsewhere. When linting, what fails only with its defaults, or only as a root module, is then
-    /// a warning.
+    /// Plans one root module. A library, or a module with a required variable that nothing here
+    /// sets, gets its real inputs from elsewhere. So when linting it, an error that depends on its
+    /// defaults, or on being a root module, becomes a warning.
     fn plan_root(&self, root: &Module<'a>, inputs: &'a Inputs) -> Plan {
         let mut plan = self.plan(root, inputs, false);
         let is_error = |found: &Diagnostic| {
@@ -59,7 +59,7 @@ impl<'a> Project<'a> {
         plan
     }
 
-    /// Whether it is laid out for others to call, and nothing makes it a root.
+    /// Whether the module looks written for others to call, and nothing shows that it is a root.
     fn is_library(&self, module: &Module<'a>, inputs: &Inputs) -> bool {
         let path = &module.folder.path;
         let mut above = path.ancestors().take_while(|folder| self.sources().is_in_project(folder));
@@ -110,7 +110,7 @@ impl<'a> Project<'a> {
                 && seen.insert((place(found), found.rule, found.severity == Severity::Error))
         });
 
-        // A finding with values replaces the guess that it confirms.
+        // A finding of the plan, which has the actual values, replaces validation's warning of it.
         let confirmed: FxHashSet<_> = planned.iter().map(place).collect();
         report
             .diagnostics

@@ -1,4 +1,4 @@
-//! What the analysis of a project comes to.
+//! The result of analyzing a project.
 
 use std::path::PathBuf;
 use std::sync::Arc;
@@ -13,11 +13,11 @@ pub struct Report {
     /// Sorted by file and position.
     pub diagnostics: Vec<Diagnostic>,
     pub unchecked: Unchecked,
-    /// What no excerpt may show. The words of the findings are free of it already.
+    /// The text that excerpts must mask. The messages of the findings are already masked.
     pub secrets: Arc<Secrets>,
     /// One for each root module that was planned. Their findings are among the others.
     pub plans: Vec<Plan>,
-    /// The folders where a bug of tfhint's ended the work, each with its message.
+    /// The folders whose analysis panicked, each with the panic's message.
     pub failures: Vec<(PathBuf, String)>,
     pub modules: usize,
     pub files: usize,

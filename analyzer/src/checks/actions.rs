@@ -92,8 +92,8 @@ fn action<'a>(module: &Module<'a>, entry: Expr<'a>, findings: &mut Findings) {
     }
 }
 
-/// What Terraform refuses only once it plans to run the trigger. What only 1.15 and older refuse is
-/// a warning while the module also allows newer releases.
+/// The errors that Terraform reports only when it plans to run the trigger. One that only 1.15 and
+/// older report is a warning if the module also allows newer releases.
 pub(crate) fn late_errors<'a>(
     module: &Module<'a>,
     resource: &Declaration<'a>,

@@ -120,7 +120,7 @@ impl<'a> Check<'_, 'a> {
     }
 
     fn removed(&mut self, declaration: &Declaration<'a>) {
-        // Here alone, Terraform takes a name such as `var` for a resource type.
+        // Only in this block does Terraform read a reserved name such as `var` as a resource type.
         if has_reserved_type(declaration, "from") {
             return;
         }

@@ -46,7 +46,7 @@ pub(crate) fn check<'a>(
                         .detail(message);
                 }
                 Err(_) if !is_static && is_guarded(reference.expr) => {}
-                // Past a computed key, an index reads an attribute as well as a dot does.
+                // After a computed key, Terraform also accepts `["name"]` for an attribute.
                 Err(bad)
                     if !is_static
                         && steps[..=bad.position].iter().any(|step| step.0.name().is_none()) => {}
@@ -75,8 +75,9 @@ fn diagnostic(at: Expr<'_>, bad: BadStep) -> Diagnostic {
     Diagnostic { detail: bad.detail, ..Diagnostic::new(Severity::Error, bad.rule, at, bad.summary) }
 }
 
-/// The steps on one instance, and whether Terraform checks them without evaluating, which it does
-/// unless a computed key or a splat comes first. `None` if the instance key is missing or spare.
+/// The steps that follow one instance, and whether Terraform checks them without evaluating, which
+/// it does unless a computed key or a splat comes first. `None` if the instance key is missing, or
+/// is given to a single object.
 fn attribute_steps<'a>(
     reference: &Reference<'a>,
     resource: &Declaration<'a>,

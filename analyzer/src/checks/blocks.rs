@@ -60,7 +60,7 @@ fn repetition(declaration: &Declaration<'_>, findings: &mut Findings) {
         declaration.lifecycle.attribute("enabled"),
     ];
     let mut set = all.into_iter().flatten().map(|attribute| attribute.name());
-    // An override file may add one to a block that has the other.
+    // Terraform allows the pair if an override file adds one of the two.
     if let (Some(first), Some(second)) = (set.next(), set.next())
         && (declaration.overrides.is_empty() || first.file().path() == second.file().path())
     {

@@ -105,8 +105,8 @@ fn provider<'a>(
     }
 }
 
-/// Whether `to` is declared, and takes a key such as `key`. `plan -generate-config-out` can write
-/// a block that `may_be_generated`.
+/// Checks that `to` is declared and accepts a key such as `key`. With `may_be_generated`, a missing
+/// block is no error, because `plan -generate-config-out` can write it.
 pub(crate) fn check_import_target<'a>(
     project: &Project<'a>,
     module: &Module<'a>,

@@ -1,4 +1,4 @@
-//! What Terraform refuses on sight, without evaluating anything.
+//! The errors that Terraform reports without evaluating anything.
 
 pub(crate) mod actions;
 mod addresses;
@@ -76,7 +76,7 @@ pub(crate) fn postponed(error: Diagnostic) -> Diagnostic {
          it evaluates it.",
         error.detail
     );
-    // A finding with a fix keeps the name by which the fix is selected.
+    // A finding with a fix keeps its rule name, because fixes are selected by rule.
     let rule = if error.fix.is_some() { error.rule } else { FAILS_AT_PLAN };
     Diagnostic {
         severity: Severity::Warning,

@@ -93,7 +93,7 @@ fn inputs<'a>(call: &Declaration<'a>, child: &Module<'a>, findings: &mut Finding
     let given = call.configuration();
     let mut names: FxHashSet<&str> =
         given.attributes.iter().map(|input| input.name().text()).collect();
-    // A block of that name has its own finding.
+    // An input that is written as a block is reported elsewhere, so it does not count as missing.
     names.extend(given.blocks.iter().map(|block| block.keyword().text()));
     let unset = || {
         let variables =

@@ -11,7 +11,7 @@ use tfhint_values::closest;
 use crate::project::Project;
 
 pub(super) fn check<'a>(project: &Project<'a>, module: &Module<'a>, findings: &mut Findings) {
-    // Any other module may be given the alias by a caller.
+    // Only in a root module: any other module may get the alias from its caller.
     for (name, at) in
         project.is_root(module).then(|| undeclared_aliases(module)).into_iter().flatten()
     {

@@ -84,7 +84,8 @@ impl<'a> Check<'_, 'a> {
         self.report(reference, Stage::Resolving, INVALID_REFERENCE, reference.expr, summary)
     }
 
-    /// `terraform validate` gives the inputs of every call both `count` and `each`.
+    /// Reports `count` or `each` in a block that does not set it. In a module call's inputs only a
+    /// plan fails, because `terraform validate` defines both there.
     fn without_repetition(
         &mut self,
         reference: &Reference<'a>,
@@ -346,7 +347,7 @@ fn output_access<'a>(call: Expr<'a>, repetition: Repetition<'a>) -> Option<Expr<
     }
 }
 
-/// The declaration that was most likely meant: a near miss, or the same name of another sort.
+/// The declaration that was most likely meant: a similar name, or the same name of another kind.
 fn similar<'m, 'a>(module: &'m Module<'a>, address: Address<'a>) -> Option<&'m Declaration<'a>> {
     let declared = || module.declarations().iter().filter_map(|declaration| declaration.address);
     let near = |part: fn(Address<'a>) -> &'a str, is_peer: &dyn Fn(Address<'a>) -> bool| {

@@ -44,7 +44,8 @@ fn version_constraint(
 ) {
     let Some(constraints) = constraints(written, Constraints::parse_core, findings) else { return };
     let minors = if product == Dialect::Tofu { 6..100 } else { 0..100 };
-    // Which 1.x release the user runs is not known, so any will do. Older ones are linted too.
+    // Only `validate` checks this, since `lint` also accepts modules for older releases. The user's
+    // release is not known, so allowing any 1.x release is enough.
     if !is_validating {
         return;
     }
@@ -61,7 +62,7 @@ fn version_constraint(
     }
 }
 
-/// OpenTofu ignores all of this.
+/// Checks the settings that only Terraform reads. OpenTofu ignores them.
 fn terraform_settings<'a>(
     project: &Project<'a>,
     module: &Module<'a>,

@@ -10,7 +10,7 @@ pub(super) enum SourceKind {
     Remote,
 }
 
-/// What is wrong with a source. It never quotes the source, which may hold a password.
+/// What is wrong with a source. Its message never quotes the source, which may hold a password.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Mistake {
     NoKnownForm,

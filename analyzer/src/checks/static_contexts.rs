@@ -16,7 +16,7 @@ pub(super) fn check<'a>(project: &Project<'a>, module: &Module<'a>, findings: &m
     let dialect = module.dialect();
     module.all("module").for_each(|call| early_inputs(project, module, call, findings));
     for written in sources_and_versions(module) {
-        // Terraform refuses these on sight, even where the result does not depend on them.
+        // Terraform refuses these references even where the result does not depend on them.
         let is_refused = |part: &Expr<'a>| match module.reference(*part).map(|found| found.subject)
         {
             Some(Subject::Named(Address::Resource { .. } | Address::Module(_))) => true,
@@ -104,7 +104,7 @@ fn used_encryption_values(encryption: Block<'_>) -> impl Iterator<Item = Expr<'_
     parts.flat_map(super::settings::nested_attributes).map(|attribute| attribute.value())
 }
 
-/// A sensitive or ephemeral variable in an expression that has no function to take the mark off.
+/// The first sensitive or ephemeral variable among the parts that `written` needs.
 fn first_secret<'a>(module: &Module<'a>, written: Expr<'a>) -> Option<Expr<'a>> {
     let is_secret = |variable: &Declaration<'a>| {
         variable.keyword() == "variable"
@@ -164,7 +164,7 @@ fn variables_in_static_settings<'m, 'a>(module: &'m Module<'a>) -> Vec<&'m Decla
     variables
 }
 
-/// The first reference or call in `written` that needs more than `init` knows, itself or through
+/// The first reference or call in `written` whose value `init` cannot know, directly or through
 /// local values.
 fn first_late_part<'a>(
     module: &Module<'a>,

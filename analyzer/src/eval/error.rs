@@ -1,3 +1,5 @@
+//! The errors of evaluating an expression.
+
 use tfhint_syntax::{Node, Span};
 use tfhint_values::ErrorKind;
 

@@ -154,7 +154,8 @@ impl<'a> Evaluator<'a, '_> {
         }
     }
 
-    /// The arguments after `...`, or else the result of the call.
+    /// The arguments, with a final `list...` expanded. If it cannot be expanded, `Err` holds the
+    /// result of the whole call.
     fn expand(&mut self, call: Call<'a>) -> Result<Vec<Argument<'a>>, Value> {
         let mut arguments: Vec<_> = call.arguments().map(|argument| (argument, None)).collect();
         let Some((last, _)) = arguments.pop_if(|_| call.expands()) else { return Ok(arguments) };
@@ -231,7 +232,8 @@ impl<'a> Evaluator<'a, '_> {
                     let start = self.errors.len();
                     let fallbacks: Marks = arguments.map(|(expr, _)| self.explore(expr)).collect();
                     self.errors.truncate(start);
-                    // What is unknown now may still fail, and so give way to a fallback.
+                    // A value that is unknown now may still fail at apply, and a fallback would
+                    // then be used.
                     let unknown = || Value::DYNAMIC.marked(value.deep_marks().own() | fallbacks);
                     return if value.is_wholly_known() { value } else { unknown() };
                 }

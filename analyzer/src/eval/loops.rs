@@ -9,13 +9,13 @@ use tfhint_values::{Marks, Refinement, Type, TypeKind, Value, unify};
 use super::Evaluator;
 use super::error::EvalErrorKind;
 
-/// What the rounds of a `for` have produced so far.
+/// What the iterations of a `for` have produced so far.
 #[derive(Default)]
 struct Output {
     elements: Vec<Value>,
     groups: BTreeMap<Arc<str>, Vec<Value>>,
     marks: Marks,
-    /// tfhint's own marks on any result, for when the whole is unknown.
+    /// tfhint's own marks from all the results, to put on the whole value if it is unknown.
     inner_marks: Marks,
     is_unknown: bool,
 }
@@ -158,7 +158,8 @@ impl<'a> Evaluator<'a, '_> {
         self.fail(key_expr, EvalErrorKind::InvalidExpression, "Repeated key in `for`", detail);
     }
 
-    /// Once the result is unknown, Terraform lets a bad key or condition pass.
+    /// Like `require`, but reports nothing once the result is unknown: Terraform then ignores a bad
+    /// key or condition.
     fn require_in(
         &mut self,
         output: &Output,

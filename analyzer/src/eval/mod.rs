@@ -60,12 +60,12 @@ struct Evaluator<'a, 's> {
     work_left: usize,
     held: usize,
     depth: usize,
-    /// Whether values are placeholders that the scope should not see.
+    /// Whether loop variables are placeholders, whose values [`Scope::observe`] must not see.
     is_probing: bool,
     nesting: template_functions::Nesting,
 }
 
-/// The value of a part, and its errors, which the caller may yet drop.
+/// The value of a sub-expression and its errors, which the caller may still discard.
 struct Attempt<'a> {
     value: Value,
     errors: Vec<EvalError<'a>>,
@@ -159,7 +159,8 @@ impl<'a, 's> Evaluator<'a, 's> {
         value.deep_marks().own()
     }
 
-    /// Of the errors of a part that does not count now, keeps those that no input can avoid.
+    /// Takes the errors of a sub-expression that Terraform skips, and keeps as deferred those that
+    /// would occur with any input.
     fn defer(&mut self, errors: Vec<EvalError<'a>>) {
         if self.scope.explores() {
             let kept = errors.into_iter().filter(|error| error.is_unconditional);
@@ -173,7 +174,7 @@ impl<'a, 's> Evaluator<'a, 's> {
         }
     }
 
-    /// Whether any work is left afterwards.
+    /// Takes `work` from the budget, and returns whether any is left.
     fn spend(&mut self, work: usize) -> bool {
         self.work_left = self.work_left.saturating_sub(work);
         self.work_left > 0

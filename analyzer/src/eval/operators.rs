@@ -145,7 +145,8 @@ impl<'a> Evaluator<'a, '_> {
             if test.as_bool() == Some(true) { (then, otherwise) } else { (otherwise, then) };
         self.defer(other.errors);
         self.errors.extend(taken.errors);
-        // Of tfhint's own marks, the other branch passes on only the doubt about its type.
+        // The branch not taken passes on none of tfhint's own marks, except that its type may be
+        // approximate.
         let doubt = if is_doubtful { Marks::APPROXIMATE } else { Marks::NONE };
         let marks = marks.without(marks.own()) | test.marks() | doubt;
         match taken.value.convert(&ty) {
@@ -181,7 +182,7 @@ fn result_type(a: &Value, b: &Value) -> Option<Type> {
     }
 }
 
-/// A clause that says where two types that do not unify part ways.
+/// A clause for a message that says how two types without a common type differ.
 fn difference(a: &Type, b: &Type, hides_names: bool) -> String {
     let clashes = |a: &Type, b: &Type| unify([a, b]).is_none();
     if let (Some(first), Some(second), false) = (a.as_object(), b.as_object(), hides_names) {

@@ -9,7 +9,7 @@ use super::{Attempt, Evaluator};
 /// The most that Terraform remembers of the start of an unknown string.
 const LONGEST_PREFIX: usize = 128;
 
-/// Text in the making. After an unknown part it stays as it is: a prefix.
+/// The string being built. Nothing is appended after an unknown part, so it is then a prefix.
 #[derive(Default)]
 struct Text {
     known: String,
@@ -71,7 +71,8 @@ impl<'a> Evaluator<'a, '_> {
         unknown.refined(Refinement::starting_with(prefix)).marked(text.marks)
     }
 
-    /// If any round of a loop is unknown, all its text is, and Terraform drops the rounds' marks.
+    /// If any iteration of a loop is unknown, all its text is, and Terraform drops the marks of the
+    /// iterations.
     fn append_all(&mut self, text: &mut Text, source: Expr<'a>, pieces: &Value) {
         text.marks |= pieces.deep_marks().own();
         if pieces.is_known() {

@@ -6,7 +6,7 @@ use tfhint_values::{Marks, Type, Value};
 /// OpenTofu's result of a call, given Terraform's.
 pub(super) fn adjusted(function: &Function, arguments: &[Value], result: Value) -> Value {
     let Some(last) = arguments.last().filter(|last| !last.is_wholly_known()) else { return result };
-    // OpenTofu may know what tfhint does not, and then nothing differs.
+    // If the argument is unknown only to tfhint, OpenTofu may know it and give Terraform's result.
     if last.deep_marks().has(Marks::APPROXIMATE) {
         return result;
     }

@@ -56,7 +56,7 @@ impl ModulePath {
         self.0.iter().cloned().map(Some).chain(steps).collect::<Option<_>>().map(Self)
     }
 
-    /// `local`, as it is named from the root module.
+    /// The address `local` of this module instance, with the module path in front.
     pub(super) fn qualify(&self, local: impl fmt::Display) -> String {
         if self.0.is_empty() { local.to_string() } else { format!("{self}.{local}") }
     }

@@ -18,7 +18,7 @@ const LONGEST_VALUE: usize = 80;
 #[derive(Default)]
 pub(super) struct Trail {
     pub(super) places: Vec<Related>,
-    /// What the trail ends at.
+    /// The name of the value or call at which the trail ends.
     pub(super) cause: Option<String>,
 }
 
@@ -192,7 +192,8 @@ impl<'a> PlanWalk<'_, 'a> {
         Some((caller?, input?.value()))
     }
 
-    /// A resource, or a whole module, ends the trail; unless it lacks the instance that was asked for.
+    /// Ends the trail at a resource or a module call. If the reference names the whole block, goes
+    /// on to its `count` or `for_each` instead, which explains a missing instance.
     fn end_at(
         &mut self,
         target: &Declaration<'a>,

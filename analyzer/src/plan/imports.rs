@@ -25,7 +25,8 @@ impl<'a> PlanWalk<'_, 'a> {
         }
     }
 
-    /// Terraform refuses this. OpenTofu takes it, and what it then sees depends on the state.
+    /// Whether the import's `for_each` refers to the resource that it imports. Terraform refuses
+    /// that. OpenTofu accepts it, and the value then depends on the state.
     fn repeats_over_own_target(&self, import: &Declaration<'a>) -> bool {
         let to =
             import.content.value("to").and_then(ObjectPath::of).filter(|to| to.modules.is_empty());
@@ -91,7 +92,7 @@ impl<'a> PlanWalk<'_, 'a> {
         Key::of_value(&Some(value).filter(|value| !value.marks().has(Marks::SECRET))?)
     }
 
-    /// Reports the imports that no instance took.
+    /// Reports the imports whose target is not among the planned instances.
     pub(super) fn check_imports(&mut self) {
         let mut left: Vec<_> = std::mem::take(&mut self.planner().imports).into_iter().collect();
         left.sort_by(|a, b| a.0.cmp(&b.0));

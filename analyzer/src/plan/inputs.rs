@@ -39,7 +39,7 @@ pub enum Setting {
     File(PathBuf),
 }
 
-/// A value, and the place to blame for it.
+/// A variable's value, and the place to report if it is wrong.
 pub(super) struct Given {
     pub(super) value: Value,
     pub(super) at: Location,
@@ -161,7 +161,7 @@ fn decoded_settings<'a>(
     })
 }
 
-/// A constant is unknown only after an error.
+/// A constant is unknown only after an error, so mark it as approximate to avoid more errors.
 fn approximate_if_unknown(value: Value) -> Value {
     if value.is_wholly_known() {
         value
@@ -187,7 +187,7 @@ fn report_undeclared(root: &Module<'_>, file: &File, findings: &mut Findings) {
     }
 }
 
-/// Text is a string, unless the variable declares a type that is not primitive.
+/// Reads a `-var` or `TF_VAR_` value: as a string, unless the variable's type is not primitive.
 fn parse<'a>(
     project: &Project<'a>,
     root: &Module<'a>,

@@ -100,7 +100,7 @@ impl<'w, 'a> PlanWalk<'w, 'a> {
             let value = self.value_of(target);
             return self.stored_attribute(target, at).unwrap_or((at, value));
         }
-        // One output does not wait for the others, which may depend on what reads this one.
+        // Evaluate only the output that is read: the others may depend on this very expression.
         if let Some((child, name, step)) = self.single_output(target, at)
             && let Some(output) = self.planner().modules[child].module.find(Address::Output(name))
         {
@@ -156,7 +156,7 @@ impl<'w, 'a> PlanWalk<'w, 'a> {
         let Some(module) =
             self.project.callee(self.module, call).filter(|child| child.is_complete())
         else {
-            // Its inputs can still fail.
+            // The module cannot be planned, but evaluating its inputs can still find errors.
             for (_, frame) in frames.iter().cloned() {
                 self.in_frame(frame, |walk| {
                     call.configuration()
@@ -187,7 +187,7 @@ impl<'w, 'a> PlanWalk<'w, 'a> {
             blamed = at;
             value
         });
-        // Only now, because a validation reads the variable.
+        // Validate only after the value is stored, because a validation reads the variable.
         if is_new && self.here().values.contains_key(&variable.id) {
             self.in_declaration(self.frame.instance, variable, |walk| {
                 walk.validations(variable, &blamed)

@@ -136,8 +136,9 @@ impl<'a> PlanWalk<'_, 'a> {
         None
     }
 
-    /// With a state, whether any object takes this move. Without one, any may, but a module that
-    /// these inputs switch off is no mistake of the move.
+    /// Whether a missing destination matters. With a state, it does if an object takes this move.
+    /// Without one, it does only if the destination is not declared at all, since these inputs may
+    /// simply switch it off.
     fn may_move_an_object(&mut self, block: &MovedBlock<'a>) -> bool {
         match self.planner().inputs.state {
             Some(_) => self.planner().moved.used.contains(&block.from_at),

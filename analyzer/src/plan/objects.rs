@@ -96,13 +96,13 @@ pub(super) fn planned_terraform_data(schema: &Block, configured: &Value, rest: R
                 Some(true) => {
                     stored("output").filter(|_| object.has_types).unwrap_or_else(|| input.clone())
                 }
-                // An update is not predicted, so no error may hang on it.
+                // tfhint does not predict updates, so the value must not cause an error.
                 _ => new_output.marked(Marks::APPROXIMATE),
             };
             (id, output)
         }
     };
-    // What a `store` block keeps is not worked out.
+    // tfhint does not compute the contents of a `store` block.
     let store = schema.blocks.get("store").map(|nested| {
         let written = configured.get("store").and_then(|blocks| nested_value(nested, blocks));
         ("store", written.unwrap_or_else(|| Value::null(nested.ty())))

@@ -1,4 +1,4 @@
-//! What a plan comes to.
+//! The result of a plan.
 
 use tfhint_config::Diagnostic;
 use tfhint_values::Value;
@@ -26,7 +26,7 @@ pub struct Change {
     /// Its address in the state, if it moved.
     pub previous: Option<InstanceAddress>,
     pub action: Action,
-    /// Null if it goes.
+    /// The planned value. Null if the object leaves the state.
     pub after: Value,
 }
 
@@ -37,7 +37,7 @@ pub enum Action {
     Keep,
     /// With the id, if that is known and not secret.
     Import(Option<String>),
-    /// It is tainted.
+    /// The object is tainted, so it is replaced.
     Replace,
     /// A data source that is read during the apply.
     Read(ReadReason),
@@ -58,7 +58,7 @@ pub enum DestroyReason {
     NoResource,
     NoModule,
     NoMoveTarget,
-    /// Its key is of another sort than `count` or `for_each` now give.
+    /// Its instance key is not of the kind that the block's `count` or `for_each` now gives.
     WrongRepetition,
     CountIndex,
     EachKey,

@@ -36,10 +36,11 @@ pub(super) struct Planner<'w, 'a> {
     pub(super) instance_count: usize,
     /// For the console, resources stay unknown.
     pub(super) skips_resources: bool,
-    /// The root module is taken for one whose inputs, and perhaps whose caller, are out of sight.
+    /// Whether to assume that the root module's inputs, and perhaps a caller, exist but are not
+    /// visible to tfhint.
     pub(crate) is_cautious: bool,
     pub(super) unset_variables: BTreeSet<String>,
-    /// Each mistake once, with the first instance that has it and how many more do.
+    /// Each finding once, with the first instance that has it and the number of other instances.
     pub(super) mistakes: Vec<(Diagnostic, Option<String>, usize)>,
     pub(super) mistake_index: FxHashMap<(Location, &'static str), usize>,
     pub(super) plan: Plan,
@@ -114,8 +115,8 @@ impl<'w, 'a> PlanWalk<'w, 'a> {
         &mut self.planner().modules[instance]
     }
 
-    /// Runs `step` in another frame, perhaps of another module instance. What it finds is put down
-    /// to that frame's instance.
+    /// Runs `step` in another frame, perhaps of another module instance. Its findings are
+    /// attributed to that frame's instance.
     pub(super) fn in_frame<T>(&mut self, frame: Frame<'a>, step: impl FnOnce(&mut Self) -> T) -> T {
         let outer_findings = std::mem::take(&mut self.findings);
         let outer = self.enter(frame);
@@ -152,7 +153,7 @@ impl<'w, 'a> PlanWalk<'w, 'a> {
         let instance_key = self.frame.key.as_ref().and_then(Key::of_value).unwrap_or(Key::None);
         let owner = self.frame.owner.map(|owner| self.module[owner].describe());
         let path = self.here().path.clone();
-        // In the root module, the place itself says which single object it is.
+        // A single object in the root module needs no address: the location identifies it.
         let instance = owner
             .filter(|_| instance_key != Key::None || !path.0.is_empty())
             .map(|owner| path.qualify(format!("{owner}{instance_key}")));
@@ -171,7 +172,8 @@ impl<'w, 'a> PlanWalk<'w, 'a> {
         if let Some(known) = self.here().values.get(&declaration.id) {
             return known.clone().unwrap_or(crate::walk::approximate::UNKNOWN_TO_US.clone());
         }
-        // Resources and calls are always expanded, or else the state's would seem to be gone.
+        // Expand resources and calls even over budget, or their objects in the state would seem to
+        // be destroyed.
         let is_plain_value = matches!(
             declaration.address,
             Some(Address::Variable(_) | Address::Local(_) | Address::Output(_))

@@ -77,7 +77,7 @@ impl<'a> PlanWalk<'_, 'a> {
             (ReadReason::PendingDependency, finding)
         };
         finding.detail(CONSEQUENCE);
-        // A check reads again after the apply by design.
+        // A data source in a `check` is meant to be read again after the apply, so it gets no hint.
         self.findings.0.extend(data.check.is_none().then_some(finding));
         Some(reason)
     }

@@ -88,7 +88,7 @@ fn pairs<'p>(
     if destroyed.len().saturating_mul(created.len()) > MAX_COMPARISONS {
         return Vec::new();
     }
-    // For each side: the best likeness, with whom, and whether nobody else has it.
+    // For each side: the best likeness, the index of that match, and whether it is the only one.
     let mut best: [FxHashMap<usize, (Likeness, usize, bool)>; 2] = Default::default();
     for (i, (old, object)) in destroyed.iter().enumerate() {
         for (j, (new, configured)) in created.iter().enumerate() {
@@ -167,7 +167,7 @@ fn moved_blocks(declaration: &Declaration<'_>, pairs: &[Pair<'_>]) -> Option<Vec
         .iter()
         .map(|&(old, new)| [old, new].map(|address| relative(address, shared_depth(old, new))))
         .collect();
-    // Instances of one module repeat its moves, and must agree on them.
+    // All instances of a module share its `moved` blocks, so each `from` must have one `to`.
     ends.sort();
     ends.dedup();
     if ends.windows(2).any(|two| two[0][0] == two[1][0]) {

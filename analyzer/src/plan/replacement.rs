@@ -23,8 +23,8 @@ pub(super) struct Existing<'e, 'a> {
 }
 
 impl Existing<'_, '_> {
-    /// Whether an argument that is set differs from the state, or another resource can ask for a
-    /// replacement. Which arguments cause one, only the provider knows.
+    /// Whether a configured argument differs from the state, or another resource can trigger a
+    /// replacement. Only the provider knows which arguments force one.
     pub(super) fn may_be_replaced(&self) -> bool {
         let is_built_in =
             self.resource.block.label(0).is_some_and(|l| l.text() == "terraform_data");

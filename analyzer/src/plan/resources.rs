@@ -122,7 +122,8 @@ impl<'a> PlanWalk<'_, 'a> {
         let (configured, rest) = match rest {
             Rest::State(object) => {
                 let existing = Existing { resource, configured, object };
-                // A replacement is not predicted, so no error may hang on what it would change.
+                // tfhint does not predict replacements, so values that one would change must not
+                // cause errors.
                 let rest = if existing.may_be_replaced() { Rest::Provider } else { rest };
                 (existing.planned_arguments(schema, is_built_in), rest)
             }

@@ -22,7 +22,7 @@ impl Object {
         Some(decode(self.attributes.get(name)?, ty, self.has_types)?.marked(marks))
     }
 
-    /// An attribute whose type nothing tells. Only a plain value is then certain.
+    /// Reads an attribute without knowing its type, which is reliable only for a primitive value.
     pub(super) fn untyped_attribute(&self, name: &str) -> Option<Value> {
         let ty = match self
             .attributes

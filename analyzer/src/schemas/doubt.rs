@@ -11,8 +11,9 @@ use super::supply::Certainty;
 use super::{Chosen, ModuleSchemas, TreeSchemas};
 
 impl<'a> TreeSchemas<'a> {
-    /// Says of each finding which version it depends on, and makes it a warning if that version
-    /// is only assumed. `recheck` repeats the check of `modules` that gave the findings.
+    /// Adds to each such finding the provider version that it depends on, and makes it a warning if
+    /// that version is only assumed. `recheck` repeats the check of `modules` that gave the
+    /// findings.
     pub(crate) fn qualify<'p>(
         &'p self,
         modules: impl IntoIterator<Item = &'p Module<'a>>,
@@ -81,7 +82,8 @@ impl<'a> TreeSchemas<'a> {
     }
 }
 
-/// Sound because a module is only ever checked by one thread, after all that it calls.
+/// Runs `work` with `schemas` hidden. The shared flag is safe because a module is checked by one
+/// thread only, after all the modules that it calls.
 fn without<T>(schemas: &[&Chosen], work: impl FnOnce() -> T) -> T {
     let set_hidden = |is_hidden| {
         schemas.iter().for_each(|chosen| chosen.is_hidden.store(is_hidden, Ordering::Relaxed))

@@ -54,7 +54,7 @@ impl<'a> TreeSchemas<'a> {
 
 struct Chosen {
     choice: Choice,
-    /// While the module is checked again without it.
+    /// Set while the module is checked again without this schema.
     is_hidden: AtomicBool,
 }
 
@@ -109,7 +109,8 @@ impl<'a> ModuleSchemas<'a> {
         name: &str,
     ) -> ProviderFunction<'_> {
         if module.requirements().iter().all(|entry| entry.name() != provider) {
-            // For OpenTofu, any use of the built-in provider stands in for an entry.
+            // OpenTofu needs no `required_providers` entry for the built-in provider if the module
+            // uses it.
             let is_used =
                 || module.dialect() == Dialect::Either || self.found.contains_key(provider);
             let may_exist = module.may_hide(provider)
@@ -144,8 +145,8 @@ impl<'a> ModuleSchemas<'a> {
     }
 }
 
-/// A `store` block is also an attribute of every whole `terraform_data` value, so it is there only
-/// for a module that requires it or names it.
+/// The built-in provider's schema. A `store` block adds an attribute to every `terraform_data`
+/// value, so it is included only if the module requires a release with it, or mentions it.
 fn built_in_schema(module: &Module<'_>) -> &'static Arc<ProviderSchema> {
     let releases = module.releases();
     let is_named =

@@ -108,8 +108,8 @@ impl<'a> UsedProvider<'a> {
 }
 
 impl<'a> TreeSchemas<'a> {
-    /// Everything that must be at hand to check the modules, each need once. A lock file that
-    /// cannot be read is an error, because its checksums decide what may be run.
+    /// The providers whose schemas are needed to check the modules, without duplicates. A lock file
+    /// that cannot be read is an error, because its checksums decide what may be run.
     pub(crate) fn needs(&self) -> Result<Vec<Need>, BadLockFile> {
         let (mut needs, mut seen) = (Vec::new(), FxHashSet::default());
         for module in
@@ -130,8 +130,8 @@ impl<'a> TreeSchemas<'a> {
         Ok(needs)
     }
 
-    /// The need by the module's own lock file, else those by its callers' lock files, else those
-    /// of the modules that nothing calls.
+    /// The needs that apply to a module: from its own lock file, else from its callers' lock files,
+    /// else from the root modules above it.
     pub(super) fn needs_for<'p>(
         &'p self,
         module: &'p Module<'a>,

@@ -1,4 +1,4 @@
-//! The schemas that a run has at hand, and the choice among them.
+//! The schemas available to a run, and the choice among them.
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::sync::{Arc, OnceLock};
@@ -28,7 +28,8 @@ pub(crate) struct Running {
 }
 
 impl Running {
-    /// A provider that gives no answer has found nothing; the summary says so.
+    /// Returns no complaints if the provider does not answer. The run's summary reports that
+    /// failure.
     pub(crate) fn validate(&self, section: Section, kind: &str, config: &Value) -> Vec<Complaint> {
         let answer = self.validator.validate(section, kind, config);
         answer.map_err(|failure| self.first_failure.set(failure)).unwrap_or_default()
@@ -106,7 +107,8 @@ impl Schemas {
         self.choose(need).is_some()
     }
 
-    /// For a module from before providers had sources, where a file for that name will do.
+    /// The schema for a module from before providers had sources. A schema file for any provider of
+    /// the same type name is accepted.
     pub fn for_bare_name(&self, need: &Need) -> Option<Arc<ProviderSchema>> {
         let by_name = || {
             self.files.iter().find(|(address, _)| address.type_name() == need.address.type_name())
@@ -151,7 +153,7 @@ impl Schemas {
         self.variable_names.iter().any(|name| name.ends_with(&ending))
     }
 
-    /// Adds what went wrong with schemas and providers so far.
+    /// Adds the failures of schemas and providers so far to the list of what was not checked.
     pub(crate) fn add_gaps(&self, unchecked: &mut Unchecked) {
         for (key, damage) in self.catalog.iter().flat_map(Catalog::damage) {
             unchecked.providers.retain(|missing| *missing != key.to_string());

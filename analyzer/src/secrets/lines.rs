@@ -2,15 +2,15 @@
 
 use tfhint_syntax::Span;
 
-/// The values in a variables file whose names are `is_secret`. That is also told whether the name
-/// stands where a variable's would, and not a key's.
+/// The spans of the values in a variables file whose names `is_secret` accepts. Its second argument
+/// says whether the name is at the top level, where it is a variable and not an object key.
 pub(super) fn in_variables_file(text: &str, is_secret: impl Fn(&str, bool) -> bool) -> Vec<Span> {
     let is_json = text.trim_start_matches('\u{feff}').trim_start().starts_with('{');
     values(text, 0, |name, indentation| is_secret(name, is_json || indentation == 0))
 }
 
-/// The arguments whose names are `is_secret_argument`, and the defaults of the variables that are
-/// `is_secret_variable` or say so themselves.
+/// The spans of the arguments that `is_secret_argument` accepts, and of the defaults of variables
+/// that `is_secret_variable` accepts or that are declared secret.
 pub(super) fn in_configuration(
     text: &str,
     is_secret_argument: impl Fn(&str) -> bool,
@@ -37,7 +37,8 @@ pub(super) fn in_configuration(
     bounds.windows(2).flat_map(in_block).collect()
 }
 
-/// What follows each name that `is_secret`, up to the next setting that is indented no further.
+/// The text after each name that `is_secret` accepts, up to the next setting that is indented no
+/// further.
 fn values(text: &str, base: usize, is_secret: impl Fn(&str, usize) -> bool) -> Vec<Span> {
     let (mut spans, mut open) = (Vec::new(), None);
     for (start, line) in lines(text) {

@@ -23,7 +23,7 @@ const SHORTEST_RECOGNIZED: usize = 4;
 
 #[derive(Default)]
 pub struct Secrets {
-    /// Under every name that a file has.
+    /// A file that symbolic links give several paths is listed under each.
     files: FxHashMap<Arc<Path>, SecretParts>,
     /// The secret strings that are written in each folder.
     strings: FxHashMap<PathBuf, BTreeSet<String>>,
@@ -32,7 +32,7 @@ pub struct Secrets {
 #[derive(Clone)]
 struct SecretParts {
     file: Arc<File>,
-    /// Sorted, and apart from each other.
+    /// Sorted, and not overlapping.
     spans: Vec<Span>,
 }
 
@@ -96,7 +96,7 @@ impl Secrets {
         masked.into()
     }
 
-    /// The secret texts that a place touches.
+    /// The secret texts that overlap or adjoin `at`.
     fn touched(&self, at: &Location) -> impl Iterator<Item = &str> {
         let (parts, span) = (self.files.get(&at.path), at.span);
         parts.into_iter().flat_map(move |parts| {
@@ -120,7 +120,7 @@ impl Secrets {
                 .any(|edit| self.is_in(&Location { path: path.clone(), span: edit.span }))
     }
 
-    /// Takes the secrets out of the words of a finding.
+    /// Masks the secrets in a finding's messages.
     pub fn conceal(&self, finding: &mut Diagnostic) {
         if self.files.is_empty() {
             return;
@@ -148,7 +148,7 @@ impl Secrets {
     }
 }
 
-/// A stand-in with as many bytes.
+/// A mask character with the same length in bytes, so that offsets do not move.
 fn star(character: char) -> char {
     match character.len_utf8() {
         _ if matches!(character, '\n' | '\r') => character,

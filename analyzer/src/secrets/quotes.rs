@@ -54,7 +54,7 @@ impl Quoter<'_> {
     }
 }
 
-/// Puts a stand-in for each text between two `quote`s that `is_secret`.
+/// Masks each text between two `quote` characters for which `is_secret` is true.
 fn replace_quoted(message: &mut String, quote: char, is_secret: impl Fn(&str) -> bool) {
     if !message.contains(quote) {
         return;

@@ -52,8 +52,9 @@ fn is_marked(declaration: &Declaration<'_>) -> bool {
     })
 }
 
-/// The secrets that are no variables: what `sensitive()` is given, the values of sensitive outputs,
-/// and the arguments that a schema calls sensitive. What they refer to may well be public.
+/// The secrets that do not come from variables: the arguments of `sensitive()`, the values of
+/// sensitive outputs, and the arguments that a schema marks sensitive. What they refer to may be
+/// public.
 fn written_secrets<'a>(schemas: &ModuleSchemas<'a>, module: &Module<'a>) -> Vec<Expr<'a>> {
     let files = module.folder.configuration().map(|source| &*source.file);
     let nodes =
@@ -97,7 +98,7 @@ struct Search<'p, 'a> {
     /// Expressions whose value, or a part of it, goes into a secret variable.
     pending: Vec<(&'p Module<'a>, Expr<'a>, Keys<'a>)>,
     reached: FxHashSet<(ModuleId, Address<'a>, Keys<'a>)>,
-    /// As `reached`, whatever the keys.
+    /// The declarations in `reached`, without their keys.
     secret_objects: FxHashSet<(ModuleId, Address<'a>)>,
 }
 
@@ -110,7 +111,7 @@ impl<'p, 'a> Search<'p, 'a> {
         }
         self.secret_objects.insert((module.id, address));
         let (name, tree) = (address.name(), self.tree);
-        // What an override replaces is still written there.
+        // A value that an override replaces is still in the source text, so it is hidden too.
         let written = |declaration: &Declaration<'a>, name: &'a str| {
             let blocks = std::iter::once(declaration.block).chain(declaration.overrides.clone());
             let arguments = blocks.flat_map(|block| block.body().attributes());
@@ -169,7 +170,7 @@ impl<'p, 'a> Search<'p, 'a> {
         let spans = self.spans.entry(file.path()).or_default();
         let (mut references, mut choosers) = (Vec::new(), Vec::<Expr<'a>>::new());
         let mut chooser = None;
-        // Backwards, each expression comes right before those inside it.
+        // In reverse order, each expression comes right before those inside it.
         for part in expr.descendants().collect::<Vec<_>>().into_iter().rev() {
             chooser = choosers.pop_if(|next| *next == part).or(chooser);
             if chooser.is_some_and(|outer: Expr<'a>| outer.span().contains(part.span())) {
@@ -190,7 +191,7 @@ impl<'p, 'a> Search<'p, 'a> {
                 | ExprKind::Bool(_)
                 | ExprKind::BareKey(_)
                 | ExprKind::Error => spans.push(part.span()),
-                // Text that lacks its quotes.
+                // A bare word may be a secret whose quotes were forgotten.
                 ExprKind::Variable(_)
                     if part.postfix().is_none() && part.for_binding().is_none() =>
                 {
@@ -212,7 +213,7 @@ impl<'p, 'a> Search<'p, 'a> {
             let all = tree.modules().iter().flat_map(|module| module.all("variable"));
             all.filter_map(|variable| Some(variable.address?.name())).collect::<FxHashSet<_>>()
         });
-        // A name that nothing declares may be a misspelt secret, or one of a module not at hand.
+        // An undeclared name may be a misspelt secret, or a secret of a module that was not loaded.
         let may_be_secret =
             |name: &str| !has_modules || !names.is_empty() && !declared.contains(name);
         let in_folders = tree.modules().iter().flat_map(|module| {

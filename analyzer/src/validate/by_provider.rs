@@ -43,7 +43,8 @@ impl<'a> ValidateWalk<'_, 'a> {
         let running = self.schemas.running(provider)?;
         let (schema, content) =
             (running.schema.block(section, kind).found()?, declaration.configuration());
-        // A provider block may leave these to environment variables, which the plugin is not shown.
+        // Skip a provider block that lacks a required setting: it may come from an environment
+        // variable, which the plugin does not get.
         if schema.attributes.iter().any(|(name, attribute)| {
             attribute.required && content.attribute(name).is_none() && section == Section::Provider
         }) {
@@ -95,7 +96,8 @@ struct Spot {
     is_argument: bool,
 }
 
-/// A path stops at a set, and older providers give none. The message then often tells more.
+/// Finds where to report a complaint. Its path stops at a set, and older providers give none, so
+/// the text of the message is searched too.
 fn find_target(complaint: &Complaint, place: &Place<'_>) -> Spot {
     let by_path = locate(place, &complaint.path);
     let by_name =

@@ -166,7 +166,8 @@ impl<'a> ValidateWalk<'_, 'a> {
 }
 
 impl Siblings<'_> {
-    /// Unknown where it cannot be told, since a provider objects to nothing that is unknown.
+    /// The value of these blocks, or unknown if tfhint cannot tell it. Providers accept any
+    /// unknown.
     fn value(&self, nesting: Nesting, ty: &Type) -> Value {
         let mut values = self.blocks.iter().map(|(value, _)| value.clone());
         let together = match nesting {

@@ -11,7 +11,8 @@ use crate::walk::repetition::any_element;
 
 impl<'a> ValidateWalk<'_, 'a> {
     pub(super) fn run(mut self) -> Self {
-        // First, so that a block without instances does not take their findings with it.
+        // Locals come first. If a block without instances evaluated one, its findings would be
+        // dropped with the block's.
         for local in self.module.all("locals") {
             self.local(local);
         }
@@ -70,7 +71,7 @@ impl<'a> ValidateWalk<'_, 'a> {
         let enabled = declaration
             .lifecycle
             .attribute("enabled")
-            // Only a plan looks at its type.
+            // Only a plan checks the type of `enabled`.
             .and_then(|enabled| match self.infers() {
                 true => self.typed_argument(enabled, &Type::BOOL),
                 false => Some(self.argument(enabled)),
@@ -120,7 +121,7 @@ impl<'a> ValidateWalk<'_, 'a> {
         ) else {
             return;
         };
-        // Callers get the type, so that no error of theirs hangs on one particular value.
+        // Give callers only the type, so that none of their errors depends on one particular value.
         let is_certain = !converted.ty().is_dynamic()
             && !has_uncertain_type(self.module, attribute.value(), &mut self.pass.uncertain_types);
         let inferred =

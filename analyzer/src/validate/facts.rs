@@ -15,8 +15,8 @@ pub(crate) struct Facts<'a> {
 }
 
 impl<'a> Facts<'a> {
-    /// An expression in a loop has many values; what they have in common is kept. Returns whether
-    /// this value itself is.
+    /// Records a value of `expr`. An expression in a loop has many, and only what they have in
+    /// common is kept. Returns whether `value` itself was stored.
     pub(crate) fn record(&mut self, expr: Expr<'a>, value: &Value) -> bool {
         let Some(earlier) = self.values.insert_with(*expr, || value.clone()) else { return true };
         if earlier != value {

@@ -77,7 +77,7 @@ impl<'a> ValidateWalk<'_, 'a> {
             let Segment::Computed(key) = segment else { continue };
             self.check_key_scope(key);
             let value = self.import_key_value(key);
-            // Only the sort of key matters here.
+            // Only the kind of key, string or number, matters here.
             if last_key == Some(segment) && value.as_str().is_some() {
                 last_key = Some(Segment::Key(""));
             } else if last_key == Some(segment) && value.as_number().is_some() {

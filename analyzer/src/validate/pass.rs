@@ -56,7 +56,8 @@ impl<'w, 'a> Pass<'w, 'a> for Validation<'a> {
     }
 
     fn conclude(walk: &mut ValidateWalk<'w, 'a>, evaluation: Evaluation<'a>) -> Value {
-        // A loop that may have no item proves only that a type is wrong, not a value.
+        // A loop may have no elements, so from its body only type errors are certain, not value
+        // errors.
         let certain = evaluation.deferred.into_iter().filter(|error| {
             !matches!(error.kind, EvalErrorKind::FunctionFailed | EvalErrorKind::InvalidExpression)
         });
@@ -70,7 +71,7 @@ impl<'w, 'a> Pass<'w, 'a> for Validation<'a> {
 
     fn observe(walk: &mut ValidateWalk<'w, 'a>, expr: Expr<'a>, value: &Value) {
         if walk.infers() {
-            // Asked first: once recorded, the value is shared.
+            // Measure before recording, which shares the value and so would make this zero.
             let bytes = value.unshared_bytes();
             if walk.pass.facts.record(expr, value) {
                 walk.budget.hold(bytes);

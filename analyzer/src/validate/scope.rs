@@ -69,7 +69,7 @@ impl<'a> ValidateWalk<'_, 'a> {
             _ if !is_repeated && target.lifecycle.attribute("enabled").is_some() => {
                 self.instance(target)
             }
-            // `tofu validate` allows for that in every resource.
+            // `tofu validate` assumes that any single resource may be null.
             _ if !is_repeated && !self.infers() && self.module.dialect() == Dialect::Tofu => {
                 self.instance(target)
             }

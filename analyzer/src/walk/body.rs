@@ -102,7 +102,7 @@ impl<'w, 'a, P: Pass<'w, 'a>> Walk<'w, 'a, P> {
 
     fn unknown_argument(&mut self, attribute: Attribute<'a>, cx: BodyContext<'_>) {
         let name = attribute.name().text();
-        // The language's own check reports it.
+        // The check of the block's shape already reports a misplaced `lifecycle`.
         if name == "lifecycle" {
             return;
         }
@@ -224,7 +224,7 @@ fn nested_misuse<'s>(
         value.elements()
     };
     objects.iter().find_map(|object| {
-        // An unknown attribute may only be there because the type has it.
+        // An unknown read-only attribute may come from the type conversion, and not from the user.
         let written = |name: &str, schema: &AttributeSchema| {
             object.get(name).filter(|found| found.is_known() || !schema.is_read_only())
         };

@@ -1,10 +1,11 @@
-//! What a whole walk may spend. Each expression has limits of its own, but they would add up.
+//! Limits on the work and memory of a whole walk. The limits on each expression would add up.
 
 use crate::eval::WORK_BUDGET;
 
 const MAX_HELD_BYTES: usize = 256 << 20;
 const MAX_WORK: usize = 4 * WORK_BUDGET;
-/// So much of each evaluation is free, so that a module is never refused for its length alone.
+/// This much work of each evaluation is not counted, so that a module is never refused for its
+/// length alone.
 const ORDINARY_WORK: usize = 1 << 14;
 /// Each evaluation that waits for another holds some kibibytes of stack.
 const MAX_WAITING: usize = 30_000;
@@ -37,7 +38,7 @@ impl Budget {
         self.work += work.saturating_sub(ORDINARY_WORK);
     }
 
-    /// True only the first time.
+    /// Whether the exhausted budget still has to be reported. True only on the first call.
     pub(crate) fn is_news(&mut self) -> bool {
         !std::mem::replace(&mut self.is_reported, true)
     }

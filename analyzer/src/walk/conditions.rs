@@ -36,7 +36,7 @@ impl<'w, 'a, P: Pass<'w, 'a>> Walk<'w, 'a, P> {
             (block.body().attribute("condition")?, block.body().attribute("error_message")?);
         let owner = self.frame.owner.map(|owner| self.module[owner].keyword());
         let value = self.argument(condition);
-        // `terraform validate` looks only at known results, and at none of a resource's.
+        // `terraform validate` checks only known results, and only those of variables and outputs.
         let is_checked = self.pass.knowledge() != Knowledge::Terraform
             || value.is_known() && matches!(owner, Some("variable" | "output"));
         let result = match is_checked {

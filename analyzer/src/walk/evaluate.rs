@@ -21,7 +21,7 @@ impl<'w, 'a, P: Pass<'w, 'a>> Walk<'w, 'a, P> {
         P::conclude(self, evaluation)
     }
 
-    /// Says so, at the first place that it is not.
+    /// Whether evaluation may go on. Warns once when the budget runs out.
     pub(crate) fn is_within_budget(&mut self, at: impl FnOnce() -> Location) -> bool {
         let is_within = self.budget.is_left();
         if !is_within && self.budget.is_news() {

@@ -1,4 +1,4 @@
-//! One view of what a block may hold, whether a schema or an object type says so.
+//! One view of what a block may contain, whether a schema or an object type defines it.
 
 use tfhint_providers::{Attribute, Block, Nesting};
 use tfhint_values::{ObjectType, Type};

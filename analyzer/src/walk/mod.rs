@@ -39,7 +39,7 @@ pub(crate) enum Knowledge {
     Plan,
 }
 
-/// What the names that depend on the place stand for.
+/// The values of the names that depend on the enclosing block, such as `each` and `self`.
 #[derive(Clone, Default)]
 pub(crate) struct Frame<'a> {
     /// In a plan, which module instance this is.
@@ -63,7 +63,7 @@ pub(crate) enum Traced {
     Any,
 }
 
-/// What validate and plan each decide for themselves. The type holds the state of that pass.
+/// What differs between validate and plan. The implementing type holds the state of that pass.
 pub(crate) trait Pass<'w, 'a>: Sized {
     fn knowledge(&self) -> Knowledge;
 
@@ -84,10 +84,10 @@ pub(crate) trait Pass<'w, 'a>: Sized {
     /// Adds to a finding about an expression where its value comes from.
     fn explain(_: &mut Walk<'w, 'a, Self>, _: &mut Diagnostic, _: Expr<'a>, _: Traced) {}
 
-    /// Is told the value of each expression.
+    /// Receives the value of each expression.
     fn observe(_: &mut Walk<'w, 'a, Self>, _: Expr<'a>, _: &Value) {}
 
-    /// Is told the type that an argument takes, if its value is just a reference.
+    /// Receives the type that an argument takes, if its value is just a reference.
     fn expect(_: &mut Walk<'w, 'a, Self>, _: Expr<'a>, _: &Type) {}
 }
 

@@ -27,7 +27,7 @@ struct Tally {
     keys: FxHashMap<String, Location>,
     /// In a plan, what each block sets.
     values: Vec<Value>,
-    /// In a plan, the unknown collection that leaves the blocks open.
+    /// In a plan, the unknown `for_each` that makes the number of blocks unknown.
     unknown: Option<Value>,
 }
 

@@ -7,14 +7,14 @@ use tfhint_values::{Marks, Type, TypeKind, Value};
 
 use super::{Pass, Traced, Walk};
 
-/// An unknown value that stands for both.
+/// An unknown value that could be either `a` or `b`.
 pub(crate) fn either(a: &Value, b: &Value) -> Value {
     let common = if a.ty() == b.ty() { Value::unknown(a.ty().clone()) } else { Value::DYNAMIC };
     common.marked(a.marks() | b.marks())
 }
 
 impl<'w, 'a, P: Pass<'w, 'a>> Walk<'w, 'a, P> {
-    /// `None` after an error.
+    /// The value of `count`, or `None` after reporting that it is invalid.
     pub(crate) fn count(&mut self, count: Attribute<'a>) -> Option<Value> {
         let value = self.typed_argument(count, &Type::NUMBER)?;
         let (problem, traced) = match value.as_number() {
@@ -34,7 +34,7 @@ impl<'w, 'a, P: Pass<'w, 'a>> Walk<'w, 'a, P> {
         None
     }
 
-    /// `None` after an error.
+    /// The value of `for_each`, or `None` after reporting that it is invalid.
     pub(crate) fn for_each(
         &mut self,
         for_each: Attribute<'a>,

@@ -25,7 +25,7 @@ pub trait FileSystem: Sync {
     /// The absolute path, without symbolic links.
     fn real_path(&self, path: &Path) -> io::Result<PathBuf>;
 
-    /// Reads and parses a file. One that serves many runs may keep the trees of unchanged files.
+    /// Reads and parses a file. A long-lived implementation may cache the trees of unchanged files.
     fn parsed(&self, path: &Path, parse: &dyn Fn(Vec<u8>) -> File) -> io::Result<Arc<File>> {
         Ok(Arc::new(parse(self.read(path)?)))
     }

@@ -16,7 +16,7 @@ pub struct StagedWrite<'a> {
     target: PathBuf,
     /// `None` if there must be no such file yet.
     expected: Option<&'a [u8]>,
-    /// Closed, so that any number can wait at once.
+    /// The temporary file, closed so that many staged writes do not run out of file handles.
     staged: TempPath,
 }
 
@@ -73,7 +73,8 @@ fn stage(target: &Path, content: &[u8], like: &std::fs::Metadata) -> io::Result<
     Ok(staged.into_temp_path())
 }
 
-/// Matters when root, as in a container, fixes a user's files. Anyone else may be refused.
+/// Keeps the file's owner when root, as in a container, fixes a user's files. For other users the
+/// change may fail, which is harmless.
 #[cfg(unix)]
 fn keep_owner(file: &std::fs::File, original: &std::fs::Metadata) {
     use std::os::unix::fs::{MetadataExt, fchown};

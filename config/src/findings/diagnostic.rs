@@ -168,7 +168,8 @@ impl Findings {
         self.0.push_mut(diagnostic)
     }
 
-    /// A search takes as long as there are names, so a flood of findings gets no suggestions.
+    /// The candidate closest to a misspelt name. Each search reads all candidates, so suggestions
+    /// stop after [`MAX_SUGGESTIONS`] findings.
     pub fn closest<'n>(
         &self,
         name: &str,
@@ -187,7 +188,7 @@ impl Findings {
         }
     }
 
-    /// Reports nothing where only a limit of tfhint's stands in the way.
+    /// Reports a failed conversion, unless it failed only because of one of tfhint's limits.
     pub fn conversion_error(
         &mut self,
         at: impl Into<Location>,

@@ -2,12 +2,12 @@
 
 use std::collections::BTreeSet;
 
-/// What could not be known, and so was passed in silence.
+/// What could not be checked, so that the summary can say so.
 #[derive(Debug, Default)]
 pub struct Unchecked {
     /// Calls of modules that are not installed.
     pub module_calls: usize,
-    /// Files that are links out of the project.
+    /// Files that are symbolic links to somewhere outside the project.
     pub links_out: usize,
     /// Providers that have no schema.
     pub providers: BTreeSet<String>,

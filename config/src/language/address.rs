@@ -11,7 +11,7 @@ pub enum Mode {
 }
 
 impl Mode {
-    /// The block type, which but for `resource` also starts a reference.
+    /// The block type. Except for `resource`, it is also the first name of a reference.
     pub fn keyword(self) -> &'static str {
         match self {
             Mode::Managed => "resource",

@@ -1,3 +1,5 @@
+//! Whether a module is written for Terraform or for OpenTofu.
+
 /// Whose language a module is written in.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum Dialect {

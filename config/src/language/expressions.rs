@@ -14,8 +14,8 @@ pub fn first_non_constant(expr: Expr<'_>) -> Option<Expr<'_>> {
     expr.descendants().find(|&part| part.as_call().is_some() || is_reference(part))
 }
 
-/// Terraform takes such a word for a type that `convert` may want, and objects only when it
-/// evaluates it.
+/// Whether `expr` is a word such as `string`. Terraform allows it as a possible type argument of
+/// `convert`, and refuses it only when it evaluates it.
 pub fn is_type_keyword(expr: Expr<'_>) -> bool {
     matches!(expr.as_variable(), Some("string" | "number" | "bool" | "any"))
         && expr.postfix().is_none()

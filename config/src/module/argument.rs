@@ -1,3 +1,5 @@
+//! An argument in a module, and what its position allows it to refer to.
+
 use tfhint_syntax::Attribute;
 
 use super::declaration::DeclarationId;

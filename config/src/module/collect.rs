@@ -124,7 +124,8 @@ impl<'m, 'a> ArgumentCollector<'m, 'a> {
     fn attribute(&mut self, spec: &BlockSpec, attribute: Attribute<'a>, around: Surroundings) {
         let name = attribute.name().text();
         let meaning = match (spec.argument(name), spec.rest) {
-            // In a `.tf` file OpenTofu takes it for Terraform's, and does not look at it.
+            // OpenTofu ignores `required_version` in a `.tf` file, assuming that it is meant for
+            // Terraform.
             (Some(ArgumentSpec { name: "required_version", .. }), _)
                 if self.dialect() == Dialect::Tofu
                     && !self.module.is_tofu_file(attribute.file()) =>
@@ -186,7 +187,7 @@ impl<'m, 'a> ArgumentCollector<'m, 'a> {
             }
         }
         let Some(spec) = spec_of_block(parent, block, self.dialect(), self.findings) else {
-            // What it refers to is still in use.
+            // Still collect the block's references, so that their targets do not seem unused.
             return self.content(
                 &BlockSpec { rest: Rest::Settings, ..PROVIDER_BLOCK },
                 block,
@@ -282,7 +283,8 @@ impl<'m, 'a> ArgumentCollector<'m, 'a> {
             Meaning::DependsOn => {
                 self.expression(value);
                 for entry in value.as_tuple().into_iter().flatten() {
-                    // Neither a quoted name nor one such as `null.a` is a reference as an expression.
+                    // A quoted name, or one such as `null.a`, does not parse as a reference, so add
+                    // it here.
                     let is_no_expression = entry.as_traversal().is_none();
                     if let Some(path) =
                         StaticPath::of_maybe_quoted(entry).filter(|_| is_no_expression)

@@ -6,8 +6,8 @@ use tfhint_syntax::{Attribute, Block, Body, Expr};
 pub struct Content<'a> {
     pub attributes: Vec<Attribute<'a>>,
     pub blocks: Vec<Block<'a>>,
-    /// The bits of [`name_bit`] that no argument has, as far as known. Most searches find nothing,
-    /// and this spares them the tree.
+    /// A filter for lookups: the bits of [`name_bit`] that no argument's name has. Most lookups
+    /// find nothing, and this answers them without reading the tree.
     absent: u64,
 }
 
@@ -25,7 +25,7 @@ impl<'a> Content<'a> {
         Self::new(body.attributes().collect(), body.blocks().collect())
     }
 
-    /// For when no argument will be added any more.
+    /// Builds the `absent` filter. No argument may be added afterwards.
     pub(super) fn seal(&mut self) {
         self.absent =
             !self.attributes.iter().fold(0, |bits, found| bits | name_bit(found.name().text()));

@@ -1,3 +1,5 @@
+//! What a module declares: its top-level blocks and local values.
+
 use std::ops::Range;
 
 use tfhint_syntax::{Attribute, Block, Expr, ExprKind, Name};
@@ -140,7 +142,7 @@ impl<'a> Declaration<'a> {
         }
     }
 
-    /// The entries of a module call's `providers`: the child's name, then ours.
+    /// The entries of a module call's `providers`: the called module's name, then the caller's.
     pub fn passed_providers(&self) -> impl Iterator<Item = (Expr<'a>, Expr<'a>)> + use<'a> {
         let items = self.meta_argument("providers").and_then(|map| map.value().as_object());
         items.into_iter().flatten().map(|item| (item.key(), item.value()))

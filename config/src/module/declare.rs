@@ -36,7 +36,8 @@ impl<'a> Declarer<'_, 'a> {
     pub(super) fn file(&mut self, file: &'a File) {
         let is_sound = file.errors().is_empty();
         self.module.has_unread_parts |= !is_sound && file.text().is_empty();
-        // These have one error for what may be many, so no part of them can be trusted.
+        // JSON and 0.11 files report one error for what may be many, so no part of them can be
+        // trusted.
         let is_all_damaged = !is_sound && (file.is_json() || file.is_legacy());
         self.module.damaged_text.extend(is_all_damaged.then(|| file.text()));
         self.module.damaged_text.extend(file.body().unparsed().map(|span| file.slice(span)));
@@ -107,7 +108,7 @@ impl<'a> Declarer<'_, 'a> {
         if !declaration.spec.block("lifecycle").is_some_and(|spec| dialect.accepts(spec.owner)) {
             return;
         }
-        // A second one stays in the content, where it is reported.
+        // A second `lifecycle` block stays in the content, where it is reported as a duplicate.
         let blocks = &mut declaration.content.blocks;
         if let Some(position) = blocks.iter().position(|block| block.is("lifecycle")) {
             declaration.lifecycle = Content::of(blocks.remove(position).body());
@@ -244,7 +245,7 @@ impl<'a> Declarer<'_, 'a> {
                     .detail("Add the dependency to the original block.");
             }
         }
-        // Terraform keeps the original's.
+        // Terraform ignores an override's `replace_triggered_by`, and its empty `ignore_changes`.
         over.lifecycle.attributes.retain(|attribute| match attribute.name().text() {
             "replace_triggered_by" => false,
             "ignore_changes" => attribute.value().as_tuple().is_none_or(|list| list.count() > 0),

@@ -33,7 +33,7 @@ use node_map::NodeMap;
 use reference::{Reference, Subject};
 use releases::Releases;
 
-/// A module's index in its project, which is also its folder's in the sources.
+/// A module's index in its `ModuleTree`, which is also its folder's index in the `Sources`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct ModuleId(pub usize);
 
@@ -56,7 +56,7 @@ pub struct Module<'a> {
     by_attribute: OnceLock<FxHashMap<Attribute<'a>, u32>>,
     inputs: OnceLock<FxHashMap<(DeclarationId, &'a str), Attribute<'a>>>,
     releases: OnceLock<Releases>,
-    /// The blocks that overrides were merged into or from, whose lost arguments are still there.
+    /// The source text of overridden and overriding blocks, which still has the replaced arguments.
     overridden_text: Vec<&'a str>,
     /// Text that could not be understood, and so may declare or use any name in it.
     damaged_text: Vec<&'a str>,
@@ -158,7 +158,7 @@ impl<'a> Module<'a> {
         self.declarations.iter().filter(|declaration| !declaration.is_damaged)
     }
 
-    /// The sound declarations made by blocks of one type.
+    /// The declarations of one block type that have no syntax error.
     pub fn all(&self, keyword: &str) -> impl Iterator<Item = &Declaration<'a>> {
         self.sound_declarations().filter(move |declaration| declaration.keyword() == keyword)
     }
@@ -206,7 +206,8 @@ impl<'a> Module<'a> {
         self.by_expression.get(*expr).map(|&index| &self.references[index as usize])
     }
 
-    /// What the reference that starts with the bare name `root` refers to, and the part that says so.
+    /// What the reference that starts with the bare name `root` refers to, and the sub-expression
+    /// that names it.
     pub fn subject_at(&self, root: Expr<'a>) -> Option<(Expr<'a>, Subject<'a>)> {
         match self.reference(root) {
             Some(reference) => Some((root, reference.subject)),

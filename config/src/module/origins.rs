@@ -7,7 +7,7 @@ use super::Module;
 use super::reference::Subject;
 use crate::language::address::Address;
 
-/// For the sources that earlier searches with one test settled, whether it holds somewhere in them.
+/// A cache for searches with one test: whether it holds anywhere in each source searched so far.
 pub type Searched<'a> = FxHashMap<Expr<'a>, bool>;
 
 /// A conditional has the common type of its results only while both can be evaluated. Once the one
@@ -18,7 +18,7 @@ pub fn has_uncertain_type<'a>(
     searched: &mut Searched<'a>,
 ) -> bool {
     let may_fail = |result: Expr<'a>| {
-        // The results of a conditional in a chain get their own turn.
+        // The results of a nested conditional are tested separately, so test only its condition.
         let own = if let ExprKind::Conditional { condition, .. } = result.kind() {
             condition
         } else {

@@ -40,8 +40,8 @@ impl Releases {
         })
     }
 
-    /// The product, if there is no doubt which it is, and its constraints stop at a 1.x release
-    /// before the newest that tfhint knows.
+    /// The product, if the module is for only one, and its constraints allow a 1.x release but not
+    /// the newest that tfhint knows.
     pub fn capped_product(&self) -> Option<Dialect> {
         let [(product, constraints)] = &self.0[..] else { return None };
         let is_capped = !allows_from(constraints, Release::newest_known(*product))
@@ -62,7 +62,7 @@ impl Releases {
 /// Whether `first` or any later release meets the constraints.
 fn allows_from(constraints: &Constraints, first: Release) -> bool {
     let start = constraints.lower_bound().map_or(first, |bound| first.max(Release::of(bound)));
-    // `>` and `!=` may rule out the first few.
+    // Try several patch releases, because `>` and `!=` may rule out the first few.
     let Release(major, minor, patch) = start;
     (0..8).any(|step| constraints.allows(&Version::new(major, minor, patch.saturating_add(step))))
 }
@@ -72,7 +72,7 @@ impl<'a> Module<'a> {
         self.releases.get_or_init(|| Releases::of(self))
     }
 
-    /// The constraints that Terraform, or OpenTofu, holds its own version against.
+    /// The constraints that `product` checks its own version against.
     pub fn version_constraints(&self, product: Dialect) -> Vec<Expr<'a>> {
         let mut written: Vec<_> = self
             .all("terraform")

@@ -44,7 +44,7 @@ impl<'a> Requirement<'a> {
 }
 
 impl<'a> Module<'a> {
-    /// One a local name; an override replaces the whole entry.
+    /// The requirements, one for each local name. An override replaces a whole entry.
     pub fn requirements(&self) -> Vec<Requirement<'a>> {
         let mut all: Vec<Requirement<'a>> = Vec::new();
         for entry in self.settings("required_providers").flat_map(|block| block.body().attributes())

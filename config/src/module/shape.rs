@@ -35,7 +35,8 @@ pub fn as_block_advice(name: &str) -> String {
     format!("It is a block: write `{name} {{`, without the `=`.")
 }
 
-/// Once an override file touches a block, Terraform skips whatever it does not know at the top of it.
+/// Makes the finding a warning: Terraform skips unknown top-level content of a block that an
+/// override file changes.
 pub fn ignored_by_override(finding: &mut Diagnostic) {
     finding.severity = Severity::Warning;
     let note =

@@ -1,4 +1,4 @@
-//! What earlier releases had, and today's refuse.
+//! Features of earlier releases that current releases refuse.
 
 pub mod experiments;
 pub mod removed_functions;

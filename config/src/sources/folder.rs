@@ -143,7 +143,8 @@ impl Loader<'_> {
         }
     }
 
-    /// A checkout could link to any file of the user's, and a finding would quote it.
+    /// Whether a link leads out of the project. Such a link is not followed: a checkout could link
+    /// to any of the user's files, and a finding would quote it.
     fn leads_out(&self, link: &Path, target: &Path) -> bool {
         !is_below(self.tops, target) && link.parent() != target.parent()
     }
@@ -211,7 +212,8 @@ fn dialect_of(files: &[SourceFile]) -> Dialect {
         locks("\"registry.terraform.io/"),
     ) {
         (true, ..) | (_, true, false) => Dialect::Tofu,
-        // OpenTofu can lock providers from the other registry too, but signs the file.
+        // OpenTofu can also lock providers from Terraform's registry, but then the lock file's
+        // header says `tofu init`.
         (_, false, true) if !locks("tofu init") => Dialect::Terraform,
         _ => Dialect::Either,
     }

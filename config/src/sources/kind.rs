@@ -48,7 +48,7 @@ pub fn is_automatic(path: &Path) -> bool {
     name == "terraform.tfvars" || name.ends_with(".auto.tfvars")
 }
 
-/// Whether Terraform takes a dangling link of this name for no file at all.
+/// Whether Terraform ignores a broken symbolic link with this name.
 pub(super) fn may_dangle(path: &Path) -> bool {
     let name = path.file_name().unwrap_or_default().to_string_lossy();
     match FileKind::of(&name) {

@@ -51,13 +51,13 @@ pub struct Sources<'d> {
     installed: HashMap<(PathBuf, String), Installed>,
     /// The real paths that were asked for.
     roots: Vec<PathBuf>,
-    /// The repositories that those are in.
+    /// The top folders of the repositories that contain `roots`.
     tops: Vec<PathBuf>,
     knows_all_callers: bool,
     /// Whether the callers of the modules under check were looked for at all.
     pub(crate) sees_callers: bool,
     walk_failures: Vec<ReadFailure>,
-    /// Variables files that were named outright, and the tests in folders above the roots.
+    /// Variables files that were named explicitly, and the tests in folders above the roots.
     extra_files: Vec<SourceFile>,
     pub failures: Failures,
 }
@@ -165,7 +165,8 @@ impl<'d> Sources<'d> {
         }
     }
 
-    /// A test of a module further up can name one of ours in a `run` block.
+    /// Loads the tests of folders above the roots, whose `run` blocks can name a module under
+    /// check.
     fn load_tests_above(&mut self, loader: &Loader<'_>) {
         let above = self.roots.iter().flat_map(|root| root.ancestors().skip(1));
         let places: BTreeSet<_> = above

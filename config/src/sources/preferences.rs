@@ -1,4 +1,4 @@
-//! What the user has said about how folders are read.
+//! The user's settings for how folders are read.
 
 use std::path::Path;
 

@@ -50,7 +50,7 @@ impl Calls {
             }
         }
 
-        // Components come callees first.
+        // The strongly connected components come in order, called modules first.
         let (mut component_of, mut height) = (vec![0; modules.len()], vec![0; modules.len()]);
         // As `height`, without the calls that are not followed.
         let mut depth = vec![0; modules.len()];
@@ -84,7 +84,7 @@ impl Calls {
                 _ => {}
             }
         }
-        // The largest first, so that no thread is left with one at the end.
+        // Start the largest modules first, so that no thread is left with a large one at the end.
         for layer in &mut layers {
             layer.sort_by_key(|id| Reverse(modules[id.0].references().len()));
         }
@@ -95,7 +95,7 @@ impl Calls {
         self.callees.get(&(caller, call)).copied().unwrap_or(Callee::Unknown)
     }
 
-    /// The calling module of each call that leads nowhere known.
+    /// The calling module of each call whose target is unknown.
     pub fn unknown(&self) -> impl Iterator<Item = ModuleId> {
         self.callees
             .iter()

@@ -40,7 +40,8 @@ enum Node<'a> {
 /// What each output of a module waits for.
 pub(crate) struct Wiring<'a> {
     nodes: Vec<Node<'a>>,
-    /// The variables, managed resources and inherited providers among `nodes`.
+    /// For each output, the variables, managed resources and inherited providers among `nodes` that
+    /// it waits for.
     reached: FxHashMap<DeclarationId, FixedBitSet>,
 }
 
@@ -54,7 +55,7 @@ struct Graph<'a> {
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Outputs {
-    /// Cheap, and never hides a cycle.
+    /// Assume that each output waits for all inputs. This is cheap, and never hides a cycle.
     NeedAllInputs,
     Exact,
 }
@@ -267,7 +268,7 @@ fn provider_node<'a>(module: &Module<'a>, name: ProviderName<'a>) -> Node<'a> {
 pub(crate) fn wiring<'a>(tree: &ModuleTree<'a>, module: &Module<'a>) -> Wiring<'a> {
     let graph = Graph::build(tree, module, Outputs::Exact).edges;
     let mut needs = vec![FixedBitSet::new(); graph.node_count()];
-    // Components come dependencies first.
+    // The strongly connected components come in order, dependencies first.
     for component in kosaraju_scc(&graph) {
         let mut reached = FixedBitSet::new();
         for &node in &component {

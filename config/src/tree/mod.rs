@@ -54,7 +54,7 @@ struct Derived<'a> {
 }
 
 impl Drop for ModuleTree<'_> {
-    /// Many small blocks, which would keep all other threads waiting.
+    /// Frees the modules in parallel: they are many small allocations, and slow on one thread.
     fn drop(&mut self) {
         self.modules.par_drain(..).zip(self.derived.par_drain(..)).for_each(drop);
     }
@@ -121,7 +121,8 @@ impl<'a> ModuleTree<'a> {
             if self.sources.extent() == Extent::Configuration {
                 return self.sources.is_given(module.folder);
             }
-            // A called module may configure a provider too.
+            // A provider block is evidence only if callers were searched for: a called module may
+            // have one too.
             let configures_provider = self.sources.sees_callers
                 && module.all("provider").any(Declaration::configures_provider);
             let has_evidence =

@@ -8,8 +8,8 @@ use super::ModuleTree;
 use crate::module::Module;
 use crate::sources::Extent;
 
-/// The value of `path.module`. Without a root, the way there from the module's own folder by its
-/// name stands in; no other path is likely to start like that.
+/// The value of `path.module`. Without a root it is `../NAME`, with the name of the module's
+/// folder: that leads back to the folder, and other paths are unlikely to start that way.
 pub fn module_path(root: Option<&Path>, module: &Module<'_>) -> String {
     let own = &module.folder.path;
     match root.and_then(|root| pathdiff::diff_paths(own, root)) {

@@ -61,7 +61,8 @@ impl<'a> ProviderNeeds<'a> {
         needs
     }
 
-    /// Those in use that `module`, whose needs these are, does not configure itself. Sorted.
+    /// The configurations that `module`, whose needs these are, uses but does not configure.
+    /// Sorted.
     pub fn inherited(&self, module: &Module<'a>) -> Vec<ProviderName<'a>> {
         let mut names: Vec<_> = self.used.iter().copied().collect();
         names.retain(|&name| module.configured_provider(name).is_none());
@@ -75,7 +76,7 @@ impl<'a> ProviderNeeds<'a> {
     }
 }
 
-/// The entries of `providers`: the child's name, ours, and the key.
+/// The entries of `providers`: the called module's name, the caller's name, and the key.
 pub fn passed<'a>(
     call: &Declaration<'a>,
 ) -> impl Iterator<Item = (ProviderName<'a>, ProviderName<'a>, Expr<'a>)> + use<'a> {

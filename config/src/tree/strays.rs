@@ -1,4 +1,4 @@
-//! Values that are given to a variable where it cannot be told of which module.
+//! Values that are assigned to a variable whose module cannot be determined.
 
 use rustc_hash::FxHashSet;
 
@@ -14,7 +14,7 @@ pub(crate) struct Strays<'a> {
 }
 
 impl<'a> ModuleTree<'a> {
-    /// Whether a variable of this name is set where it cannot be told for which module: in a
+    /// Whether a variable of this name is set for a module that cannot be determined: in a
     /// variables file outside any module, a call with a computed source, or a broken file.
     pub fn is_set_for_unknown_module(&self, name: &str) -> bool {
         let strays = self.strays.get_or_init(|| self.find_strays());

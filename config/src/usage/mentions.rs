@@ -130,7 +130,7 @@ impl<'p, 'a> Reader<'p, 'a> {
     pub(super) fn test(&mut self, test: &Test<'a>) {
         let tree = self.tree;
         for block in self.file.body().blocks() {
-            // What is outside the `run` blocks holds for all of them.
+            // Anything outside the `run` blocks applies to the modules of all of them.
             let own = test.module_of(tree, block).filter(|_| block.is("run"));
             let modules: Vec<_> = match block.is("run") {
                 true => own.into_iter().collect(),

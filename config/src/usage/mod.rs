@@ -31,7 +31,7 @@ pub use variables_files::Recipients;
 pub enum Usage {
     Declaration,
     Use,
-    /// The object of a `moved` or `removed` block, which speaks of the past.
+    /// The address in a `moved` or `removed` block, which may name an object that no longer exists.
     History,
     /// A module call on the way to such an object, as `a` is in `module.a.type.name`.
     Passage,

@@ -1,4 +1,4 @@
-//! Whether a declaration that no reference leads to may be meant all the same.
+//! Whether a declaration without references may be used somewhere that tfhint cannot analyze.
 
 use std::cell::OnceCell;
 
@@ -43,7 +43,7 @@ impl<'p, 'a> OutOfSight<'p, 'a> {
             return self.may_use_alias(provider);
         }
         let (name, spelt) = (address.name(), address.to_string());
-        // Of these there is no tree to read mentions from.
+        // JSON files and files with syntax errors have no usable tree, so their text is searched.
         let unread = self.dormant_files().map(|source| &source.file);
         let unread = unread.filter(|file| file.is_json() || !file.errors().is_empty());
         let mut texts = unread.map(|file| file.text()).chain(self.module.overridden_text());
@@ -76,7 +76,7 @@ impl<'p, 'a> OutOfSight<'p, 'a> {
         let words = self.in_strings.get_or_init(|| {
             let declarations = self.module.declarations().iter();
             let arguments = declarations.flat_map(|found| self.module.arguments_of(found));
-            // These speak of objects by name.
+            // Descriptions and error messages mention names as prose, not as failed references.
             let is_prose = |name| matches!(name, "description" | "error_message");
             let arguments = arguments.filter(|it| !is_prose(it.attribute.name().text()));
             let parts = arguments.flat_map(|argument| argument.attribute.value().descendants());
@@ -96,7 +96,7 @@ impl<'p, 'a> OutOfSight<'p, 'a> {
             named.filter(|name| !is_declared(name)).collect()
         });
         let texts = self.dormant_files().map(|source| source.file.text());
-        // Only OpenTofu can call a function of one configuration.
+        // Only OpenTofu can call a provider function through an alias.
         let may_be_called = self.module.dialect() == crate::language::dialect::Dialect::Tofu
             && self.templates().has_unknown
             || self.templates().texts.iter().any(|text| text.contains(&format!("::{alias}::")));
@@ -116,7 +116,7 @@ impl<'p, 'a> OutOfSight<'p, 'a> {
     fn mentioned(&self) -> &FxHashSet<Address<'a>> {
         self.mentioned.get_or_init(|| {
             let all = self.dormant_files().flat_map(|source| self.tree.mentions_in(source));
-            // To set a variable, which takes only its bare name, is not to use it.
+            // Setting a variable by its bare name does not count as using it.
             let uses = all.filter(|mention| {
                 mention.target.module == self.module.id
                     && mention.usage == Usage::Use
@@ -126,7 +126,8 @@ impl<'p, 'a> OutOfSight<'p, 'a> {
         })
     }
 
-    /// The names in references that lead nowhere, or that stand where Terraform takes none.
+    /// The names in references that match no declaration, or that stand where Terraform allows no
+    /// reference.
     fn misspelt(&self) -> &FxHashSet<&'a str> {
         self.misspelt.get_or_init(|| {
             let module = self.module;

@@ -41,7 +41,7 @@ enum Wrapper<'a> {
 struct Holder<'a> {
     /// Innermost first. Empty if the expression is the object itself.
     wrappers: Vec<Wrapper<'a>>,
-    /// Whether no other value can stand in the object's place.
+    /// Whether the value is certain to be the module's object, and not one of several alternatives.
     is_sure: bool,
 }
 
@@ -86,7 +86,8 @@ impl<'a> Holder<'a> {
         Self { is_sure: self.is_sure && condition, ..self }
     }
 
-    /// Any one element. `None` for the object itself, whose elements are the outputs.
+    /// What holds the object after one element is taken. `None` for the object itself, whose
+    /// elements are the outputs.
     fn element(mut self) -> Option<Self> {
         let outermost = self.wrappers.pop()?;
         Some(self.sure_if(outermost == Wrapper::Each))
@@ -133,7 +134,7 @@ impl<'p, 'a> Search<'p, 'a, '_> {
                 return self.select(module, outer, key_of(outer), holder);
             }
             ExprKind::Splat(splat) if splat.base() == expr => {
-                // A splat puts a value that is not a list into one.
+                // A splat wraps a value that is not a list in a one-element list.
                 let item = if holder.is_collection() { holder.element() } else { Some(holder) };
                 self.go(module, [splat.item()], &item.ok_or_else(whole)?);
                 return Ok(());

@@ -76,7 +76,7 @@ impl<'a> Resolver<'_, 'a> {
         }
     }
 
-    /// Never of a file outside the project.
+    /// The content of the file at `path`. A file outside the project is never read.
     fn content(&mut self, path: Expr<'a>) -> Option<String> {
         let (name, sources) = (self.text(path)?, self.tree.sources());
         let path = match Path::new(&name).is_absolute() {

@@ -34,7 +34,8 @@ impl<'p, 'a> Recipients<'p, 'a> {
                 first_of: Vec::new(),
             };
         }
-        // A file that means nothing to the modules above it may be passed to any root module.
+        // If no module above the file declares any of its variables, it may be passed to any root
+        // module.
         let is_stray = !above.iter().any(knows_file);
         let roots = tree.modules().iter().filter(|module| {
             is_stray

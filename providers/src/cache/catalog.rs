@@ -10,7 +10,7 @@ use crate::address::ProviderAddress;
 use crate::need::Need;
 use crate::schema::ProviderSchema;
 
-/// A provider in one project, or in none.
+/// A provider, and the project that its entries are restricted to. `None` for shared entries.
 type Shelf = (ProviderAddress, Option<PathBuf>);
 
 pub struct Catalog {

@@ -1,3 +1,5 @@
+//! Tests of the schema cache.
+
 use super::catalog::Catalog;
 use super::*;
 use crate::constraints::Constraints;

@@ -1,3 +1,5 @@
+//! Tests of reading provider schemas.
+
 use serde_json::json;
 use tfhint_values::Type;
 

@@ -44,7 +44,7 @@ impl FetchError {
         Self::BadAnswer { url: url.to_string(), reason: reason.to_string() }
     }
 
-    /// Of the failures of several sources, the one that says most is reported.
+    /// Ranks the failures of several sources. The most informative one is reported.
     pub(super) fn significance(&self) -> u8 {
         match self {
             Self::NotLocal | Self::Excluded => 0,

@@ -51,7 +51,8 @@ impl Fetcher<'_> {
             in_module.push("terraform.d/plugins".into());
         }
         let project = self.project_of(&need.folder);
-        // Even a link in there: it may lead to a good package of some other provider or version.
+        // Even a linked package is restricted to the project: the link may lead to a genuine
+        // package of another provider or version.
         let confined = |below| (need.folder.join(below), Some(project.to_owned()));
         let mut roots: Vec<_> = in_module.iter().map(confined).collect();
         let sources = self.config.sources(&need.address).into_iter();
@@ -73,7 +74,8 @@ impl Fetcher<'_> {
         enclosing.iter().rfind(|folder| is_tree(folder)).or(top).copied().unwrap_or(module)
     }
 
-    /// The user's configuration may well name a folder that the checkout's author fills.
+    /// Whether `root` lies in a checkout. The user's own configuration may name a folder whose
+    /// content the checkout's author controls.
     fn is_in_checkout(&self, root: &Path) -> bool {
         let root = std::path::absolute(root).unwrap_or(root.into());
         // Where a link lies counts too, since one in the checkout can lead out of it.

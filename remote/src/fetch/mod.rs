@@ -25,12 +25,12 @@ use remote::Remote;
 use url::Url;
 use web::{Login, Web};
 
-/// What the user should hear of while it happens.
+/// Progress and warnings to show the user while providers are fetched.
 #[derive(Debug)]
 pub enum Event<'a> {
     /// The CLI configuration that the environment names is missing. Terraform too goes on.
     NoConfiguration(&'a Path),
-    /// Only the checkout itself vouches for this program.
+    /// A program from the checkout is run, although nothing outside the checkout verifies it.
     RunningFromCheckout(&'a Path),
     /// One source failed; another may still serve.
     Skipped(&'a CacheKey, &'a FetchError),
@@ -62,7 +62,8 @@ pub struct Fetcher<'a> {
     config: CliConfig,
     /// The real paths of the folders that the user named.
     trees: &'a [PathBuf],
-    /// From every lock file in the trees, so that a module without one is no way around them.
+    /// The hashes from every lock file in the trees, so that a module without one cannot bypass
+    /// them.
     locked_hashes: BTreeMap<(ProviderAddress, Version), Vec<String>>,
     report: &'a (dyn Fn(Event<'_>) + Sync),
     web: OnceLock<Web<'a>>,

@@ -17,7 +17,7 @@ use crate::cleanup::Scratch;
 pub(super) const LARGEST_PACKAGE: u64 = 4 << 30;
 const MOST_FILES: usize = 100_000;
 
-/// Hashes of which a package must match one, if there are any, and who says so.
+/// The hashes of which a package must match one, if there are any, and where they come from.
 pub(super) struct Expected<'a> {
     pub(super) hashes: &'a [String],
     pub(super) by: &'a str,

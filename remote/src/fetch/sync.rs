@@ -25,7 +25,7 @@ type Listings = Vec<Result<(Remote, Vec<Version>), FetchError>>;
 struct Run<'a, 'f> {
     fetcher: &'a Fetcher<'f>,
     cache: &'a Cache,
-    /// The entries known to be whole, each with its origin if this run made it.
+    /// The cache entries known to be undamaged, each with its origin if this run made it.
     whole: BTreeMap<CacheKey, Option<String>>,
     failed_candidates: BTreeMap<Candidate, FetchError>,
     failed_downloads: BTreeMap<CacheKey, FetchError>,
@@ -65,8 +65,8 @@ impl Fetcher<'_> {
 }
 
 impl Run<'_, '_> {
-    /// An entry that leaves nothing to look for: the one version allowed, or one that this run
-    /// has already chosen for another module.
+    /// A cache entry that makes a search unnecessary: the only version allowed, or one that this
+    /// run has already chosen for another module.
     fn settled(&mut self, need: &Need) -> Option<Synced> {
         let is_fixed = need.exact().is_some();
         let mut keys = self.matching(need);
@@ -90,7 +90,7 @@ impl Run<'_, '_> {
             && let Err(damage) = self.cache.verify(&key)
         {
             (self.fetcher.report)(Event::Rebuilding(&key, &damage));
-            // Should this fail, so will storing its replacement, which is reported.
+            // If the removal fails, storing the replacement fails too, and that is reported.
             _ = self.cache.remove(&key);
             return None;
         }
@@ -125,7 +125,8 @@ impl Run<'_, '_> {
         let Some((remote, version)) = accepted.min_by_key(|&(_, version)| Reverse(version)) else {
             let is_excluded = self.fetcher.config.sources(&need.address).is_empty();
             let failure = match remote_failure(&listings) {
-                // That other versions are installed here does not tell why this one cannot be had.
+                // Prefer the remote's error: that other versions are installed locally does not
+                // explain the failure.
                 Some(remote) if matches!(local_failure, FetchError::NoMatchingVersion { .. }) => {
                     remote
                 }

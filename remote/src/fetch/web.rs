@@ -28,7 +28,7 @@ pub(super) struct Login {
 }
 
 enum Failure {
-    /// Worth another try, after the pause that the server asked for if it did.
+    /// A temporary failure to retry, after the pause that the server asked for, if any.
     Passing(FetchError, Option<Duration>),
     Final(FetchError),
 }
@@ -188,7 +188,7 @@ fn not_found(url: &Url) -> FetchError {
 fn failure(url: &Url, error: ureq::Error) -> Failure {
     let unreachable = |reason| FetchError::Unreachable { host: url.authority(), reason };
     match error {
-        // That is how a certificate is refused.
+        // A refused TLS certificate arrives as this error, and a retry would not help.
         ureq::Error::Io(error) if error.kind() == io::ErrorKind::InvalidData => {
             Failure::Final(unreachable(error.to_string()))
         }

@@ -1,3 +1,5 @@
+//! Typed views of expressions.
+
 use super::structure::Name;
 use super::template::Template;
 use crate::node::{Node, Siblings};

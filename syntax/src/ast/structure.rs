@@ -1,3 +1,5 @@
+//! Typed views of bodies, blocks, arguments and names.
+
 use super::expression::Expr;
 use crate::file::File;
 use crate::span::Span;

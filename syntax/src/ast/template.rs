@@ -1,3 +1,5 @@
+//! Typed views of string templates and their parts.
+
 use super::expression::{Expr, loop_header};
 use super::structure::Name;
 use crate::node::Node;

@@ -1,3 +1,5 @@
+//! Reads an expression as a name followed by attribute and index steps.
+
 use super::expression::{Expr, ExprKind};
 use super::structure::Name;
 

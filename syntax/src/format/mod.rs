@@ -10,7 +10,7 @@ use crate::file::File;
 use crate::lexer::BYTE_ORDER_MARK;
 use crate::token::{Token, TokenKind};
 
-/// A token on its way out. A line comment includes its line end.
+/// A token to be written. A line comment includes its line end.
 struct Piece<'a> {
     kind: TokenKind,
     bytes: Cow<'a, [u8]>,

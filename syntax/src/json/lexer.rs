@@ -1,3 +1,5 @@
+//! Turns JSON text into tokens.
+
 use crate::lexer::{line_length, too_many_tokens};
 use crate::limits::MAX_TOKENS;
 use crate::span::Span;

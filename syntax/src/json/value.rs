@@ -78,7 +78,7 @@ impl<'a> Parser<'a, '_> {
     }
 
     fn record(&mut self, error: SyntaxError) {
-        // A second error on the same line is most likely an echo of the first.
+        // A second error on the same line is most likely caused by the first.
         let is_echo = self.errors.last().is_some_and(|last| {
             let between = self.text.get(last.span.start as usize..error.span.start as usize);
             between.is_none_or(|between| between.len() < 200 && !between.contains('\n'))

@@ -64,7 +64,7 @@ fn escaped_character(escape: &str) -> Option<(char, usize)> {
     Some((char::from_u32(u32::from_str_radix(hex, 16).ok()?)?, digits + 1))
 }
 
-/// How far a line of a `<<-` heredoc is indented. A blank line has no say.
+/// How far a line of a `<<-` heredoc is indented. `None` for a blank line, which does not count.
 pub(super) fn indentation(line: &str) -> Option<usize> {
     let content = line.trim_start();
     let is_blank = content.is_empty() && line.ends_with('\n');

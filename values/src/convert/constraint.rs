@@ -98,7 +98,8 @@ impl Constraint {
     }
 }
 
-/// `filled`, a tuple or an object, as the kind of collection that `original` is, where possible.
+/// Converts `filled`, a tuple or an object, back to the kind of collection that `original` is,
+/// where possible.
 fn like(original: &Value, filled: Value) -> Value {
     let Some(own) = original.ty().element() else { return filled };
     let Some(elements) = unified(filled.elements().to_vec()) else { return filled };

@@ -1,3 +1,5 @@
+//! Why a value does not convert to a type, and which part is at fault.
+
 use std::fmt;
 use std::sync::Arc;
 
@@ -22,7 +24,7 @@ pub struct ConversionError {
     /// From the whole value to the part at fault. It stops at a sensitive value.
     pub path: Vec<PathStep>,
     pub problem: String,
-    /// Whether only a limit of tfhint stands in the way.
+    /// Whether the conversion failed only because of one of tfhint's limits.
     pub is_limit: bool,
 }
 

@@ -130,7 +130,7 @@ fn to_collection(value: &Value, target: &Type, element: &Type) -> Converted {
     })
 }
 
-/// In some conversions Terraform makes a null part anew, without its marks.
+/// In some conversions Terraform creates a new null, and so loses its marks.
 fn unmarked_if_null(part: Value) -> Value {
     let kept = if part.is_null() { part.marks().own() } else { part.marks() };
     part.unmarked().marked(kept)

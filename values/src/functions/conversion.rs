@@ -21,7 +21,7 @@ pub(super) fn all() -> Vec<Function> {
         )
         .or_null()
     };
-    // These need the syntax of their arguments, or the evaluator.
+    // A placeholder body: the evaluator computes these functions, since they need more than values.
     let elsewhere: fn(&Call<'_>) -> Outcome = |call| call.approximate();
     let built_in = |name, description, parameter, result: Type| {
         function(name, description, [parameter], result, elsewhere).only_in(Origin::BuiltInProvider)

@@ -1,3 +1,5 @@
+//! `csvdecode`.
+
 use super::signature::{Function, function, string};
 use super::{Call, Outcome, bounded, failed, within_limit};
 use crate::types::Type;
@@ -37,7 +39,7 @@ fn decode(call: &Call<'_>) -> Outcome {
     Ok(Value::list(row_type, bounded(records.enumerate().map(row))?))
 }
 
-/// This is no CSV crate's reader, because Go's refuses a stray quote, which those accept by design.
+/// Splits CSV into records. CSV crates accept a stray quote, which Go's reader refuses.
 fn records(mut text: &str) -> Outcome<Vec<Vec<String>>> {
     let mut records = Vec::new();
     loop {

@@ -80,7 +80,7 @@ struct Verb<'p> {
     flags: &'p str,
     width: Option<usize>,
     precision: Option<usize>,
-    /// From 1.
+    /// The position of the value to format, counted from 1.
     argument: Option<usize>,
     letter: char,
 }

@@ -1,3 +1,5 @@
+//! `jsonencode` and `jsondecode`.
+
 use std::collections::BTreeMap;
 use std::fmt::{self, Write};
 
@@ -187,7 +189,7 @@ impl Visitor<'_> for Text {
     }
 
     fn visit_bytes<E>(self, bytes: &[u8]) -> Result<String, E> {
-        // Such a half arrives as three invalid bytes, of which this is the first.
+        // Half a surrogate pair arrives as three invalid bytes, and is recognized by the first.
         let mark = |invalid: &[u8]| if invalid.starts_with(&[0xED]) { "\u{fffd}" } else { "" };
         Ok(bytes.utf8_chunks().flat_map(|chunk| [chunk.valid(), mark(chunk.invalid())]).collect())
     }

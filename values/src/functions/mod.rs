@@ -131,7 +131,7 @@ impl Call<'_> {
     fn sequence(&self, elements: impl IntoIterator<Item = Value>) -> Outcome {
         let Some(declared) = self.result.element() else { return Ok(Value::tuple(elements)) };
         let elements: Vec<_> = elements.into_iter().collect();
-        // Where the result type is open, the elements settle it.
+        // If the result type contains `any`, the elements decide the type.
         let mut types = elements.iter().map(Value::ty).filter(|ty| !ty.is_dynamic());
         let element = types.next().unwrap_or(declared).clone();
         if types.any(|other| *other != element) {

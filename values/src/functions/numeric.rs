@@ -1,3 +1,5 @@
+//! Functions on numbers.
+
 use std::cmp::Ordering;
 
 use num_bigint::BigInt;
@@ -71,7 +73,7 @@ fn pick(call: &Call<'_>, order: Ordering) -> Outcome {
     best.cloned().map(Value::from).ok_or_else(|| failed("The function needs at least one number."))
 }
 
-/// These two compute with 64-bit floats.
+/// Runs `log` or `pow`, which Terraform computes with 64-bit floats.
 fn double(call: &Call<'_>, operation: fn(f64, f64) -> f64) -> Outcome {
     let operand = |position| match call.number(position)? {
         number if number.to_f64().is_infinite() && !number.is_infinite() => {

@@ -1,3 +1,5 @@
+//! Functions on sets.
+
 use super::signature::{Function, Returns, any, function, parameter};
 use super::{Call, Outcome, bounded, converted, failed, within_limit, wrong_type};
 use crate::convert::unify::unify;
@@ -40,7 +42,7 @@ pub(super) fn all() -> Vec<Function> {
 }
 
 fn common_type(arguments: &[Value]) -> Outcome<Type> {
-    // `[]` says nothing about the type.
+    // Skip `[]`, which says nothing about the element type.
     let typed = arguments
         .iter()
         .filter(|set| set.known_length() != Some(0) || set.ty().element() != Some(&Type::DYNAMIC));

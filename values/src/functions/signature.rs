@@ -76,7 +76,7 @@ impl Parameter {
         Self { takes_marks: true, ..self }
     }
 
-    /// Takes every value as it is, but for its marks.
+    /// Also accepts null, unknown and untyped values. Marks are still removed.
     pub(super) fn lenient(self) -> Self {
         self.or_null().or_unknown().or_untyped()
     }
@@ -236,12 +236,14 @@ impl Function {
         let call = Call { arguments: &arguments, result: &result, environment };
         let value = if is_untyped || is_unknown { call.unknown() } else { (self.body)(&call) }?;
         let value = if self.may_return_null { value } else { value.not_null() };
-        // What is unknown may be so because of any part of any argument.
+        // An unknown result may be caused by any part of any argument, so it gets tfhint's marks
+        // from all.
         Ok(if value.is_known() { value } else { value.marked(inner_marks.own()) }.marked(marks))
     }
 }
 
-/// A set of unknown length becomes a list of the same type of element, whichever is asked for.
+/// Whether Terraform fails to convert this set: one of unknown length becomes a list of its own
+/// element type, whatever element type is wanted.
 fn is_unconvertible_set(value: &Value, wanted: &Type) -> bool {
     let differs = |(own, other): (&Type, &Type)| !own.has_dynamic() && !own.conforms_to(other);
     wanted.is_list()

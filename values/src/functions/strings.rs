@@ -1,3 +1,5 @@
+//! Functions on strings.
+
 use rustc_hash::FxHashSet;
 
 use super::signature::{Function, function, number, parameter, string};

@@ -1,3 +1,5 @@
+//! Functions on timestamps and durations.
+
 use chrono::{
     DateTime, Datelike, FixedOffset, NaiveDate, NaiveDateTime, SecondsFormat, TimeDelta, Timelike,
 };

@@ -1,3 +1,5 @@
+//! The names of types, for messages and as type constraints.
+
 use std::fmt;
 
 use super::{Type, TypeKind};

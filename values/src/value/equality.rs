@@ -1,3 +1,5 @@
+//! Equality of values that may be partly unknown.
+
 use super::{Value, ValueKind};
 
 impl Value {

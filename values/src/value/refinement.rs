@@ -9,7 +9,7 @@ use crate::number::Number;
 use crate::text::normalized;
 use crate::types::{Type, TypeKind};
 
-/// Limits on a value, should it not be null. Each applies to one kind of type.
+/// What is known about an unknown value if it is not null. Each field applies to one kind of type.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Refinement {
     pub prefix: String,

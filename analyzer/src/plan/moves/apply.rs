@@ -16,7 +16,7 @@ pub(in crate::plan) struct Prior<'a> {
     pub(in crate::plan) object: &'a Object,
 }
 
-/// What came of the moves.
+/// The state after the moves.
 #[derive(Default)]
 pub(in crate::plan) struct Moved<'a> {
     /// By their new addresses. Each is taken out when its instance is planned.
@@ -137,7 +137,7 @@ impl<'a> Modules<'a> {
     }
 }
 
-/// The module instance in which the things of `module` arrive.
+/// The module instance that the objects of `module` move into.
 fn destination(found: &Move<'_>, module: &ModulePath) -> Option<ModulePath> {
     let (named, below) = module.0.split_at_checked(found.from.calls().len())?;
     let mut path = named.get(..found.depth)?.to_vec();

@@ -45,13 +45,14 @@ impl Order {
 }
 
 impl Move<'_> {
-    /// Things are moved at the address where they are at that time: within a module or a resource
-    /// after it has arrived, and before it leaves.
+    /// Whether this move must come after `other`. A move inside a module or a resource happens
+    /// after that has arrived at the address, and before it leaves.
     fn waits_for(&self, other: &Self) -> bool {
         let has_end_inside = |inner: &Self, outer: &Place<'_>| {
             inner.from.is_inside(outer) || inner.to.is_inside(outer)
         };
-        // The moves in a module hold for each of its keys, so they need not go before a new key.
+        // A module's own moves apply to all its instances, so their order relative to a move that
+        // only changes its instance key does not matter.
         let is_indifferent = self.depth < other.depth && self.only_changes_module_keys();
         self.from.continues(&other.to)
             || (has_end_inside(self, &other.to) || has_end_inside(other, &self.from))
@@ -65,7 +66,7 @@ impl Move<'_> {
     }
 }
 
-/// The pairs of moves, both ways round, in which an end of one may hold an end of the other.
+/// The pairs of moves, in both orders, where an address of one may contain an address of the other.
 /// Comparing all pairs would be too slow for generated moves, which come in thousands.
 fn neighbours<'m>(moves: &'m [Move<'_>]) -> Vec<(usize, usize)> {
     let ends = || {

@@ -82,7 +82,7 @@ impl<'a> Place<'a> {
         self.calls().len() == module.0.len() && self.leads_towards(module)
     }
 
-    /// Whether some object can be in both, as far as the shorter of the two goes.
+    /// Whether the two places can overlap, comparing only the steps that both have.
     fn meets(&self, other: &Self) -> bool {
         self.0.iter().zip(&other.0).all(|(own, other)| {
             own.object == other.object
@@ -90,7 +90,7 @@ impl<'a> Place<'a> {
         })
     }
 
-    /// Whether a move from here takes up where a move to `other` ends.
+    /// Whether a move from here continues a move that ends at `other`.
     pub(in crate::plan) fn continues(&self, other: &Self) -> bool {
         let is_same_sort =
             self.resource().is_none() || self.key().is_some() == other.key().is_some();

@@ -14,7 +14,7 @@ pub(super) enum Item {
 }
 
 impl Item {
-    /// The error is a line number: the text there could be a token.
+    /// The error is only a line number, because the text of the line could hold a credential.
     pub(super) fn parse(text: &str) -> Result<Self, usize> {
         let text = text.trim_start_matches('\u{feff}');
         if text.trim_start().starts_with('{') {

@@ -1,3 +1,5 @@
+//! `yamldecode`.
+
 use std::borrow::Cow;
 use std::sync::LazyLock;
 
@@ -20,12 +22,13 @@ struct Open {
     items: Vec<Option<Value>>,
 }
 
-/// The parser panics on two kinds of input, which therefore never reach it.
+/// Decodes YAML. The parser panics on two kinds of input, so both are kept from reaching it.
 pub(super) fn decode(call: &Call<'_>) -> Outcome {
     static TAG_AND_COMMA: LazyLock<Option<Regex>> =
         LazyLock::new(|| Regex::new(r"(![^\s,<]*|!<[^\s>]*>),").ok());
     let (text, merges_lists) = (call.text(0), call.environment.merges_yaml_lists());
-    // One is a tag right before a comma. A trial with a space between shows whether it is a tag.
+    // The parser panics on a tag right before a comma. A trial run with a space between them shows
+    // whether it is a tag.
     if let Some(pattern) = text.contains('!').then(|| TAG_AND_COMMA.as_ref()).flatten()
         && let Cow::Owned(spaced) = pattern.replace_all(text, "$1 ,")
     {
@@ -35,7 +38,8 @@ pub(super) fn decode(call: &Call<'_>) -> Outcome {
 }
 
 fn read(text: &str, is_trial: bool, merges_lists: bool) -> Outcome {
-    // The other is a block of text without a last line end. This one can be told apart afterwards.
+    // The parser panics on a block scalar without a final line end. Add U+2028, a line end that can
+    // be recognized afterwards.
     let added_end = if text.ends_with('\n') { "" } else { "\u{2028}" };
     let text = format!("{}{added_end}", text.trim_start_matches('\u{feff}'));
     let mut bytes = text.as_bytes();
@@ -114,7 +118,8 @@ fn read(text: &str, is_trial: bool, merges_lists: bool) -> Outcome {
             ),
             _ => continue,
         };
-        // An alias counts in full, and a collection only for itself.
+        // An alias adds the full weight of its value. A collection adds 1, as its items are counted
+        // already.
         let added = value.as_ref().filter(|_| !is_end).map_or(1, Value::weight);
         let is_small = !value.as_ref().is_some_and(Value::exceeds_limits);
         weight = within_limit(is_small.then_some(weight + added), 2 * Value::MAX_WEIGHT)?;

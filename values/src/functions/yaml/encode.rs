@@ -1,3 +1,5 @@
+//! `yamlencode`.
+
 use libyaml_safer::{Emitter, Encoding, Event, MappingStyle, ScalarStyle, SequenceStyle};
 
 use crate::functions::{Call, Outcome, failed, within_limit};

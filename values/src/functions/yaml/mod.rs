@@ -1,3 +1,5 @@
+//! The YAML functions.
+
 mod decode;
 mod encode;
 mod scalar;
