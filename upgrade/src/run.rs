@@ -400,6 +400,7 @@ fn applied(sources: &Sources<'_>, edits: &Edits) -> Result<Contents, Box<Diagnos
 
 #[cfg(test)]
 mod tests {
+    use tfhint_analyzer::Options;
     use tfhint_config::language::Dialect;
 
     use super::*;
