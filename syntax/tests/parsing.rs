@@ -51,7 +51,7 @@ fn refuses_what_terraform_refuses() {
         ("a = \"x\nb = 1\n", "1: String is never closed"),
         ("a = <<E\nx\nE", "1: Heredoc is never closed"),
         ("a = \"%{if x}\"\n", "1: Directive is never closed"),
-        ("a = \"%{endif}\"\n", "1: `endif` has nothing to end"),
+        ("a = \"%{endif}\"\n", "1: `endif` has no matching opening directive"),
         ("a = f(x...,)\n", "1: Expected `)` after `...`, found `,`"),
         ("a = { for = 1 }\n", "1: Expected a variable name after `for`, found `=`"),
         ("b {\n  a = x }\n", "2: Expected a new line after the argument, found `}`"),

@@ -128,6 +128,6 @@ fn a_pipe_is_never_opened() {
         );
     }
     assert!(workspace.findings("plan").contains(&"pipe.tf:1 unreadable-file".to_owned()));
-    assert!(refusals(&workspace).contains(&"This cannot be read".to_owned()));
+    assert!(refusals(&workspace).contains(&"This path cannot be read".to_owned()));
     assert_eq!(workspace.run("fmt -check pipe.tf").status, 2);
 }

@@ -73,7 +73,7 @@ fn a_provider_that_is_not_installed_is_named_in_the_summary() {
         .run("lint --run-providers --fail-on error");
     assert_eq!(run.status, 0);
     assert!(
-        run.stdout.lines().last().unwrap().contains("hashicorp/demo itself checks (not installed"),
+        run.stdout.lines().last().unwrap().contains("done by hashicorp/demo itself (not installed"),
         "{}",
         run.stdout
     );

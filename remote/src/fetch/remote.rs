@@ -171,7 +171,7 @@ impl Remote {
                 web.bytes(&join(&from, &package.shasums_signature_url)?, &self.login)?;
             if !signature::is_signed(&checksums, &signature, &keys) {
                 return Err(refused(
-                    "its checksum list is not signed by any of the provider's keys",
+                    "the signature of its checksum list matches none of the provider's keys",
                 ));
             }
         } else if !(is_locked && address.host().is_default_registry()) {
