@@ -19,6 +19,7 @@ mod plan_scenarios;
 mod planted_providers;
 mod properties;
 mod real_providers;
+mod released;
 mod rules;
 mod schema_cache;
 mod secrets;
