@@ -56,8 +56,9 @@ impl Baseline {
 
     fn parse(path: &Path, bytes: &[u8]) -> Result<Self> {
         let bytes = bytes.strip_prefix("\u{feff}".as_bytes()).unwrap_or(bytes);
-        let header: Header =
-            serde_json::from_slice(bytes).into_diagnostic().wrap_err("it is not a baseline")?;
+        let header: Header = serde_json::from_slice(bytes)
+            .into_diagnostic()
+            .wrap_err("it is not a baseline from --write-baseline")?;
         if header.tfhint_baseline != VERSION {
             bail!(
                 help = "Use a newer tfhint.",
@@ -76,7 +77,7 @@ impl Baseline {
         Ok(baseline)
     }
 
-    /// Records `report`. What the file says about modules that were not linted stays in it.
+    /// Records `report`, and keeps the file's entries for modules that this run did not lint.
     pub(crate) fn write(path: &Path, sources: &Sources<'_>, report: &Report) -> Result<Self> {
         let write = || {
             let before = match Disk.read(path) {

@@ -21,7 +21,7 @@ pub(crate) struct Cli {
 
 #[derive(Subcommand)]
 pub(crate) enum Command {
-    /// Validate every module below the paths, and run the rules on them
+    /// Validate and lint every module below the given paths
     #[command(after_help = examples::LINT)]
     Lint(lint::Arguments),
     /// Check one configuration as `terraform validate` does, without `init`
@@ -33,7 +33,7 @@ pub(crate) enum Command {
     /// Evaluate expressions from standard input, as `terraform console` does
     #[command(after_help = examples::CONSOLE)]
     Console(console::Arguments),
-    /// Rewrite modules for old releases of Terraform, from 0.11 on, for the current one
+    /// Rewrite modules written for Terraform 0.11 or later to work with the current release
     #[command(after_help = examples::UPGRADE)]
     Upgrade(upgrade::Arguments),
     /// Format files as `terraform fmt` does
@@ -48,7 +48,7 @@ pub(crate) enum Command {
     /// Show what a rule finds, and why
     #[command(after_help = examples::EXPLAIN)]
     Explain(rules::ExplainArguments),
-    /// Serve an editor over the Language Server Protocol
+    /// Run the language server for an editor
     Lsp(lsp::Arguments),
     /// Print a completion script for a shell
     #[command(after_help = examples::COMPLETIONS)]
@@ -73,7 +73,8 @@ impl Command {
     }
 }
 
-/// The commands that stand in for Terraform's take its single-dash flags, such as `-check`.
+/// Accepts Terraform's single-dash flags, such as `-check`, for the commands that mirror
+/// Terraform's.
 pub(crate) fn with_terraform_flags(arguments: impl Iterator<Item = OsString>) -> Vec<OsString> {
     let mut arguments: Vec<_> = arguments.collect();
     if arguments.get(1).is_some_and(|command| {

@@ -1,4 +1,4 @@
-//! The options of every command that analyses modules, and the loading that they steer.
+//! The options shared by every command that analyses modules, and the loading of those modules.
 
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
@@ -21,7 +21,8 @@ enum DialectName {
 
 #[derive(Args)]
 pub(crate) struct DialectArguments {
-    /// Read modules as this language [default: from the settings, or each module's files]
+    /// Read modules as Terraform or as OpenTofu [default: from the settings, or each module's
+    /// files]
     #[arg(long, value_enum)]
     dialect: Option<DialectName>,
 }
@@ -63,7 +64,11 @@ impl EngineArguments {
         choices: Choices,
     ) -> Result<(Sources<'static>, Options, Settings<'static>)> {
         if folder.is_file() {
-            bail!(help = "`tfhint lint` takes files.", "{} is not a folder", folder.display());
+            bail!(
+                help = "Give the module's folder, or use `tfhint lint` to check a file.",
+                "{} is not a folder",
+                folder.display()
+            );
         }
         let settings = self.settings(Choices { is_like_terraform: true, ..choices });
         let (sources, options) =

@@ -2,7 +2,7 @@
 
 pub(crate) const MAIN: &str = "Examples:
   tfhint lint                  check every module below this folder
-  tfhint lint --fix            and apply the safe fixes
+  tfhint lint --fix            also apply the safe fixes
   tfhint validate -json infra  stand in for `terraform validate`
   tfhint schema sync           get provider schemas, without `init`
   tfhint upgrade --diff        preview the rewrite of old syntax
@@ -10,7 +10,7 @@ pub(crate) const MAIN: &str = "Examples:
 
 pub(crate) const LINT: &str = "Examples:
   tfhint lint                                every module below this folder
-  tfhint lint network/main.tf                a file stands for its module
+  tfhint lint network/main.tf                the module that holds this file
   tfhint lint --fix                          apply the safe fixes
   tfhint lint --preset style --statistics    count findings by rule
   tfhint lint --deep --var-file prod.tfvars  also find what fails at plan time
@@ -24,7 +24,7 @@ pub(crate) const VALIDATE: &str = "Examples:
 
 pub(crate) const PLAN: &str = "Examples:
   tfhint plan --var-file prod.tfvars     list instances and outputs
-  tfhint plan --state terraform.tfstate  and what would be destroyed or moved";
+  tfhint plan --state terraform.tfstate  also list what would be destroyed or moved";
 
 pub(crate) const CONSOLE: &str = "Examples:
   tfhint console                               type expressions; `exit` ends
@@ -32,15 +32,15 @@ pub(crate) const CONSOLE: &str = "Examples:
 
 pub(crate) const UPGRADE: &str = "Examples:
   tfhint upgrade --diff                       show the changes
-  tfhint upgrade --from 0.11 --to 0.13 infra  take one part of the way";
+  tfhint upgrade --from 0.11 --to 0.13 infra  stop at Terraform 0.13";
 
 pub(crate) const FMT: &str = "Examples:
   tfhint fmt -recursive    format every file below this folder
   tfhint fmt -check -diff  show what is not formatted";
 
 pub(crate) const SCHEMA: &str = "Examples:
-  tfhint schema sync               get what the modules below need
-  tfhint schema show aws_instance  the arguments of one type";
+  tfhint schema sync               cache the schemas that the modules need
+  tfhint schema show aws_instance  show the arguments of a resource type";
 
 pub(crate) const EXPLAIN: &str = "Examples:
   tfhint explain legacy-splat               one rule

@@ -3,7 +3,7 @@
 /// tfhint could not do its job.
 pub(crate) const FAILURE: u8 = 2;
 
-/// For data that holds only memory, when the process is about to end: freeing it would take time.
+/// Skips freeing `data`, which takes time and is pointless just before the process exits.
 pub(crate) fn leave_to_exit<T>(data: T) {
     std::mem::forget(data);
 }

@@ -1,4 +1,4 @@
-//! Names a finding by what it is about, so that the name survives moved lines and reformatting.
+//! Identifies a finding by its code, so that it is recognized after lines move or are reformatted.
 //!
 //! Baselines store these: a change here needs a new version of their format.
 

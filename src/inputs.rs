@@ -21,7 +21,7 @@ enum Given {
     File(PathBuf),
 }
 
-/// Written by hand, because `--var` and `--var-file` count in the order they are given.
+/// Parsed without clap's derive, because the order of `--var` and `--var-file` matters.
 #[derive(Default)]
 pub(crate) struct InputArguments {
     given: Vec<Given>,
@@ -40,10 +40,10 @@ impl Args for InputArguments {
                     .help("Set a variable of the root module"),
             )
             .arg(path(FILE).action(ArgAction::Append).help("Set variables from a file"))
-            .arg(
-                path(STATE)
-                    .help("A state file, or the output of `terraform show -json`; only read"),
-            )
+            .arg(path(STATE).help(
+                "Plan against this state file, or output of `terraform show -json`; it is never \
+                 written",
+            ))
     }
 
     fn augment_args_for_update(command: Command) -> Command {
@@ -85,7 +85,8 @@ impl InputArguments {
         }
         if self.has_state() && Project::new(sources, &Schemas::default()).roots().count() != 1 {
             bail!(
-                help = "Give the folder of that module alone.",
+                help = "With --state, give only the folder of the root module that the state \
+                        belongs to.",
                 "a state belongs to one root module"
             );
         }

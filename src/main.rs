@@ -44,8 +44,8 @@ fn main() -> ExitCode {
     })
 }
 
-/// The allocator asks for them. They save a fifth of the time on a large tree, but double the
-/// memory that one module needs.
+/// Turns off the huge pages that the allocator asks for. They save a fifth of the time on a large
+/// tree, but double the memory that one module needs.
 fn avoid_huge_pages() {
     #[cfg(target_os = "linux")]
     let _ = rustix::thread::disable_transparent_huge_pages(true);

@@ -30,7 +30,7 @@ fn provider_version(
 }
 
 impl VersionArguments {
-    /// With these versions, and no schema yet.
+    /// An empty set of schemas that has these provider versions pinned.
     pub(crate) fn schemas(&self) -> Schemas {
         let mut schemas = Schemas::default();
         self.provider_version
@@ -56,15 +56,15 @@ impl VersionArguments {
 
 #[derive(Args)]
 pub(crate) struct SchemaArguments {
-    /// Check against the output of `terraform providers schema -json`; repeatable
+    /// Read provider schemas from this output of `terraform providers schema -json`; repeatable
     #[arg(long, value_name = "FILE")]
     schema: Vec<PathBuf>,
-    /// Start the providers installed on this machine, and let them validate their blocks too
+    /// Also run the providers installed on this machine, so that they validate their own blocks
     #[arg(long)]
     run_providers: bool,
     #[command(flatten)]
     versions: VersionArguments,
-    /// Read and write no cache
+    /// Do not read or write the schema cache
     #[arg(long)]
     no_cache: bool,
 }
@@ -99,7 +99,8 @@ impl SchemaArguments {
         Ok(schemas)
     }
 
-    /// Without its schema a preview would find nothing, which looks like a harmless upgrade.
+    /// Fails if a `--provider-version` has no schema. Finding nothing would look like a safe
+    /// upgrade.
     fn require_previews(&self, sources: &Sources<'_>, schemas: &Schemas) -> Result<()> {
         let needs = self.versions.needs(sources)?;
         for (address, version) in &self.versions.provider_version {
@@ -114,7 +115,8 @@ impl SchemaArguments {
     }
 }
 
-/// Fails where there are none, as for a misspelt `--provider-version`.
+/// The modules' needs of one provider. Fails if none uses it, as after a misspelt
+/// `--provider-version`.
 pub(crate) fn needs_of<'a>(
     needs: &'a [Need],
     address: &'a ProviderAddress,
@@ -164,7 +166,7 @@ pub(crate) fn announce(event: &Event<'_>) {
     }
 }
 
-/// Starts as few providers as serve all needs. Nothing is downloaded.
+/// Starts the fewest providers that cover every module. Nothing is downloaded.
 fn start_providers(
     sources: &Sources<'_>,
     needs: &[Need],
@@ -195,7 +197,7 @@ fn start_providers(
     Ok(())
 }
 
-/// `None` if the provider is not installed. To be installed and unusable is a failure.
+/// `None` if the provider is not installed, and an error if it is installed but cannot run.
 fn start(fetcher: &Fetcher<'_>, need: &Need) -> Result<Option<Started>> {
     let mut failures: Vec<FetchError> = Vec::new();
     for candidate in fetcher.candidates(need).into_iter().flatten() {

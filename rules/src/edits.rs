@@ -47,8 +47,8 @@ fn is_code(token: &Token) -> bool {
     !token.kind.is_comment() && token.kind != TokenKind::Newline
 }
 
-/// Turns `.*` into `[*]`. A step that followed the splat would now be taken into it, so then the
-/// splat gets parentheses; inside another splat that is not possible.
+/// Turns `.*` into `[*]`. An index after the splat would then apply to each item, so the splat gets
+/// parentheses. `None` inside another splat, where parentheses cannot be written.
 pub(crate) fn modern_splat(splat: Splat<'_>) -> Option<Vec<TextEdit>> {
     let edits = replace_code(splat.file(), splat.operator(), "[*]");
     if splat.expr().postfix().is_none() {
@@ -57,7 +57,7 @@ pub(crate) fn modern_splat(splat: Splat<'_>) -> Option<Vec<TextEdit>> {
     (!is_in_splat(splat.expr())).then(|| parenthesized_if_needed(splat.expr(), Shape::Splat, edits))
 }
 
-/// Whether `expr` is a chain of steps on the item of a splat.
+/// Whether `expr` is applied to each item of a splat, as `.b` is in `a[*].b`.
 pub(crate) fn is_in_splat(expr: Expr<'_>) -> bool {
     enclosing_splat(expr).is_some()
 }

@@ -27,13 +27,13 @@ pub struct Change {
 }
 
 pub struct Fixed {
-    /// What remains.
+    /// The findings that remain after the fixes.
     pub report: Report,
     /// By real path. Nothing is written yet.
     pub changes: BTreeMap<Arc<Path>, Change>,
 }
 
-/// Applies the safe fixes, and with `up_to` unsafe the others too. `sources` then holds the result.
+/// Applies the safe fixes, and the unsafe ones too if `up_to` allows. Updates `sources` to match.
 pub fn fix(
     sources: &mut Sources<'_>,
     options: &Options,
@@ -70,7 +70,7 @@ pub fn fix_where(
         );
         let next = lint(sources, options, settings);
 
-        // The last line of defence: a round that brings a folder a new error is taken back there.
+        // As a safety net, a round's fixes are undone in any folder where they cause a new error.
         let worse = folders_with_more_errors(&report, &next);
         let undone: HashMap<_, _> = round
             .iter()
@@ -114,7 +114,7 @@ fn folders_with_more_errors<'r>(before: &'r Report, after: &'r Report) -> HashSe
     growth.into_iter().filter(|&(_, growth)| growth > 0).map(|((folder, _), _)| folder).collect()
 }
 
-/// An error of Terraform's, and not a finding that the settings made one.
+/// Whether Terraform itself reports this error, as opposed to a rule with `severity = "error"`.
 fn is_refused(found: &Diagnostic) -> bool {
     found.severity == Severity::Error && Rule::find(found.rule).is_none_or(Rule::is_from_engine)
 }
@@ -179,7 +179,8 @@ fn extent(fix: &Fix) -> Span {
 }
 
 fn apply(file: &Arc<File>, mut fixes: Vec<&Fix>) -> Option<Change> {
-    // A fix was worked out for the text around it, so of two that overlap one waits a round.
+    // A fix is only valid for the text it was computed on, so of two that overlap one waits a
+    // round.
     fixes.sort_by_cached_key(|fix| {
         (extent(fix).start, fix.applicability != Applicability::Safe, Reverse(extent(fix).end))
     });

@@ -74,9 +74,8 @@ fn closing(span: Span, key: Expr<'_>, suffix: &str, keeps_lines: bool) -> Vec<Te
         .collect()
 }
 
-/// Terraform checks a literal index directly after a resource or one of its blocks against the
-/// schema, and refuses `["name"]` there, as it does after the key of a module instance. It takes
-/// `.name`, also on maps.
+/// Whether the key must be written `.name`. Terraform refuses `["name"]` directly after a resource,
+/// one of its blocks, or a module instance. `.name` works there, and on maps too.
 pub(crate) fn needs_attribute_syntax<'a>(module: &Module<'a>, collection: Expr<'a>) -> bool {
     let Some(reference) = module.leading_reference(collection) else { return false };
     let is_instance_key = reference.expr == collection

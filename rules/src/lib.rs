@@ -17,6 +17,7 @@ mod selection;
 mod settings;
 mod suppression;
 mod type_inference;
+mod wording;
 
 pub use edits::add_argument;
 pub use fix::{Change, Fixed, count_fixable, fix, fix_where};

@@ -1,9 +1,9 @@
-//! What kind of place the source of a module call names.
+//! Tells whether a module's `source` is a Git or Mercurial repository, a registry, or neither.
 
 use tfhint_config::{Declaration, is_local};
 use tfhint_syntax::Expr;
 
-/// Terraform takes a source on one of these for Git, without being told.
+/// Terraform treats a source on one of these hosts as Git, even without `git::`.
 const GIT_HOSTS: [&str; 2] = ["github.com", "bitbucket.org"];
 const ARCHIVES: [&str; 7] = [".zip", ".tar.gz", ".tgz", ".tar.bz2", ".tbz2", ".tar.xz", ".txz"];
 

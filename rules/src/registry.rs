@@ -20,7 +20,7 @@ use crate::rules::{
     unused_declaration, unused_required_providers, workspace_remote,
 };
 
-/// What a rule is called for.
+/// The kind of syntax that a rule is run on, with the function to run.
 #[derive(Clone, Copy)]
 pub(crate) enum Check {
     Module(fn(&mut Context<'_, '_>)),
@@ -33,7 +33,7 @@ pub(crate) enum Check {
     Engine,
     /// The engine finds it while it plans.
     Plan,
-    /// It looks at what the other rules found.
+    /// The rule runs last, on the findings of the other rules.
     Review,
 }
 
@@ -49,7 +49,7 @@ pub struct Rule {
     pub(crate) fix_needs: Release,
     /// Whether its safe fix may touch a comment.
     pub(crate) rewrites_comments: bool,
-    /// Whether it may find more once schemas and called modules are at hand.
+    /// Whether it may find more once schemas and called modules are available.
     pub(crate) uses_types: bool,
 }
 

@@ -6,10 +6,10 @@ use tfhint_providers::Constraints;
 
 pub(crate) const FIRST_WITH_EXPRESSIONS: Release = Feature::Expressions.first_in_terraform();
 
-/// What a module itself says about the oldest release.
+/// The oldest release that a module allows, going by its constraint and its syntax.
 pub(crate) struct Floor {
     required: Option<Release>,
-    /// A constraint is often left behind by the code.
+    /// The release that the module's syntax needs, which is often newer than its constraint.
     in_use: Release,
 }
 

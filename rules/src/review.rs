@@ -22,7 +22,7 @@ use crate::suppression::{Suppressions, unused_suppression};
 #[derive(Default)]
 struct Group<'p, 'a> {
     found: Vec<Diagnostic>,
-    /// Set if the file has ignore comments that can be judged.
+    /// The file's module, if `unused-suppression` is to check the file's ignore comments.
     judged_in: Option<&'p Module<'a>>,
 }
 
@@ -105,7 +105,7 @@ fn is_kept(
     profile: &Profile,
     suppressions: &mut Suppressions<'_>,
 ) -> bool {
-    // An engine error is kept also as the warning that it is under an assumed provider version.
+    // Engine errors are always kept, even when an assumed provider version made them warnings.
     let Some(rule) = Rule::find(finding.rule) else { return true };
     let is_silenced = suppressions.silence(rule.name, finding.location.span.start);
     let is_wanted = !is_silenced && profile.rules.contains(rule.name);
@@ -131,7 +131,8 @@ fn withhold_unfit_fix(finding: &mut Diagnostic, file: &File, oldest: Option<Rele
     } else if oldest.is_some_and(|oldest| oldest < needed) {
         finding.fix = None;
         finding.detail += &format!(
-            " There is no fix here: it needs Terraform {needed}, and the module allows older releases."
+            " tfhint offers no fix, because the fixed code needs Terraform {needed} and \
+             `required_version` or `target_version` allows older releases."
         );
     }
 }

@@ -6,7 +6,7 @@ use tfhint_values::{Type, TypeKind, Value, functions};
 
 use crate::context::Context;
 
-/// `None` unless the evidence agrees and leaves nothing open.
+/// `None` unless the default, the given values and the uses agree on a type without `any`.
 pub(crate) fn inferred_type<'a>(variable: &Declaration<'a>, cx: &Context<'_, 'a>) -> Option<Type> {
     let port = cx.project.port(cx.module, variable)?;
     let mut values: Vec<Value> = cx.analysis.given_values(variable.name()?.text());
@@ -20,7 +20,7 @@ pub(crate) fn inferred_type<'a>(variable: &Declaration<'a>, cx: &Context<'_, 'a>
     let mut ty = values.iter().try_fold(port.constraint.ty().clone(), |known, value| {
         merged(&known, &general(value.ty(), is_record)?)
     })?;
-    // Values say what it is; uses only fill the gaps, as Terraform converts for them.
+    // The given values decide the type. Uses only fill in `any`, since Terraform converts for them.
     for expected in uses.iter().filter_map(|&used| expected_by_use(used, cx)) {
         ty = filled(&ty, &expected.without_optional());
     }
@@ -44,7 +44,7 @@ fn general(ty: &Type, is_record: bool) -> Option<Type> {
     })
 }
 
-/// The type that both are, where `any` gives way. Unlike Terraform it never converts.
+/// The type that matches both, where `any` matches everything. Unlike Terraform, never converts.
 fn merged(a: &Type, b: &Type) -> Option<Type> {
     let parts = || a.parts().iter().zip(b.parts()).map(|(a, b)| merged(a, b));
     Some(match (a.kind(), b.kind()) {
@@ -60,7 +60,7 @@ fn merged(a: &Type, b: &Type) -> Option<Type> {
     })
 }
 
-/// `ty` with its open parts taken from `expected`.
+/// `ty` with each `any` replaced by the matching part of `expected`.
 fn filled(ty: &Type, expected: &Type) -> Type {
     match (ty.kind(), expected.element()) {
         // A set would lose the order that other uses may rely on.

@@ -12,7 +12,7 @@ pub(crate) struct Arguments {
 }
 
 pub(crate) fn run(arguments: &Arguments, mut command: clap::Command) -> Result<ExitCode> {
-    // The generator panics when it cannot write, so it gets no pipe.
+    // The generator panics on a closed pipe, so it writes to a buffer first.
     let mut script = Vec::new();
     clap_complete::generate(arguments.shell, &mut command, "tfhint", &mut script);
     output::to_stdout(|out| out.write_all(&script))?;

@@ -57,7 +57,7 @@ pub(crate) fn run(arguments: &Arguments) -> Result<ExitCode> {
     }
 }
 
-/// Returns whether there was an answer.
+/// Prints the value or the error, and returns whether there was a value.
 fn print_answer<'a>(
     sources: &'a Sources<'a>,
     project: &Project<'a>,

@@ -20,7 +20,7 @@ use crate::engine::{in_real_folder, secrets_in};
 use crate::output;
 use crate::output::diff::Patch;
 
-/// As `terraform fmt -check` exits.
+/// The exit status of `terraform fmt -check` for an unformatted file.
 const UNFORMATTED: u8 = 3;
 const ENDINGS: [&str; 7] =
     [".tf", ".tofu", ".tfvars", ".tftest.hcl", ".tofutest.hcl", ".tfmock.hcl", ".tfquery.hcl"];
@@ -40,10 +40,10 @@ pub(crate) struct Arguments {
     /// Also format the files in subfolders
     #[arg(long)]
     recursive: bool,
-    /// Name the files that differ
+    /// List the files that are not formatted
     #[arg(long, default_value_t = true)]
     list: bool,
-    /// Rewrite the files that differ
+    /// Rewrite the files that are not formatted
     #[arg(long, default_value_t = true)]
     write: bool,
     /// Print no colours
@@ -92,7 +92,7 @@ pub(crate) fn run(arguments: &Arguments) -> Result<ExitCode> {
             files.push(path.clone());
         } else {
             bail!(
-                help = format!("fmt takes {}.", ENDINGS.join(", ")),
+                help = format!("`tfhint fmt` formats files that end in {}.", ENDINGS.join(", ")),
                 "cannot format {}",
                 path.display()
             );
@@ -155,8 +155,8 @@ pub(crate) fn run(arguments: &Arguments) -> Result<ExitCode> {
     .into())
 }
 
-/// Files that wait for `tfhint upgrade` get their layout only. Without `"${…}"` and quoted types,
-/// 0.11 could not read them, and the upgrade would take them for current.
+/// Changes only the layout of files that still need `tfhint upgrade`. Removing `"${…}"` and quoted
+/// types would break them for 0.11, and make the upgrade take them for current code.
 fn spare_old_modules(outcomes: &mut [Outcome]) {
     let suspects = outcomes.iter().filter_map(|outcome| match outcome {
         Outcome::Differs(file, _) if OldModules::may_hold(file) => Some(file.path().to_path_buf()),
@@ -186,7 +186,8 @@ fn spare_old_modules(outcomes: &mut [Outcome]) {
     }
 }
 
-/// A checkout could link to any file of the user's, to have it quoted or rewritten.
+/// Skips links out of the given paths, which could make `fmt` print or rewrite any file of the
+/// user's.
 fn leave_out_links_elsewhere(given: &[PathBuf], files: &mut Vec<PathBuf>) {
     let folder = |path: &PathBuf| {
         let absolute = std::path::absolute(path).ok()?;
@@ -197,7 +198,10 @@ fn leave_out_links_elsewhere(given: &[PathBuf], files: &mut Vec<PathBuf>) {
     for link in files
         .extract_if(.., |file| file.is_symlink() && Disk.real_path(file).is_ok_and(is_elsewhere))
     {
-        output::note(&format!("note: skipped {}, a link out of the given paths", link.display()));
+        output::note(&format!(
+            "note: skipped {}, a link to a file outside the given paths",
+            link.display()
+        ));
     }
 }
 

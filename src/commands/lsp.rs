@@ -13,10 +13,10 @@ use crate::providers::read_schema_file;
 pub(crate) struct Arguments {
     #[command(flatten)]
     dialect: DialectArguments,
-    /// Check against the output of `terraform providers schema -json`; repeatable
+    /// Read provider schemas from this output of `terraform providers schema -json`; repeatable
     #[arg(long, value_name = "FILE")]
     schema: Vec<PathBuf>,
-    /// Read and write no cache
+    /// Do not read or write the cache
     #[arg(long)]
     no_cache: bool,
     /// Some editors pass this. There is no other transport.
@@ -32,7 +32,10 @@ pub(crate) fn run(arguments: &Arguments) -> Result<ExitCode> {
     };
     for path in &arguments.schema {
         if path == "-" {
-            bail!("standard input belongs to the editor, so --schema needs a file");
+            bail!(
+                "--schema needs a file here, because the language server uses standard input for \
+                 the editor"
+            );
         }
         config.schemas.extend(read_schema_file(path)?);
     }

@@ -11,7 +11,7 @@ use crate::output::{self, Format, Presentation};
 
 #[derive(Args)]
 pub(crate) struct Arguments {
-    /// The root module
+    /// The folder of the root module
     #[arg(default_value = ".")]
     folder: PathBuf,
     #[command(flatten)]

@@ -20,7 +20,7 @@ pub(crate) struct ListArguments {
 
 #[derive(Args)]
 pub(crate) struct ExplainArguments {
-    /// The name that a finding shows in square brackets
+    /// The name of a rule or an error, which a finding shows in square brackets
     rule: String,
 }
 

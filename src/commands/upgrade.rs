@@ -18,21 +18,22 @@ use crate::output::{self, Format, Paths, Presentation};
 /// What a shell reports for a program that Ctrl-C ended.
 const INTERRUPTED: i32 = 130;
 
-/// Read while a group of files is being replaced. A waiting writer goes before the next reader.
+/// Held for reading while a group of files is replaced. Ctrl-C takes it for writing, so the current
+/// group finishes and no other starts.
 static WRITING: RwLock<()> = RwLock::new(());
 
 #[derive(Args)]
 pub(crate) struct Arguments {
-    /// Folders to search for modules; a file stands for its module
+    /// Folders to search for modules; for a file, its whole module is upgraded
     #[arg(default_value = ".")]
     paths: Vec<PathBuf>,
-    /// The release that the modules are written for [default: judged for each module]
+    /// The Terraform release that the modules are written for [default: detected for each module]
     #[arg(long, value_name = "RELEASE")]
     from: Option<MinorRelease>,
-    /// The release to stop at
+    /// The Terraform release to upgrade to
     #[arg(long, value_name = "RELEASE", default_value_t = MinorRelease::CURRENT)]
     to: MinorRelease,
-    /// Also take these steps
+    /// Also make these optional changes
     #[arg(long, value_enum, value_delimiter = ',', value_name = "STEP")]
     with: Vec<Step>,
     /// Print the changes as a diff, and write nothing
@@ -41,7 +42,7 @@ pub(crate) struct Arguments {
     /// List the files that would change, and write nothing
     #[arg(long)]
     check: bool,
-    /// The least severity that makes the exit status 1
+    /// Exit with 1 if a finding has at least this severity
     #[arg(long, value_enum, default_value_t)]
     fail_on: FailOn,
     /// How to print findings
@@ -132,14 +133,14 @@ pub(crate) fn run(arguments: &Arguments) -> Result<ExitCode> {
 impl Arguments {
     fn check_consistency(&self) -> Result<()> {
         if self.diff && self.format != Format::Text {
-            bail!("--diff prints a diff, so it takes no --format");
+            bail!("--diff prints a diff, so it cannot be combined with --format");
         }
         if self.to <= MinorRelease::LEGACY || self.from.is_some_and(|from| from > self.to) {
             bail!("--to must be 0.12 or later, and no earlier than --from");
         }
         if self.with.contains(&Step::TerraformData) && self.to < MinorRelease::MOVES_BETWEEN_TYPES {
             bail!(
-                "the step terraform-data needs --to {} or later",
+                "--with terraform-data needs --to {} or later",
                 MinorRelease::MOVES_BETWEEN_TYPES
             );
         }
@@ -185,8 +186,8 @@ fn summary(upgrade: &Upgrade, files: usize, to: MinorRelease, is_written: bool) 
     let kinds = [
         (Verdict::Legacy, "for 0.11"),
         (Verdict::Current, "for 0.12 or later"),
-        (Verdict::Ambiguous, "valid in both"),
-        (Verdict::Unreadable, "left out"),
+        (Verdict::Ambiguous, "valid in both 0.11 and later"),
+        (Verdict::Unreadable, "skipped"),
     ];
     let count = |wanted| upgrade.verdicts.values().filter(|verdict| **verdict == wanted).count();
     let counts = kinds.iter().filter(|(verdict, _)| count(*verdict) > 0);
@@ -202,15 +203,16 @@ fn summary(upgrade: &Upgrade, files: usize, to: MinorRelease, is_written: bool) 
     }];
     if count(Verdict::Ambiguous) > 0 && files > 0 {
         lines.push(
-            "Modules that are valid in both got only the changes that mean the same in both. \
-             Use --from to say which they are for."
+            "Modules that are valid in both 0.11 and later got only the changes that are right \
+             for either. Use --from to say which release they were written for."
                 .into(),
         );
     }
     if !upgrade.without_schema.is_empty() {
         let providers: Vec<_> = upgrade.without_schema.iter().map(String::as_str).collect();
         lines.push(format!(
-            "With no schema for {}, blocks and types were guessed from names and syntax. See --schema.",
+            "With no schema for {}, blocks and types were guessed from names and syntax. Run \
+             `tfhint schema sync` or pass --schema to avoid guessing.",
             providers.join(", ")
         ));
     }

@@ -12,10 +12,10 @@ use crate::output::{self, Format, Presentation};
 #[derive(Args)]
 #[command(args_override_self = true)]
 pub(crate) struct Arguments {
-    /// The root module
+    /// The folder of the root module
     #[arg(default_value = ".")]
     folder: PathBuf,
-    /// The same as --format json
+    /// Print JSON, as --format json does
     #[arg(long, conflicts_with = "format")]
     json: bool,
     /// Also run the lint rules
@@ -65,7 +65,7 @@ struct UnusedFlags {
 }
 
 impl UnusedFlags {
-    /// Refuses what Terraform refuses.
+    /// Fails on the same malformed options as Terraform does.
     fn check(&self) -> Result<()> {
         if self.var.iter().any(|setting| !setting.contains('=')) {
             bail!(help = "Write `-var NAME=VALUE`.", "a `-var` option has no `=`");

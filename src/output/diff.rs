@@ -13,7 +13,7 @@ const CONTEXT: u32 = 3;
 
 /// Writes the diffs of files, with stars for the secrets on either side.
 pub(crate) struct Patch<'s> {
-    /// The first folder of each file's name, before and after.
+    /// The prefix of each file name in the diff's header, for the old and the new side.
     pub(crate) sides: [&'static str; 2],
     pub(crate) secrets: [&'s Secrets; 2],
 }
@@ -43,14 +43,14 @@ fn write_hunks(out: &mut dyn Write, sides: [&str; 2], name: &str, hunks: &[u8]) 
     }
     let name = printable(name);
     writeln!(out, "--- {}/{name}\n+++ {}/{name}", sides[0], sides[1])?;
-    // In a pipe it has to stay a patch that applies.
+    // Control characters are escaped only for a terminal, as a piped diff must still apply.
     if io::stdout().is_terminal() {
         return out.write_all(harmless(&String::from_utf8_lossy(hunks)).as_bytes());
     }
     out.write_all(hunks)
 }
 
-/// Compares `old` and `new`, and prints the lines of `shown`, which has as many on each side.
+/// Compares `old` and `new`, but prints the matching lines of `shown`, their masked copies.
 fn hunks([old, new]: [&[u8]; 2], shown: [&[u8]; 2]) -> io::Result<Vec<u8>> {
     let shown = shown.map(|side| side.split_inclusive(|&byte| byte == b'\n').collect::<Vec<_>>());
     let input = InternedInput::new(old, new);

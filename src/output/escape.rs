@@ -12,7 +12,7 @@ fn is_unprintable(character: char) -> bool {
         || matches!(character, '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}' | '\u{fffe}' | '\u{ffff}')
 }
 
-/// Text for one line, with escapes in place of what could be obeyed.
+/// Escapes what a terminal or a CI runner could take for a command, in one line of text.
 pub(crate) fn printable(text: &str) -> Cow<'_, str> {
     if !text.contains(is_unprintable)
         && !text.contains("##")
@@ -38,7 +38,7 @@ pub(crate) fn printable(text: &str) -> Cow<'_, str> {
     escaped.into()
 }
 
-/// Lines of source, with a stand-in of the same length for what could be obeyed.
+/// Like [`printable`] for source lines, but keeps the length so that columns stay right.
 pub(super) fn harmless(text: &str) -> String {
     let stand_in = |character: char| match (character, character.len_utf8()) {
         ('\n' | '\t', _) => character,
@@ -53,7 +53,7 @@ pub(super) fn harmless(text: &str) -> String {
         .fold(text, |text, start| text.replace(start, &start.replacen("##", "#?", 1)))
 }
 
-/// Writes strings so that a parser gets them back whole, and a log or a terminal obeys nothing.
+/// Escapes JSON strings so that they parse unchanged but hold no terminal or CI command.
 pub(super) struct JsonStrings;
 
 impl serde_json::ser::Formatter for JsonStrings {

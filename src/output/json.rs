@@ -110,7 +110,7 @@ pub(super) fn write(
 /// The file that findings are in. It is absent if it could not be read.
 struct Place<'f> {
     file: Option<&'f File>,
-    /// Without its secrets.
+    /// The file's text, with secrets masked.
     text: std::borrow::Cow<'f, str>,
     secrets: &'f Secrets,
     name: String,

@@ -30,12 +30,12 @@ use escape::printable;
 
 #[derive(Clone, Copy, Default, PartialEq, Eq, ValueEnum)]
 pub(crate) enum Format {
-    /// With source excerpts
+    /// Text with source excerpts
     #[default]
     Text,
     /// As `terraform validate -json`, with rule names and fixes
     Json,
-    /// One line a finding
+    /// One line for each finding
     Compact,
     /// SARIF 2.1.0, with fixes
     Sarif,
@@ -89,7 +89,7 @@ pub(crate) fn with_slashes(path: &Path) -> String {
     path.to_string_lossy().replace(std::path::MAIN_SEPARATOR, "/")
 }
 
-/// The exit status of a run. It also says which modules tfhint itself failed on.
+/// The exit status of a run. Also prints an error for each module on which tfhint panicked.
 pub(crate) fn status(report: &Report, has_findings: bool) -> ExitCode {
     let paths = Paths::new();
     for (folder, message) in &report.failures {

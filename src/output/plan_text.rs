@@ -7,7 +7,7 @@ use tfhint_values::{Marks, Value};
 
 use super::escape::printable;
 
-/// More instances of one resource with the same fate are shown as one line.
+/// When more instances of a resource than this have the same action, they share one line.
 const MOST_LISTED: usize = 5;
 
 pub(super) fn write(out: &mut dyn Write, plan: &Plan, has_state: bool) -> io::Result<()> {
@@ -46,7 +46,7 @@ pub(super) fn write(out: &mut dyn Write, plan: &Plan, has_state: bool) -> io::Re
     }
     plan.unexpanded
         .iter()
-        .try_for_each(|name| line(format!("? {name}: tfhint cannot tell its instances")))?;
+        .try_for_each(|name| line(format!("? {name}: tfhint cannot work out its instances")))?;
     for (address, outcome) in &plan.checks {
         line(format!(
             "{address}: {}",
@@ -88,7 +88,7 @@ fn describe(change: &Change, range: &str) -> String {
             ("<", Some("read during the apply: an argument is unknown"))
         }
         Action::Read(ReadReason::PendingDependency) => {
-            ("<", Some("read during the apply: it waits for a change"))
+            ("<", Some("read during the apply: it depends on a pending change"))
         }
         Action::Read(ReadReason::InCheck) => {
             ("<", Some("read again after the apply, for its check"))
@@ -102,8 +102,10 @@ fn describe(change: &Change, range: &str) -> String {
                 DestroyReason::WrongRepetition if change.address.key == Key::None => {
                     "the resource now has instance keys"
                 }
-                DestroyReason::WrongRepetition => "the resource no longer has keys of this sort",
-                DestroyReason::CountIndex => "`count` no longer reaches its index",
+                DestroyReason::WrongRepetition => {
+                    "the resource no longer uses this kind of instance key"
+                }
+                DestroyReason::CountIndex => "its index is out of range for `count`",
                 DestroyReason::EachKey => "`for_each` no longer has its key",
             }),
         ),

@@ -142,13 +142,14 @@ impl Renderer<'_, '_> {
     }
 }
 
-/// The file's text without a byte-order mark or a secret, and made harmless in place.
+/// The file's text for excerpts: no byte-order mark, secrets masked, control characters replaced.
 fn excerptable(file: &File, secrets: &Secrets) -> String {
     let text = secrets.masked_text(file);
     harmless(text.strip_prefix('\u{feff}').unwrap_or(&text))
 }
 
-/// Each line is made printable after the wrapping, which decides what starts a line.
+/// Wraps the detail. Escaping comes second, since a CI command is recognized at the start of a
+/// line.
 fn wrapped(detail: &str) -> String {
     let detail = printable(detail);
     textwrap::wrap(&detail, NOTE_WIDTH)

@@ -32,7 +32,7 @@ fn bad_arguments_exit_with_2_and_say_why() {
         ("lint notes.txt", "not a .tf"),
         ("lint --select legacy-splt", "Did you mean `legacy-splat`?"),
         ("lint --ignore cycle", "cannot be switched off"),
-        ("lint --diff --format json", "takes no --format"),
+        ("lint --diff --format json", "cannot be combined with --format"),
         ("explain nothing", "no rule named `nothing`"),
     ] {
         let run = workspace.run(arguments);

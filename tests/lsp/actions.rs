@@ -33,7 +33,7 @@ fn a_safe_fix_is_preferred_and_an_unsafe_one_is_labelled() {
     let actions = offered(&mut editor, "a =", json!(["quickfix"]));
     assert_eq!(
         (&actions[0]["title"], &actions[0]["isPreferred"]),
-        (&json!("Remove it (unsafe)"), &json!(false))
+        (&json!("Remove `local.a` (unsafe)"), &json!(false))
     );
     assert_eq!(actions[1]["isPreferred"], true);
     assert_eq!(actions[1]["diagnostics"][0]["code"], "interpolation-only");
@@ -81,7 +81,10 @@ fn an_unused_variable_is_removed_unless_something_in_the_workspace_sets_it() {
             params["range"] = json!({"start": params["position"], "end": params["position"]});
             params["context"] = json!({"diagnostics": []});
             let actions = editor.request("textDocument/codeAction", params);
-            for action in items(&actions).iter().filter(|a| a["title"] == "Remove it (unsafe)") {
+            for action in items(&actions)
+                .iter()
+                .filter(|a| a["title"] == "Remove the unused variable (unsafe)")
+            {
                 let action = match resolves {
                     true => editor.request("codeAction/resolve", action.clone()),
                     false => action.clone(),
@@ -91,7 +94,11 @@ fn an_unused_variable_is_removed_unless_something_in_the_workspace_sets_it() {
         }
         assert_eq!(editor.text("child/main.tf"), "variable \"size\" {\n  type = number\n}\n");
         if resolves {
-            assert!(editor.hear("window/showMessage")["message"].to_string().contains("stays"));
+            assert!(
+                editor.hear("window/showMessage")["message"]
+                    .to_string()
+                    .contains("was not removed")
+            );
         }
     }
 }

@@ -48,7 +48,7 @@ impl Calls {
     }
 }
 
-/// `start`, and all that repeating `next` leads to.
+/// `start`, and every folder reached by following `next` repeatedly.
 pub(crate) fn reachable<I: Iterator<Item = usize>>(
     start: impl IntoIterator<Item = usize>,
     next: impl Fn(usize) -> I,

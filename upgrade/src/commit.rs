@@ -59,7 +59,7 @@ impl Change {
         }
     }
 
-    /// Another file of the module.
+    /// The path of another file in the same module.
     fn neighbour(&self) -> io::Result<PathBuf> {
         let folder = self.path.parent().unwrap_or(&self.path);
         let names =

@@ -33,7 +33,7 @@ pub(crate) struct Era {
 impl Era {
     const ANY: Self = Self { oldest: MinorRelease::NEW_LANGUAGE, newest: MinorRelease::CURRENT };
 
-    /// By the module's `required_version`, and by what it uses.
+    /// The releases that the module's `required_version` and the features it uses allow.
     pub(crate) fn of(folder: &Folder) -> Self {
         let blocks = || folder.configuration().flat_map(|source| source.file.body().blocks());
         let mut constraints = Constraints::default();
@@ -87,7 +87,7 @@ impl Era {
         }
     }
 
-    /// What both have in common. Evidence that contradicts `self` is passed over.
+    /// The intersection of two ranges, or `self` if they do not overlap.
     fn within(self, other: Self) -> Self {
         let (oldest, newest) = (self.oldest.max(other.oldest), self.newest.min(other.newest));
         if oldest <= newest { Self { oldest, newest } } else { self }

@@ -83,8 +83,9 @@ impl FirstStep {
         step
     }
 
-    /// The modules that calls link to one that cannot be upgraded, each with that one. One release
-    /// runs them all, so upgrading a part would leave a tree that no release can run.
+    /// The modules that call or are called by one that cannot be upgraded, each paired with that
+    /// module. One release runs them all, so upgrading only some would leave a tree that no release
+    /// can run.
     fn held_back<'f>(
         &self,
         folders: &'f [Folder],
@@ -111,7 +112,8 @@ impl FirstStep {
         self.report(
             Severity::Warning,
             start_of(first),
-            "This module was left as it is, because one that it is used with cannot be upgraded",
+            "This module was left as it is, because a module that it calls or is called by \
+             cannot be upgraded",
             "Modules that call each other are upgraded together. Correct the other module and run \
              the upgrade again.",
         );
@@ -239,7 +241,8 @@ impl FirstStep {
             .configuration()
             .find_map(|source| Some((&source.file, source.file.errors().first()?)));
         if let Some((file, error)) = today {
-            let summary = "This module is valid in no dialect, and was left as it is";
+            let summary = "This module is valid in neither Terraform 0.11 nor later releases, and was left \
+                 as it is";
             let at = Location::new(file, error.span);
             let found = match legacy {
                 Some(legacy) => {
@@ -250,8 +253,8 @@ impl FirstStep {
                         summary,
                     ));
                     found
-                        .detail(format!("As Terraform 0.11: {}.", legacy.reason))
-                        .related(at, "today's Terraform stops here")
+                        .detail(format!("Terraform 0.11 cannot read it: {}.", legacy.reason))
+                        .related(at, "later releases report a syntax error here")
                 }
                 None => self
                     .diagnostics
@@ -277,7 +280,7 @@ fn finished(
     let path: &Path = source.file.path();
     let file = File::parse(path, text);
     let fault =
-        |what: &str| format!("The upgraded text {what}. This is a limit or a fault of tfhint.");
+        |what: &str| format!("The upgraded text {what}. This is a limitation or a bug in tfhint.");
     let Some(formatted) = format(&file) else {
         let error = file.errors().first().map(|error| error.summary.as_str()).unwrap_or_default();
         return Err(fault(&format!("would not parse ({error})")));

@@ -3,15 +3,15 @@
 use std::collections::BTreeMap;
 use std::rc::Rc;
 
-/// A place that a value goes to.
+/// What the argument that receives a value expects, which decides how the value is converted.
 #[derive(Clone, Debug)]
 pub(crate) enum Slot {
-    /// Passes the value on as it is.
+    /// Takes any value and converts nothing.
     Any,
-    /// Shows the value to the outside, whatever its type.
+    /// Takes any value, and exposes its type, so that `1` and `"1"` differ.
     Data,
     Text,
-    /// Text in which blanks at the end mean nothing.
+    /// Text in which trailing whitespace does not matter, such as a JSON policy.
     Document,
     Number,
     Bool,

@@ -71,7 +71,7 @@ impl OldModules {
         !file.has_modern_syntax() && format(file) != lay_out(file)
     }
 
-    /// Costs next to nothing unless a module that `matters` could be read by 0.11.
+    /// Searches the modules that `matters` accepts. Very cheap unless 0.11 could read one of them.
     fn among(
         sources: &Sources<'_>,
         options: &Options,
@@ -115,7 +115,8 @@ impl OldModules {
             let mut files = translation.files.iter();
             is_open(index) && files.any(|(source, text)| differs(source, text))
         });
-        // Today's syntax in one open module would decide its neighbours too.
+        // Fixing one undecided module would make its neighbours look current too, so they are held
+        // back.
         let in_doubt = reachable(differing.map(|(&index, _)| index), |index| {
             calls.neighbours(index).filter(is_open)
         });
@@ -148,8 +149,9 @@ impl OldModules {
                      {COMMAND} first."
                 ),
                 Some(_) => format!(
-                    "Nothing is fixed in this module, because Terraform 0.11 can read it too and \
-                     would compute other values. Run {COMMAND}, or set `required_version`."
+                    "Nothing is fixed in this module, because it may be written for Terraform \
+                     0.11, which computes different values from it. Run {COMMAND}, or set \
+                     `required_version` to say which release it is for."
                 ),
             };
             finding.fix = None;
@@ -160,8 +162,8 @@ impl OldModules {
     }
 }
 
-/// Whether the translation `text` of a file says something else. That 0.11 made paths absolute is
-/// too little to withhold a fix for: they name the same files.
+/// Whether the translation `text` of a file has other values than the file has today. Absolute
+/// paths in 0.11 do not count, since they name the same files.
 fn differs(source: &SourceFile, text: &str) -> bool {
     let plain = |text: String, path: &str| text.replace(&format!("abspath({path})"), path);
     let text = ["path.module", "path.root"].into_iter().fold(text.to_owned(), plain);

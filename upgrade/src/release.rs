@@ -5,7 +5,7 @@ use std::str::FromStr;
 
 use tfhint_providers::{Constraints, Version};
 
-/// No release has had more patches.
+/// An upper bound on the patch number of any Terraform release.
 const LAST_PATCH: u64 = 40;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -29,7 +29,8 @@ impl MinorRelease {
     pub(crate) const NEW_LANGUAGE: Self = Self::new(0, 12);
     pub(crate) const PROVIDER_SOURCES: Self = Self::new(0, 13);
     pub(crate) const CONFIGURATION_ALIASES: Self = Self::new(0, 15);
-    /// The first in which what a provider calls sensitive stays so, as outputs do since 0.14.
+    /// The first release that propagates sensitivity from provider attributes. 0.14 did so for
+    /// outputs.
     pub(crate) const SENSITIVE_ATTRIBUTES: Self = Self::new(0, 15);
     pub(crate) const SENSITIVE_VALUES: Self = Self::new(0, 14);
     /// The first to refuse quoted types, `list()` and `map()`.

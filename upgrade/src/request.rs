@@ -14,7 +14,8 @@ pub struct Request<'a> {
     pub workspace: &'a [PathBuf],
     pub preferences: &'a dyn Preferences,
     pub options: &'a Options,
-    /// The release that all the modules are for, in place of the evidence.
+    /// `--from`: the release that all the modules are written for. `None` detects it for each
+    /// module.
     pub from: Option<MinorRelease>,
     pub to: MinorRelease,
     pub to_templatefile: bool,

@@ -46,7 +46,7 @@ pub struct Upgrade {
     pub verdicts: BTreeMap<PathBuf, Verdict>,
     /// The providers whose blocks were rewritten by their syntax alone.
     pub without_schema: BTreeSet<String>,
-    /// The disk as it will be.
+    /// The files as they will be after the upgrade.
     pub result: Overlay,
     /// The content before the upgrade, of each file in `result` that existed.
     originals: HashMap<PathBuf, Vec<u8>>,
@@ -93,7 +93,7 @@ impl Request<'_> {
         Ok(upgrade)
     }
 
-    /// From 0.12 on. `eras` are by folder, and from before the upgrade.
+    /// Runs the steps from 0.12 on. `eras` gives each folder's releases from before the upgrade.
     fn take_steps(
         &self,
         upgrade: &mut Upgrade,
@@ -255,7 +255,8 @@ impl Upgrade {
         let mut remaining: HashMap<PathBuf, Vec<Diagnostic>> = HashMap::new();
         for error in request.validate(&request.load(&self.result)?).diagnostics {
             let folder = folder_of(&error.location.path);
-            // An earlier target takes some of it, and another version of a provider may.
+            // The error may not be real for an earlier target release, or for another provider
+            // version.
             let is_certain = request.to == MinorRelease::CURRENT
                 && (error.severity == Severity::Error || LATE_ERRORS.contains(&error.rule));
             if is_certain || self.verdicts.get(folder) == Some(&Verdict::Legacy) {
@@ -271,7 +272,7 @@ impl Upgrade {
             for error in remaining.get(&module.folder.path).into_iter().flatten() {
                 let Location { path, span } = &error.location;
                 let is_markable = |file: &&File| {
-                    // An earlier step's TODO says it better.
+                    // Skip places where an earlier step left a more specific TODO.
                     file.errors().is_empty()
                         && !file.is_json()
                         && (is_legacy || !todo::is_marked(file, span.start))
@@ -343,7 +344,8 @@ fn folder_of(file: &Path) -> &Path {
 
 fn formatted(path: &Path, content: Vec<u8>) -> Option<Vec<u8>> {
     let file = File::parse(path, content);
-    // Where the first step was left out, `format` would give a quoted type the wrong elements.
+    // If the first step was skipped, formatting would turn `"list"` into `list(string)`, which is
+    // wrong.
     let mut types = file.body().blocks().filter_map(|block| block.body().attribute("type"));
     let has_quoted_type = types.any(|ty| matches!(ty.value().as_string(), Some("list" | "map")));
     if has_quoted_type { lay_out(&file) } else { format(&file) }
@@ -381,7 +383,8 @@ fn applied(sources: &Sources<'_>, edits: &Edits) -> Result<Contents, Box<Diagnos
             return Err(left_out(
                 source.file.path(),
                 if sources.covers(&source.real_path) {
-                    "This file would not parse after it. That is a limit or a fault of tfhint."
+                    "This file would not parse after that step. This is a limitation or a bug in \
+                     tfhint."
                 } else {
                     "This file is a link to one outside the given paths. Upgrade both folders in one run."
                 },

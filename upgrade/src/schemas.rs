@@ -23,7 +23,8 @@ type ProviderUse = (usize, String);
 /// Chooses each schema once, and converts each of its blocks once.
 pub(crate) struct Layouts<'a> {
     schemas: &'a Schemas,
-    /// Also keeps the blocks alive whose addresses are the keys below.
+    /// Also keeps the schemas alive, since the cache below is keyed by the memory addresses of
+    /// their blocks.
     chosen: RefCell<FxHashMap<ProviderUse, Option<Arc<ProviderSchema>>>>,
     converted: RefCell<FxHashMap<*const Block, Rc<Layout>>>,
 }

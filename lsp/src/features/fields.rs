@@ -60,7 +60,7 @@ impl Field {
     }
 }
 
-/// Where the fields come from that the language does not define.
+/// Where a block's other fields are defined, besides those of the Terraform language itself.
 #[derive(Clone, Copy)]
 pub(crate) enum Schema<'p, 'a> {
     Unknown,

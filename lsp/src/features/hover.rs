@@ -45,7 +45,7 @@ pub(crate) fn shortened(text: impl Display, limit: usize) -> String {
     text.char_indices().nth(limit).map_or(text.clone(), |(end, _)| format!("{}…", &text[..end]))
 }
 
-/// A heading in code, and what else there is to say.
+/// Markdown with a heading in a code block, followed by the paragraphs.
 fn page(heading: &str, paragraphs: &[&str]) -> String {
     let paragraphs = paragraphs.iter().filter(|text| !text.is_empty());
     paragraphs.fold(format!("```terraform\n{heading}\n```"), |page, text| {
@@ -57,7 +57,7 @@ fn field_page(field: &Field, value: Option<(&str, &Value)>) -> String {
     let mut heading = field.name.clone();
     let is_secret = value.is_some_and(|(_, value)| value.deep_marks().has(Marks::CONFIDENTIAL));
     match &field.ty {
-        // The type of an object repeats its keys.
+        // The type of an object shows its keys, which may be secret.
         Some(ty)
             if is_secret
                 && value.is_some_and(|(label, value)| label == "value" && value.is_known()) =>
@@ -118,7 +118,8 @@ fn value_of<'a>(
     Some(as_secret_if_it_sets_one(view, expr, &value).marked(marks))
 }
 
-/// Text is not sensitive to Terraform before it reaches a sensitive variable, but it is to a user.
+/// Marks a value as secret if it feeds a sensitive variable. Terraform marks it only from the
+/// variable on, but the user would not want it shown before that either.
 fn as_secret_if_it_sets_one(view: &View<'_, '_>, written: Expr<'_>, value: &Value) -> Value {
     let is_marked = value.deep_marks().has(Marks::CONFIDENTIAL);
     let is_secret = !is_marked && view.project.secrets().is_in(&written.into());

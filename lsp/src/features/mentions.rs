@@ -10,7 +10,8 @@ impl<'a> View<'_, 'a> {
         let mut mentions =
             self.project.mentions_in(self.project.sources().source(self.file.path())?);
         mentions.retain(|mention| mention.whole.contains(Span::empty(self.offset)));
-        // `provider = aws.west` also reads as a resource, which is not declared.
+        // `aws.west` in `provider = aws.west` also parses as a resource, so prefer what is
+        // declared.
         let is_declared =
             |target: Target<'a>| self.project.module(target.module).find(target.address).is_some();
         mentions

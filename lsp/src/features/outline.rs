@@ -12,7 +12,7 @@ use crate::protocol::positions::Lines;
 use crate::protocol::uris::document_path;
 use crate::workspace::Workspace;
 
-/// Editors ask again as the query grows.
+/// A cut-off list does no harm, because editors ask again as the user types.
 const MAX_WORKSPACE_SYMBOLS: usize = 512;
 
 pub(crate) fn document_symbols(workspace: &Workspace, uri: &Uri) -> Option<DocumentSymbolResponse> {
@@ -28,7 +28,7 @@ pub(crate) fn document_symbols(workspace: &Workspace, uri: &Uri) -> Option<Docum
     })
 }
 
-/// The declarations whose address holds every word of the query. Keeps no tree.
+/// The declarations whose address contains every word of the query. Caches no syntax tree.
 pub(crate) fn workspace_symbols(workspace: &Workspace, query: &str) -> Vec<SymbolInformation> {
     let query = query.to_lowercase();
     let words: Vec<_> = query.split([' ', '.']).collect();

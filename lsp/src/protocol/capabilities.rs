@@ -8,7 +8,7 @@ use super::positions::Encoding;
 #[derive(Default)]
 pub(crate) struct Editor {
     pub(crate) encoding: Encoding,
-    /// It asks for the diagnostics of open files, and can be told to ask again.
+    /// Whether the editor requests the diagnostics of open files, and can be told to refresh them.
     pub(crate) pulls_diagnostics: bool,
     pub(crate) watches_files: bool,
     pub(crate) watches_outside_workspace: bool,

@@ -1,4 +1,4 @@
-//! The terms of the Language Server Protocol: positions, URIs, capabilities and outgoing messages.
+//! Language Server Protocol types: positions, URIs, capabilities and outgoing messages.
 
 pub(crate) mod capabilities;
 pub(crate) mod offered;

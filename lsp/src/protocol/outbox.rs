@@ -1,4 +1,4 @@
-//! What the server says to the editor unasked, in order and without waiting.
+//! Sends the server's own notifications and requests to the editor, in order and without blocking.
 
 use futures::FutureExt;
 use futures::future::BoxFuture;
@@ -25,7 +25,7 @@ impl Outbox {
         self.post(|client| async move { client.send_notification::<N>(params).await }.boxed());
     }
 
-    /// `answered` learns whether the editor agreed.
+    /// Calls `answered` with whether the editor accepted the request.
     pub(crate) fn request<R: Request + 'static>(
         &self,
         params: R::Params,

@@ -1,9 +1,9 @@
-//! Between byte offsets and the editor's lines and columns.
+//! Converts between byte offsets and the editor's lines and columns.
 
 use tfhint_syntax::Span;
 use tower_lsp_server::ls_types::{Position, Range};
 
-/// What a column counts.
+/// The unit in which the editor counts columns.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(crate) enum Encoding {
     Utf8,

@@ -1,4 +1,4 @@
-//! Between the editor's URIs and the real paths that the analyzer uses.
+//! Converts between the editor's URIs and the real paths that the analyzer uses.
 
 use std::hash::{DefaultHasher, Hash, Hasher};
 use std::path::{Path, PathBuf};
@@ -22,8 +22,8 @@ pub(crate) fn real(path: &Path) -> PathBuf {
     path.ancestors().find_map(resolve).unwrap_or_else(|| path.to_owned())
 }
 
-/// A file that is a link keeps its own name, as it belongs to the module that it is in. A buffer
-/// that is no file gets a folder of its own, which is on no disk.
+/// The path under which a document is analysed. A linked file keeps its own name, as it belongs to
+/// the module that holds the link. A buffer without a file gets an imaginary folder.
 pub(crate) fn document_path(uri: &Uri) -> PathBuf {
     let on_disk = |path: PathBuf| Some(real(path.parent()?).join(path.file_name()?));
     spelt_path(uri).and_then(on_disk).unwrap_or_else(|| {
@@ -52,7 +52,8 @@ impl Root {
     }
 }
 
-/// Goes through the same links as the workspace does, or the editor would open the file twice.
+/// The URI of a real path, spelt through the same symbolic links as its workspace folder. Otherwise
+/// the editor would open the file twice.
 pub(crate) fn uri_in(roots: &[Root], path: &Path) -> Option<Uri> {
     let respell = |root: &Root| Some(root.spelt.join(path.strip_prefix(&root.real).ok()?));
     Uri::from_file_path(roots.iter().find_map(respell).as_deref().unwrap_or(path))

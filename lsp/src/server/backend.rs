@@ -1,4 +1,4 @@
-//! The protocol's methods. Each queues its job before it first waits, which keeps them in order.
+//! The protocol's methods. Each queues its job before its first `await`, so jobs run in order.
 
 use crate::features::{
     actions, completion, formatting, functions, hover, navigation, outline, rename,

@@ -115,7 +115,7 @@ impl Server {
         });
     }
 
-    /// For an answer that must not miss a file, whether or not the editor reports changes.
+    /// Scans the workspace again, for requests that must not miss a file the editor did not report.
     pub(crate) fn scanned_anew(&mut self) -> &Workspace {
         self.scan.0 += 1;
         self.set_index(CallIndex::scan(&self.workspace.root_paths()));
@@ -177,7 +177,7 @@ impl Server {
         self.text_changed(&path);
     }
 
-    /// Not every editor reports changes, so opening and saving a file are occasions to look.
+    /// Checks for changes on disk. Runs on open and save, because not every editor reports changes.
     pub(crate) fn look_at_disk(&mut self) {
         self.workspace.engine.reload_schemas();
         self.check_all_again();

@@ -18,7 +18,7 @@ const PAUSE: Duration = Duration::from_millis(100);
 
 #[derive(Default)]
 pub(crate) struct Schedule {
-    /// Files whose text has changed. Each gets an answer, even if that is the same as before.
+    /// Edited files. Each gets its diagnostics published, even if they have not changed.
     urgent: BTreeSet<PathBuf>,
     /// When to work out which other modules are affected.
     review_at: Option<Instant>,
@@ -227,7 +227,8 @@ impl Server {
         DocumentDiagnosticReport::Full(report).into()
     }
 
-    /// Whatever this finds is published, or dropped, with the next review.
+    /// Checks a module to answer a request. The findings are published, or dropped, once typing
+    /// pauses.
     pub(crate) fn check_for_request(&mut self, path: &Path) {
         if !self.results.is_current(folder_of(path)) {
             self.check(folder_of(path));

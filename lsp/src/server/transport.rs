@@ -116,7 +116,7 @@ async fn converse(
 enum Message {
     Request(Request),
     Response(Response),
-    /// With the answer to give.
+    /// An invalid message, with the error response to send.
     Malformed(Response),
 }
 

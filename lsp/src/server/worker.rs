@@ -31,7 +31,7 @@ impl Queue {
         let _ = self.jobs.send(Some(Box::new(job)));
     }
 
-    /// For a job that changes text, and so outdates the check that is running.
+    /// Queues a job that changes text, which makes the running check outdated.
     pub(crate) fn change(&self, job: impl FnOnce(&mut Server) + Send + 'static) {
         let waiting = self.waiting_changes.clone();
         waiting.fetch_add(1, Ordering::Relaxed);

@@ -1,11 +1,11 @@
-//! What the command line decides for the server.
+//! The server's options from the command line.
 
 use std::sync::Arc;
 
 use tfhint_config::language::Dialect;
 use tfhint_providers::{Cache, ProviderAddress, ProviderSchema};
 
-/// What the command line decides.
+/// The options of `tfhint lsp`.
 #[derive(Default)]
 pub struct Config {
     pub dialect: Option<Dialect>,

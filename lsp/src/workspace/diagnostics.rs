@@ -1,4 +1,4 @@
-//! Findings in the protocol's terms.
+//! Converts findings to the protocol's diagnostics.
 
 use std::collections::BTreeMap;
 use std::path::PathBuf;

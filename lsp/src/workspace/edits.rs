@@ -1,4 +1,4 @@
-//! Text edits in the protocol's terms.
+//! Converts text edits to the protocol's edits.
 
 use std::collections::BTreeMap;
 use std::path::Path;
@@ -33,7 +33,7 @@ impl<'a> Changes<'a> {
         self.created.push((path, text));
     }
 
-    /// Aligns the result again, in the files that were laid out as `tfhint fmt` does.
+    /// Formats the result too, in the files that were formatted before the edits.
     pub(crate) fn keeping_layout(mut self) -> Self {
         for (file, edits) in self.edited.values_mut() {
             let aligned = || {
@@ -49,7 +49,7 @@ impl<'a> Changes<'a> {
     }
 }
 
-/// The lines to replace for `file` to become `content`. The cursor keeps its place in the others.
+/// Edits that turn `file` into `content`. Only changed lines are replaced, so the cursor stays put.
 pub(crate) fn differences(file: &File, content: &[u8]) -> Option<Vec<TextEdit>> {
     let old: Vec<_> = file.text().split_inclusive('\n').collect();
     let new: Vec<_> = str::from_utf8(content).ok()?.split_inclusive('\n').collect();

@@ -1,4 +1,4 @@
-//! The disk with the editor's buffers over it, and the trees of the files that did not change.
+//! The files on disk, overlaid with the editor's buffers, and a cache of their syntax trees.
 
 use std::collections::{HashMap, HashSet};
 use std::io;
@@ -81,7 +81,7 @@ impl Files {
         self.documents.remove(path);
     }
 
-    /// For a change that may be too quick to show in the file's time.
+    /// Drops the cached tree, since a quick change may not alter the file's modification time.
     pub(crate) fn forget(&self, path: &Path) {
         self.trees().remove(path);
     }

@@ -104,7 +104,7 @@ impl Workspace {
         self.load_with(folder_of(&path), all)
     }
 
-    /// Everything that can name what is named at `place`.
+    /// Loads every module and file that could refer to the declaration at `place`.
     pub(crate) fn load_all_users(&self, place: &TextDocumentPositionParams) -> Option<Sources<'_>> {
         let home: PathBuf = self.within(&self.load_to_navigate(place), place, |view| {
             Some(view.project.module(view.mention()?.target.module).folder.path.clone())

@@ -30,7 +30,7 @@ impl<'p, 'a> View<'p, 'a> {
         node_at(self.file, self.offset)
     }
 
-    /// Evaluates the module, which a project allows once.
+    /// Evaluates the module. This can be done only once for each project.
     pub(crate) fn analyze<T: Send>(
         &self,
         ask: impl Fn(&Analysis<'_, 'a>) -> Option<T> + Sync,

@@ -1,4 +1,4 @@
-//! Where a function and an index differ in what they mark as sensitive or ephemeral.
+//! Finds where replacing `lookup` or `element` by an index changes what is sensitive or ephemeral.
 
 use rustc_hash::FxHashSet;
 use tfhint_analyzer::Project;
@@ -9,18 +9,19 @@ use tfhint_values::Marks;
 
 use crate::context::Context;
 
-/// A value that comes from more expressions than this is taken to be marked.
+/// A value that comes from more expressions than this is assumed to be sensitive.
 const MAX_SOURCES: usize = 256;
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 enum Marked {
     Never,
-    /// Only by a caller or a provider schema that is not at hand.
+    /// It could be marked only by a caller or a provider schema that is not loaded.
     OutOfSight,
     InSight,
 }
 
-/// If `expr` is a call that an index would replace, the operand whose mark the two treat differently.
+/// For a `lookup` or `element` call, names the operand whose sensitivity an index would pass on
+/// differently.
 pub(super) fn at_risk<'a>(expr: Expr<'a>, cx: &Context<'_, 'a>) -> Option<&'static str> {
     let call = expr.as_call()?;
     if let Some([collection, key]) = call.arguments_if_named("lookup") {

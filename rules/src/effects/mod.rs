@@ -32,7 +32,7 @@ pub(crate) fn judge<'a>(finding: &mut Diagnostic, expr: Expr<'a>, cx: &Context<'
         None => match marks::at_risk(expr, cx) {
             Some(operand) => format!(
                 "The fix is unsafe because the {operand} may be sensitive or ephemeral, and an \
-                 index does not pass that on to the result in the same way."
+                 index does not mark its result in the same way as the function does."
             ),
             None => return,
         },
@@ -42,8 +42,8 @@ pub(crate) fn judge<'a>(finding: &mut Diagnostic, expr: Expr<'a>, cx: &Context<'
 }
 
 impl<'a> Context<'_, 'a> {
-    /// Judges the fix of the latest finding, which rewrites `expr`. For expression
-    /// and call rules this happens by itself.
+    /// Applies [`judge`] to the latest finding, whose fix rewrites `expr`. Rules on expressions and
+    /// calls need not call this, as it is done for them.
     pub(crate) fn judge_last_fix(&mut self, expr: Expr<'a>) {
         self.judge_fixes_from(self.findings.0.len().saturating_sub(1), expr);
     }

@@ -17,16 +17,16 @@ pub(crate) struct Wait<'a> {
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 enum Part<'a> {
     Whole,
-    /// Of a resource. The key of a module instance narrows nothing.
+    /// One instance of a resource. Terraform ignores the key of a module instance.
     Instance(Segment<'a>),
-    /// In every instance of a module call.
+    /// One output, in every instance of a module call.
     Output(&'a str),
-    /// Terraform does not accept these steps after this name.
+    /// The attributes or indexes after the name make the reference invalid.
     Refused,
 }
 
 pub(super) enum Change {
-    /// What is waited for, in words.
+    /// What Terraform waits for before and after the rewrite, worded for a message.
     Waits {
         before: String,
         after: String,
@@ -77,7 +77,7 @@ impl<'a> Wait<'a> {
         Self { target, part: Part::Whole }
     }
 
-    /// The waits that each make this one needless: itself, and for an instance its whole resource.
+    /// The waits that already include this one: itself and, for an instance, the whole resource.
     pub(crate) fn implied_by(self) -> impl Iterator<Item = Self> {
         let is_instance = matches!(self.part, Part::Instance(_));
         std::iter::once(self).chain(is_instance.then_some(Self::whole(self.target)))
@@ -121,7 +121,8 @@ pub(super) fn change<'a>(
     })
 }
 
-/// The expression that holds all the edits, with the steps that follow it or that it is the key of.
+/// The expression to parse again: the one that holds all the edits, widened over the attributes and
+/// indexes that follow it or that use it as a key.
 fn scope<'a>(expr: Expr<'a>, edits: &[TextEdit]) -> Expr<'a> {
     let wider = |inner: &Expr<'a>| {
         let outer = inner.ancestors().find_map(Expr::cast)?;
@@ -134,7 +135,8 @@ fn scope<'a>(expr: Expr<'a>, edits: &[TextEdit]) -> Expr<'a> {
     std::iter::successors(Some(expr), wider).take(2 * MAX_NESTING).last().unwrap_or(expr)
 }
 
-/// Most references name their instance, output or attribute already, and need no second parse.
+/// Whether a rewrite could make a reference in `expr` wait for less. Most already name their
+/// instance, output or attribute, and need no second parse.
 fn could_be_narrowed<'a>(expr: Expr<'a>, module: &Module<'a>) -> bool {
     module.reference(expr).is_some_and(|reference| {
         let mut steps = reference.static_steps();

@@ -9,7 +9,7 @@ pub(crate) enum Json<'a> {
     /// A number, `true`, `false` or `null`, as written.
     Word(String),
     String(Vec<Fragment<'a>>),
-    /// An interpolation where a value belongs, so its text is taken as JSON.
+    /// An interpolation outside quotes, as in `{"a": ${x}}`, whose text becomes part of the JSON.
     Spliced(Expr<'a>),
     Array(Vec<Json<'a>>),
     Object(Vec<(Vec<Fragment<'a>>, Json<'a>)>),

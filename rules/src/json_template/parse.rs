@@ -1,4 +1,4 @@
-//! A JSON parser over template parts, which forgives the slips that people make in JSON.
+//! Parses a template as JSON, and tolerates common mistakes such as a trailing comma.
 
 use tfhint_syntax::{Expr, ExprKind, MAX_NESTING, Template, TemplatePart};
 
@@ -23,7 +23,7 @@ struct Parser<'a> {
     position: usize,
     slip: Option<&'static str>,
     has_directives: bool,
-    /// Without a quoted string, brackets and braces are as likely to be anything else.
+    /// Whether a quoted string was seen. Text with brackets but no string is probably not JSON.
     has_string: bool,
 }
 
@@ -89,7 +89,7 @@ impl<'a> Parser<'a> {
             match (self.character_at(0), self.character_at(1)) {
                 (Some(' ' | '\t' | '\r' | '\n'), _) => self.position += 1,
                 (Some('#'), _) | (Some('/'), Some('/')) => {
-                    self.slip.get_or_insert("JSON has no comments");
+                    self.slip.get_or_insert("JSON does not allow comments");
                     while self.take().is_some_and(|unit| unit != Unit::Character('\n')) {}
                 }
                 _ => return self.units.get(self.position).copied(),

@@ -1,4 +1,4 @@
-//! Reads the body of a block in a settings file, and knows afterwards what was never asked for.
+//! Reads a block of a settings file, and then reports the names that no code asked for.
 
 use tfhint_config::{Diagnostic, Findings, Location, Severity};
 use tfhint_syntax::{Block, Body, Expr, ExprKind, Name};
@@ -9,7 +9,7 @@ pub(crate) struct Reader<'a, 'n> {
     notes: &'n mut Notes,
     arguments: Vec<&'static str>,
     blocks: Vec<&'static str>,
-    /// Whether a name that was never asked for belongs to another tool, and is no mistake.
+    /// Whether the file belongs to another tool, so that an unknown name is not a mistake.
     is_foreign: bool,
 }
 
@@ -64,7 +64,7 @@ impl<'a, 'n> Reader<'a, 'n> {
         }
     }
 
-    /// The text, and the place to blame for it.
+    /// A string setting, with its expression for error messages.
     pub(crate) fn text(&mut self, name: &'static str) -> Option<(&'a str, Expr<'a>)> {
         let value = self.value(name)?;
         self.string(value)
@@ -72,7 +72,7 @@ impl<'a, 'n> Reader<'a, 'n> {
 
     pub(crate) fn string(&mut self, value: Expr<'a>) -> Option<(&'a str, Expr<'a>)> {
         if value.as_string().is_none() {
-            self.mistake(value, "This must be a plain string in quotes");
+            self.mistake(value, "This setting must be a quoted string without interpolation");
         }
         Some((value.as_string()?, value))
     }
@@ -110,7 +110,7 @@ impl<'a, 'n> Reader<'a, 'n> {
             .suggest(closest(text, choices.iter().copied()));
     }
 
-    /// The blocks of one type that have this many labels, as all of them must.
+    /// The blocks of one type. Any with another number of labels is reported and left out.
     pub(crate) fn blocks(&mut self, keyword: &'static str, labels: usize) -> Vec<Block<'a>> {
         self.blocks.push(keyword);
         let of_type = self.body.blocks().filter(|block| block.is(keyword));
@@ -118,7 +118,7 @@ impl<'a, 'n> Reader<'a, 'n> {
             of_type.partition(|block| block.labels().count() == labels);
         for block in others {
             let form = if labels == 0 { "{ … }" } else { "\"NAME\" { … }" };
-            self.mistake(block, format!("This block is written `{keyword} {form}`"));
+            self.mistake(block, format!("This block must be written `{keyword} {form}`"));
         }
         sound
     }
@@ -151,7 +151,7 @@ impl<'a, 'n> Reader<'a, 'n> {
             (true, false) => self.mistake(name, format!("`{text}` is a block, so it takes no `=`")),
             (false, _) => self
                 .mistake(name, format!("There is no setting `{text}` here"))
-                .detail(format!("This place takes `{}`.", known.join("`, `")))
+                .detail(format!("The settings allowed here are `{}`.", known.join("`, `")))
                 .suggest(closest(text, known)),
         };
     }
@@ -159,7 +159,7 @@ impl<'a, 'n> Reader<'a, 'n> {
 
 const INVALID_SETTING: &str = "invalid-setting";
 
-/// Collects what there is to say while a file is read.
+/// Collects the mistakes and the unsupported settings of one file.
 #[derive(Default)]
 pub(crate) struct Notes {
     pub(crate) mistakes: Findings,

@@ -18,6 +18,6 @@ pub(crate) enum OptionValue {
 #[derive(Clone)]
 pub(crate) struct Pattern {
     pub(crate) regex: Regex,
-    /// What a finding calls it.
+    /// How a message names the format, such as `snake_case`.
     pub(crate) description: String,
 }

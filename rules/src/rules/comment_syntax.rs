@@ -21,12 +21,12 @@ pub(crate) fn check<'a>(file: &'a File, cx: &mut Context<'_, 'a>) {
             Location::new(file, opening),
             format!("This comment starts with `{}`", file.slice(opening)),
         )
-        .detail("The usual form starts each line with `#`.")
+        .detail("Terraform's style guide starts each comment line with `#`.")
         .safe_fix("Use `#`", edits);
     }
 }
 
-/// Beside code, the line ends inside a block comment do not count, and those after `#` would.
+/// Whether no code shares a line with the comment. Otherwise `#` lines would split that code.
 fn stands_alone(file: &File, index: usize) -> bool {
     let is_edge = |token: Option<&Token>| {
         token.is_none_or(|token| matches!(token.kind, TokenKind::Newline | TokenKind::End))

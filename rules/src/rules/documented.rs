@@ -19,7 +19,8 @@ fn check<'a>(keyword: &str, declaration: &Declaration<'a>, cx: &mut Context<'_, 
     if description.is_none_or(|written| written.as_string().is_some_and(str::is_empty)) {
         cx.report(declaration.block, format!("The {keyword} `{}` has no description", name.text()))
             .detail(
-                "Editors, registries and generated documentation show it to the module's users.",
+                "Add `description = \"…\"`. Editors, registries and generated documentation show \
+                 the description to the module's users.",
             );
     }
 }

@@ -10,11 +10,11 @@ use crate::context::Context;
 #[derive(PartialEq, Eq, Hash)]
 enum Key<'a> {
     Text(Cow<'a, str>),
-    /// Unknown, but the same wherever it is written.
+    /// A reference whose value is unknown. Two with the same text still give the same key.
     Reference(&'a str),
 }
 
-/// Of two items with one key, the first is dropped without a word.
+/// Of two items with the same key, Terraform silently drops the first.
 pub(crate) fn check<'a>(expr: Expr<'a>, _: &Argument<'a>, cx: &mut Context<'_, 'a>) {
     // In JSON, a repeated property is an error, or else one more nested block.
     let Some(items) = expr.as_object().filter(|_| !expr.file().is_json()) else { return };
@@ -22,8 +22,11 @@ pub(crate) fn check<'a>(expr: Expr<'a>, _: &Argument<'a>, cx: &mut Context<'_, '
     for item in items {
         let Some(earlier) = key(item, cx).and_then(|key| seen.insert(key, item)) else { continue };
         cx.report(item.key(), format!("The key `{}` is set twice", item.key().source()))
-            .detail("The last value wins, and Terraform drops the other without a word. Remove or rename one.")
-            .related(earlier.key(), "this one is dropped");
+            .detail(
+                "Terraform keeps the last value and silently drops the earlier one. Remove or \
+                 rename one of the two keys.",
+            )
+            .related(earlier.key(), "this value is dropped");
     }
 }
 

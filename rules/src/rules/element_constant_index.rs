@@ -2,6 +2,7 @@ use tfhint_syntax::{Call, Expr, ExprKind};
 
 use crate::context::Context;
 use crate::indexing::call_to_index;
+use crate::wording::code;
 
 /// `element(list, 1)` is `list[1]` when the list is long enough.
 pub(crate) fn check<'a>(call: Call<'a>, cx: &mut Context<'_, 'a>) {
@@ -13,9 +14,13 @@ pub(crate) fn check<'a>(call: Call<'a>, cx: &mut Context<'_, 'a>) {
         return;
     };
     let edits = call_to_index(cx.module, call, list, index);
-    cx.report(call, "This index is in bounds, so `element` has nothing to wrap around")
-        .detail("An index says the same, and fails if the list ever gets shorter instead of taking another item.")
-        .related(list, format!("has at least {length}"))
+    cx.report(call, "`element` is not needed, because the index is always within the list")
+        .detail(format!(
+            "Write `{}[{digits}]`. If the list ever gets shorter, an index fails, while \
+             `element` wraps around and silently returns another item.",
+            code(list)
+        ))
+        .related(list, format!("the length of this list is at least {length}"))
         .safe_fix("Use index syntax", edits);
 }
 

@@ -5,6 +5,7 @@ use tfhint_syntax::{Expr, ExprKind, TextEdit};
 use super::constant_comparison;
 use crate::context::Context;
 use crate::edits::replace_code;
+use crate::wording::code;
 
 /// `x == []` is false for an empty list or set, whatever is known about the type of `x`.
 pub(crate) fn check<'a>(expr: Expr<'a>, _: &Argument<'a>, cx: &mut Context<'_, 'a>) {
@@ -27,8 +28,9 @@ pub(crate) fn check<'a>(expr: Expr<'a>, _: &Argument<'a>, cx: &mut Context<'_, '
     cx.report(expr, "A comparison with `[]` does not recognize an empty list")
         .detail(format!(
             "`[]` is a tuple, so it never equals a list or a set, even an empty one. Write \
-             `length(…) {} 0`.",
+             `length({}) {} 0`.",
+            code(other),
             operator.symbol()
         ))
-        .unsafe_fix("Compare the length", edits);
+        .unsafe_fix("Compare the length with 0", edits);
 }

@@ -58,9 +58,9 @@ fn check_call<'a>(call: Call<'a>, creators: &Creators<'a>, cx: &mut Context<'_, 
             .copied()
     };
     let Some(creator) = named_writer(path, cx).or_else(of_missing_file) else { return };
-    cx.report(call, format!("`{}` reads a file that only the apply creates", call.function()))
+    cx.report(call, format!("`{}` reads a file that is not created until the apply", call.function()))
         .detail("Functions read files before anything is applied, so this fails on a fresh checkout and later reads the previous run's content. Use an attribute of the resource, or a `local_file` data source with `depends_on`.")
-        .related(creator.name(), "this appears to create it");
+        .related(creator.name(), "this appears to create the file");
 }
 
 fn located<'a>(path: Expr<'a>, cx: &Context<'_, 'a>) -> Option<PathBuf> {
@@ -73,7 +73,7 @@ fn missing_file<'a>(path: Expr<'a>, cx: &Context<'_, 'a>) -> Option<PathBuf> {
 
 fn written_path<'a>(resource: &Declaration<'a>) -> Option<Attribute<'a>> {
     let Some(Address::Resource { mode, kind, .. }) = resource.address else { return None };
-    // As data sources, the others only read.
+    // Of these types, only `archive_file` also writes its file as a data source.
     let (_, argument) = WRITERS
         .iter()
         .find(|(writer, _)| *writer == kind && (mode == Mode::Managed || kind == "archive_file"))?;

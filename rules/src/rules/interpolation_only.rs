@@ -3,6 +3,7 @@ use tfhint_syntax::{Expr, ExprKind, Shape, Span, TemplateStyle, TextEdit};
 
 use crate::context::Context;
 use crate::edits::{has_comment, parenthesized_if_needed};
+use crate::wording::name_or;
 
 /// `"${x}"` is `x`.
 pub(crate) fn check<'a>(expr: Expr<'a>, _: &Argument<'a>, cx: &mut Context<'_, 'a>) {
@@ -13,8 +14,12 @@ pub(crate) fn check<'a>(expr: Expr<'a>, _: &Argument<'a>, cx: &mut Context<'_, '
     }
     let edits = unwrap(expr, inner);
     cx.report(expr, "The quotes and `${ }` around this expression do nothing")
-        .detail("A string that is one interpolation has the value of the expression itself, not even converted to a string.")
-        .safe_fix("Remove the wrapper", edits);
+        .detail(format!(
+            "Write {} without them. A string that holds only one interpolation has the value of \
+             that expression, and does not even convert it to a string.",
+            name_or(inner, "the expression")
+        ))
+        .safe_fix("Remove the quotes and `${ }`", edits);
 }
 
 fn unwrap(expr: Expr<'_>, inner: Expr<'_>) -> Option<Vec<TextEdit>> {

@@ -30,21 +30,24 @@ pub(crate) fn check<'a>(expr: Expr<'a>, argument: &Argument<'a>, cx: &mut Contex
         .then(|| format!("{}{}", file.line_end(), file.indentation_at(expr.span().start)));
     let is_number_or_bool =
         |part| cx.value(part).is_some_and(|value| [Type::NUMBER, Type::BOOL].contains(value.ty()));
-    let can_rewrite =
-        !has_directives && !has_comment(file, expr.span()) && slip != Some("JSON has no comments");
+    let can_rewrite = !has_directives
+        && !has_comment(file, expr.span())
+        && slip != Some("JSON does not allow comments");
     let call = can_rewrite
         .then(|| jsonencode_call(&value, new_line.as_deref(), &is_number_or_bool))
         .flatten();
 
-    let summary = slip.map_or("JSON is written as text".to_owned(), |slip| {
-        format!("This is almost JSON, but {slip}")
+    let summary = slip.map_or("This string builds JSON by hand".to_owned(), |slip| {
+        format!("This string looks like JSON, but {slip}")
     });
     let detail = match expr.kind() {
         ExprKind::Template(_) => {
-            "A quote or a backslash in an interpolated value breaks it. `jsonencode` escapes values, and always gives valid JSON."
+            "A quote or a backslash in an interpolated value would make the JSON invalid. Write \
+             `jsonencode({ … })`, which escapes values and always gives valid JSON."
         }
         _ => {
-            "Terraform cannot see a mistake in it. With `jsonencode` it is checked like any other expression."
+            "Terraform does not check JSON inside a string. Write `jsonencode({ … })`, which is \
+             checked like any other expression."
         }
     };
     // A heredoc is pointed at by its first line.
@@ -56,7 +59,8 @@ pub(crate) fn check<'a>(expr: Expr<'a>, argument: &Argument<'a>, cx: &mut Contex
         .unsafe_fix("Use `jsonencode`", call.map(|call| replace(expr, &call, Shape::Closed)));
 }
 
-/// Where other spacing or escaping would change the meaning.
+/// Whether the string is used where the spacing and escaping of `jsonencode` would change its
+/// meaning.
 fn needs_exact_text(expr: Expr<'_>, argument: &Argument<'_>) -> bool {
     let is_pattern = expr
         .parent()

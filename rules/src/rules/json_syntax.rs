@@ -10,6 +10,9 @@ pub(crate) fn check<'a>(file: &'a File, cx: &mut Context<'_, 'a>) {
         first.filter(|token| file.is_json() && token.kind == TokenKind::OpenBracket)
     {
         cx.report(Location::new(file, bracket.span), "The top level of this file is an array")
-            .detail("Terraform happens to accept it, but the documented form is one object. Merge the items.");
+            .detail(
+                "Terraform accepts an array here, but documents only a single object. Merge the \
+                 items into one object.",
+            );
     }
 }

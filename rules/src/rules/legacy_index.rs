@@ -21,13 +21,13 @@ pub(crate) fn check<'a>(expr: Expr<'a>, _: &Argument<'a>, cx: &mut Context<'_, '
 }
 
 fn brackets(expr: Expr<'_>, base: Expr<'_>, key: Expr<'_>) -> Option<Vec<TextEdit>> {
-    // Each step of an absurd chain would look at all that follow.
+    // Each index looks at all that follow it, so a very long chain would take quadratic time.
     if std::iter::successors(Some(expr), |step| step.postfix()).nth(MAX_NESTING).is_some() {
         return None;
     }
     let mut edits = replace_code(expr.file(), between(base, key), "[");
     edits.push(TextEdit::insert(key.span().end, "]"));
-    // `.*` reaches over `.0` but stops at `[0]`, so it has to change too.
+    // `a.*.b.0` indexes each item but `a.*.b[0]` indexes the result, so `.*` must become `[*]` too.
     if let Some(splat) = enclosing_splat(expr).filter(|splat| splat.is_legacy()) {
         edits.extend(modern_splat(splat)?);
     }

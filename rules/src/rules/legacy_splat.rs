@@ -10,7 +10,13 @@ pub(crate) fn check<'a>(expr: Expr<'a>, _: &Argument<'a>, cx: &mut Context<'_, '
     if !splat.is_legacy() {
         return;
     }
-    cx.report(Location::new(expr.file(), splat.operator()), "`.*` is the Terraform 0.11 form of `[*]`")
-        .detail("They differ once an index follows: after `.*` it picks from the result, after `[*]` from each item.")
-        .safe_fix("Use `[*]`", modern_splat(splat));
+    cx.report(
+        Location::new(expr.file(), splat.operator()),
+        "`.*` is the Terraform 0.11 form of `[*]`",
+    )
+    .detail(
+        "Write `[*]`. The two differ when an index follows: `a.*.b[0]` indexes the resulting \
+         list, while `a[*].b[0]` indexes the `b` of each item.",
+    )
+    .safe_fix("Use `[*]`", modern_splat(splat));
 }

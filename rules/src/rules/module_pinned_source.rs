@@ -32,17 +32,18 @@ pub(crate) fn check<'a>(call: &Declaration<'a>, cx: &mut Context<'_, 'a>) {
         _ => false,
     };
     let summary = match source.parameter("ref").or_else(|| source.parameter("rev")) {
-        None => "This source names no revision".to_owned(),
+        None => format!("The source of `{}` is not pinned to a revision", call.describe()),
         Some(name) if DEFAULT_BRANCHES.contains(&name) || is_listed(name) => {
-            format!("This source follows the branch `{name}`")
+            format!("The source of `{}` follows the branch `{name}`", call.describe())
         }
         Some(name) if cx.flag(file, "semver") == Some(true) && !is_version(name) => {
-            format!("The revision `{name}` is not a version")
+            format!("The revision `{name}` is not a version number")
         }
         Some(_) => return,
     };
     cx.report(source.written, summary).detail(format!(
-        "Each fresh `init` may then get other code. Name a tag, as in `?{parameter}=v1.2.0`."
+        "Each fresh `terraform init` may download different code. Pin the source to a tag, as in \
+         `?{parameter}=v1.2.0`."
     ));
 }
 

@@ -14,8 +14,11 @@ pub(crate) fn check<'a>(call: &Declaration<'a>, cx: &mut Context<'_, 'a>) {
         return;
     }
     if depth.is_some() {
-        cx.report(source.written, "This source is cloned with more history than `init` needs")
-            .detail("Write `depth=1`, which fetches only the named revision.");
+        cx.report(
+            source.written,
+            format!("`{}` is cloned with more Git history than Terraform needs", call.describe()),
+        )
+        .detail("Write `depth=1`, which fetches only the named revision.");
         return;
     }
     let (written, start) = (source.written, source.written.span().start);
@@ -23,8 +26,11 @@ pub(crate) fn check<'a>(call: &Declaration<'a>, cx: &mut Context<'_, 'a>) {
         .source()
         .find('?')
         .map(|mark| vec![TextEdit::insert(start + mark as u32 + 1, "depth=1&")]);
-    cx.report(written, "This source is cloned with its whole history")
-        .detail("With `depth=1`, `init` fetches only the named revision.")
+    cx.report(written, format!("`{}` is cloned with its whole Git history", call.describe()))
+        .detail(
+            "Add `depth=1` to the source, so that `terraform init` fetches only the revision in \
+             `ref`.",
+        )
         .unsafe_fix("Add `depth=1`", edits);
 }
 

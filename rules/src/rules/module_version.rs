@@ -17,14 +17,17 @@ pub(crate) fn check<'a>(call: &Declaration<'a>, cx: &mut Context<'_, 'a>) {
     }
     let written = call.content.value("version");
     let Some(version) = written.filter(|version| !matches!(version.kind(), ExprKind::Null)) else {
-        cx.report(call.block, format!("`{}` has no `version`", call.describe()))
-            .detail("Each fresh `init` then takes the newest release, also a new major one. No lock file covers modules.");
+        cx.report(call.block, format!("`{}` has no `version`", call.describe())).detail(
+            "The lock file does not cover modules, so each fresh `terraform init` takes the \
+             newest release, even a new major version. Add a constraint such as `version = \"~> \
+             1.2\"`.",
+        );
         return;
     };
     if version.as_string().is_some_and(|text| !is_exact(text))
         && cx.flag(version.file(), "exact") == Some(true)
     {
-        cx.report(version, "This is not one exact version").detail(
+        cx.report(version, format!("`{}` is not pinned to an exact version", call.describe())).detail(
             "The setting `exact` asks for a single version with all three numbers, such as \"1.2.0\".",
         );
     }

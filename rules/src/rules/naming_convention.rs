@@ -29,9 +29,11 @@ pub(crate) fn check<'a>(declaration: &Declaration<'a>, cx: &mut Context<'_, 'a>)
         _ => return,
     };
     let advice = match keyword {
-        "resource" | "module" => "If it was applied already, a rename needs a `moved` block.",
-        "variable" | "output" => "A rename changes the module's interface.",
-        _ => "Rename it, with its references.",
+        "resource" | "module" => {
+            "If it has already been applied, add a `moved` block when you rename it."
+        }
+        "variable" | "output" => "If you rename it, update the module's callers too.",
+        _ => "Rename it, and update the references to it.",
     };
     cx.report(name, format!("The name `{}` does not have the format {expected}", name.text()))
         .detail(advice);
@@ -97,7 +99,7 @@ fn custom_formats<'a>(reader: &mut Reader<'a, '_>) -> Formats<'a> {
     });
     if entries.is_none() {
         reader
-            .mistake(written, "This is not a map of formats")
+            .mistake(written, "`custom_formats` must be a map of formats")
             .detail("Write `{ NAME = { regex = \"…\", description = \"…\" } }`.");
     }
     let read = |(name, regex, description): (_, _, Option<Expr<'a>>)| {
@@ -121,8 +123,8 @@ fn pattern<'a>(
             .trim_start_matches("error: ")
             .to_owned();
         reader
-            .mistake(at, "This is not a regular expression")
-            .detail(format!("The reason: {reason}."));
+            .mistake(at, "This pattern is not a valid regular expression")
+            .detail(format!("It cannot be compiled: {reason}."));
     };
     let description =
         description.map_or_else(|| format!("`{text}`"), |words| format!("\"{words}\""));

@@ -29,7 +29,8 @@ pub(crate) fn check(cx: &mut Context<'_, '_>) {
     }
 }
 
-/// A module that is called but not checked, such as an installed one, can hand out such a value too.
+/// The module, and the modules below it that are not linted themselves, such as installed ones.
+/// Their outputs can carry a changing value too.
 fn with_unchecked_callees<'r, 'a>(cx: &Context<'r, 'a>) -> Vec<&'r Module<'a>> {
     let (mut modules, mut seen) = (vec![cx.module], FxHashSet::default());
     let mut next = 0;
@@ -92,11 +93,11 @@ fn report<'a>(call: Call<'a>, arrival: &Arrival<'_, 'a>, cx: &mut Context<'_, 'a
         .filter(|&(index, _)| index != shown && (index < LABELLED_HOPS || index == last))
     {
         let message = if index == 0 {
-            "a new value on every run"
+            "this gives a new value on every run"
         } else if index == last {
-            "it arrives here"
+            "the value reaches the resource here"
         } else {
-            "it passes through here"
+            "the value passes through here"
         };
         finding.related(hop.expr, message);
     }

@@ -26,11 +26,11 @@ pub(crate) fn check<'a>(argument: &Argument<'a>, cx: &mut Context<'_, 'a>) {
         let name = target.describe();
         let (summary, detail) = match target.address {
             Some(Address::Module(_)) => (
-                format!("This waits for every instance of `{name}`, although it names one"),
+                format!("`depends_on` names one instance of `{name}`, but waits for all of them"),
                 format!("Terraform ignores the key of a module in `depends_on`. Write `{name}`."),
             ),
             Some(Address::Resource { .. }) => (
-                format!("This names only one instance of `{name}`"),
+                format!("`depends_on` waits for only one instance of `{name}`"),
                 format!(
                     "Terraform may create or update the other instances after this block. To \
                      wait for all of them, write `{name}`."
@@ -41,7 +41,7 @@ pub(crate) fn check<'a>(argument: &Argument<'a>, cx: &mut Context<'_, 'a>) {
         let key = Span::new(reference.expr.span().end, entry.span().end);
         cx.report(entry, summary)
             .detail(detail)
-            .safe_fix("Remove the key", replace_code(entry.file(), key, ""));
+            .safe_fix("Remove the instance key", replace_code(entry.file(), key, ""));
         cx.judge_last_fix(entry);
     }
 }

@@ -4,7 +4,7 @@ use tfhint_syntax::{Expr, TextEdit};
 
 use crate::context::Context;
 
-/// `depends_on = ["a.b"]` and its kin need no quotes.
+/// References and keywords in meta-arguments, as in `depends_on = ["a.b"]`, need no quotes.
 pub(crate) fn check<'a>(argument: &Argument<'a>, cx: &mut Context<'_, 'a>) {
     let value = argument.attribute.value();
     if value.file().is_json() {
@@ -32,7 +32,7 @@ fn report<'a>(quoted: Expr<'a>, what: &str, cx: &mut Context<'_, 'a>) {
     let Some(text) = quoted.as_string().filter(|text| StaticPath::parse(text).is_some()) else {
         return;
     };
-    cx.report(quoted, format!("This {what} needs no quotes"))
-        .detail("Terraform 0.11 required them. Later versions warn about them.")
+    cx.report(quoted, format!("The {what} `{text}` needs no quotes"))
+        .detail("Terraform 0.11 required the quotes, and later versions warn about them.")
         .safe_fix("Remove the quotes", vec![TextEdit::replace(quoted.span(), text)]);
 }

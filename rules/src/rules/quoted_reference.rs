@@ -31,7 +31,10 @@ pub(crate) fn check<'a>(expr: Expr<'a>, argument: &Argument<'a>, cx: &mut Contex
         return;
     }
     let finding = cx.report(expr, format!("This is the text \"{text}\", not a reference"));
-    finding.detail("To use the value, remove the quotes.");
+    finding.detail(
+        "Terraform uses a quoted string as it is written. To use the value that it names, remove \
+         the quotes.",
+    );
     if let Some(declaration) = declaration {
         finding.related(declaration.location(), "declared here");
     }
@@ -44,15 +47,14 @@ pub(crate) fn check<'a>(expr: Expr<'a>, argument: &Argument<'a>, cx: &mut Contex
     }
 }
 
-/// Keys are names by nature.
+/// Whether the string is used as a value. Object keys and indexes often spell a name on purpose.
 fn is_value(expr: Expr<'_>, argument: &Argument<'_>) -> bool {
     let is_key = expr.parent().and_then(ObjectItem::cast).is_some_and(|item| item.key() == expr)
         || expr.parent_expr().is_some_and(|parent| matches!(parent.kind(), ExprKind::Index { .. }));
     !is_key && (argument.meaning.is_expression() || argument.meaning == Meaning::Constant)
 }
 
-/// Messages speak of objects by name, and tags or triggers often say which resource or module made
-/// something.
+/// Whether the string probably names an object on purpose, as error messages, tags and triggers do.
 fn is_prose(expr: Expr<'_>, argument: &Argument<'_>, is_whole_object: bool) -> bool {
     let name = argument.attribute.name().text();
     let is_message = argument.surroundings.site == Site::Condition && name == "error_message";

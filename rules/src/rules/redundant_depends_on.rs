@@ -10,14 +10,15 @@ use crate::context::Context;
 use crate::edits::{remove_entry, remove_item_keeping_comments};
 use crate::effects::order::Wait;
 
-/// A reference, and the one in the declaration itself that leads to it through locals.
+/// The reference that makes a `depends_on` entry redundant. If it is in a local value, `first` is
+/// the block's own reference that leads there.
 #[derive(Clone, Copy)]
 struct Implication<'a> {
     reference: Expr<'a>,
     first: Expr<'a>,
 }
 
-/// For a dependency, the locals that lead to it, each with the reference at the end of the way.
+/// For each dependency, the local values that lead to it, each with the final reference.
 type Leads<'a> = FxHashMap<Wait<'a>, FxHashMap<DeclarationId, Expr<'a>>>;
 
 enum Reason<'a> {
@@ -67,11 +68,16 @@ fn check_declaration<'a>(
                 .report(entry, format!("`{name}` is listed twice"))
                 .related(first, "first listed here"),
             Reason::Implied(Implication { reference, first }) => {
-                let finding =
-                    cx.report(entry, format!("A reference already makes this wait for `{name}`"));
-                finding.detail("`depends_on` is for dependencies that Terraform cannot see.");
+                let finding = cx.report(
+                    entry,
+                    format!("This block already depends on `{name}` through a reference"),
+                );
+                finding.detail(
+                    "Remove the entry. `depends_on` is only needed for dependencies that \
+                     Terraform cannot see from references.",
+                );
                 if first != reference {
-                    finding.related(first, "this local value leads to it");
+                    finding.related(first, "the dependency comes through this local value");
                 }
                 finding.related(reference, "referred to here")
             }
@@ -89,7 +95,8 @@ fn direct_dependencies<'a>(
     declaration: &Declaration<'a>,
     module: &Module<'a>,
 ) -> FxHashMap<Wait<'a>, Expr<'a>> {
-    // On a module call, `depends_on` holds back everything inside. An override may be local to one machine.
+    // On a module call, `depends_on` delays everything in the module, which a reference does not.
+    // An override file may exist on one machine only, so its references cannot be relied on.
     if declaration.keyword() == "module" || !declaration.overrides.is_empty() {
         return FxHashMap::default();
     }

@@ -29,15 +29,21 @@ pub(crate) fn check(cx: &mut Context<'_, '_>) {
         match requirements.iter().find(|entry| entry.name() == name) {
             Some(&entry) => check_entry(entry, cx),
             None => {
-                cx.report(Location::new(file, at), format!("The provider `{name}` is not in `required_providers`"))
-                    .detail("Without an entry, any version of the provider of that name in the hashicorp namespace will do.");
+                cx.report(
+                    Location::new(file, at),
+                    format!("The provider `{name}` is not in `required_providers`"),
+                )
+                .detail(format!(
+                    "Without an entry, Terraform accepts any version of `hashicorp/{name}`. Add \
+                     `{name} = {{ source = \"…\", version = \"…\" }}`."
+                ));
             }
         }
     }
     for version in
         module.all("provider").filter_map(|provider| provider.content.attribute("version"))
     {
-        cx.report(version.name(), "This version belongs in `required_providers`")
+        cx.report(version.name(), "A provider's `version` belongs in `required_providers`")
             .detail("`tfhint upgrade` moves it there.");
     }
 }

@@ -17,6 +17,8 @@ pub(crate) fn check(cx: &mut Context<'_, '_>) {
     else {
         return;
     };
-    cx.report(at, "The module has no `required_version`")
-        .detail("A release that is too old then fails on some feature, instead of saying so. Set it in a `terraform` block.");
+    cx.report(at, "The module has no `required_version`").detail(
+        "Without it, a Terraform release that is too old fails with a confusing error. Add a \
+         constraint such as `terraform { required_version = \">= 1.5\" }`.",
+    );
 }

@@ -14,8 +14,14 @@ pub(crate) fn check<'a>(expr: Expr<'a>, _: &Argument<'a>, cx: &mut Context<'_, '
         TextEdit::insert(base.span().end, ")"),
     ];
     let name = target.describe();
-    cx.report(expr, format!("`{name}` is a map, so the splat does not go through its instances"))
-        .detail(format!("A splat wraps a map in a list of one. Write `values({name})[*]`."))
-        .related(for_each.name(), "this makes it a map")
-        .unsafe_fix("Splat the values", edits);
+    cx.report(
+        expr,
+        format!("`{name}` uses `for_each`, so a splat does not iterate over its instances"),
+    )
+    .detail(format!(
+        "The instances form a map, and a splat only wraps a map in a one-element list. Write \
+         `values({name})[*]`."
+    ))
+    .related(for_each.name(), "`for_each` makes the instances a map")
+    .unsafe_fix("Apply the splat to `values(…)`", edits);
 }

@@ -4,6 +4,7 @@ use tfhint_syntax::{Expr, ExprKind, Shape, Span, Splat, TextEdit};
 
 use crate::context::Context;
 use crate::edits::{has_comment, is_in_splat, parenthesized_if_needed};
+use crate::wording::code;
 
 /// `r.*.id[0]` builds a whole list to take one item.
 pub(crate) fn check<'a>(expr: Expr<'a>, _: &Argument<'a>, cx: &mut Context<'_, 'a>) {
@@ -23,16 +24,24 @@ pub(crate) fn check<'a>(expr: Expr<'a>, _: &Argument<'a>, cx: &mut Context<'_, '
     }
     let is_safe = !wraps && fails_alike(expr, splat, cx);
     let applicability = if is_safe { Applicability::Safe } else { Applicability::Unsafe };
-    let detail = if wraps {
-        "Index first, then read the attribute. `element` also wraps around past the end, which hides a wrong index; keep it if that is the intent."
+    let wrapping = if wraps {
+        " `element` also wraps around past the end of the list, which hides a wrong index. Keep \
+         `element` if you rely on that."
     } else {
-        "Index first, then read the attribute: that says which item is meant."
+        ""
     };
-    cx.report(expr, "A whole list is built to take one item from it").detail(detail).with_fix(
-        applicability,
-        "Index before reading the attribute",
-        index_first(expr, splat, key),
+    let detail = format!(
+        "Write the index first, as in `{}[{}]`, and then the attribute.{wrapping}",
+        code(splat.base()),
+        code(key)
     );
+    cx.report(expr, "This splat builds a whole list only to take one item from it")
+        .detail(detail)
+        .with_fix(
+            applicability,
+            "Index before reading the attribute",
+            index_first(expr, splat, key),
+        );
 }
 
 /// A splat also takes a set or a single value, which an index does not.
@@ -45,7 +54,8 @@ fn is_list<'a>(base: Expr<'a>, cx: &Context<'_, 'a>) -> bool {
 }
 
 fn fails_alike<'a>(expr: Expr<'a>, splat: Splat<'a>, cx: &Context<'_, 'a>) -> bool {
-    // A step that fails on another item makes `try` fall back, but only while there is a splat.
+    // A splat fails if any item lacks the attribute, and `try` then falls back. An index reads one
+    // item.
     let has_count = cx
         .module
         .target(splat.base())

@@ -6,7 +6,7 @@ use crate::context::Context;
 pub(crate) fn check(cx: &mut Context<'_, '_>) {
     let module = cx.module;
     let files = || module.folder.configuration().map(|source| &*source.file);
-    // JSON is written by programs.
+    // JSON files are usually generated, so their layout is not the author's choice.
     if files().all(File::is_json) || !module.is_complete() {
         return;
     }
@@ -21,13 +21,16 @@ pub(crate) fn check(cx: &mut Context<'_, '_>) {
         for stray in strays
             .filter(|found| !found.block.file().is_json() && !has_stem(found.block.file(), stem))
         {
-            cx.report(stray.block, format!("`{}` is not in `{stem}.tf`", stray.describe()))
-                .detail("That is where readers look for it.");
+            cx.report(stray.block, format!("`{}` is not in `{stem}.tf`", stray.describe())).detail(
+                format!(
+                    "Move the block to `{stem}.tf`, where the standard module structure puts it."
+                ),
+            );
         }
     }
     if let Some(at) = cx.start_of_module(&["main.tf"]).filter(|_| !missing.is_empty()) {
         cx.report(at, format!("The module has no {}", missing.join(" and no ")))
-            .detail("The standard layout has these files even when they are empty.");
+            .detail("The standard module structure has these files even when they are empty.");
     }
 }
 

@@ -14,16 +14,25 @@ pub(crate) fn check<'a>(variable: &Declaration<'a>, cx: &mut Context<'_, 'a>) {
     let edits = typed(variable, cx);
     let mut vague = variable.content.value("type").map(vague_parts).into_iter().flatten();
     let finding = match vague.next() {
-        Some(first) => cx.report(first, format!("The type of `{name}` leaves part of it open")),
+        Some(first) => {
+            let written = match first.as_variable() {
+                Some(bare @ ("list" | "map")) => format!("`{bare}`, which means `{bare}(any)`"),
+                _ => "`any`".to_owned(),
+            };
+            cx.report(first, format!("The type of `{name}` contains {written}"))
+        }
         None if variable.content.value("type").is_some() => return,
         None => cx.report(variable.block, format!("`{name}` has no type")),
     };
-    finding.detail("A wrong value then fails somewhere inside the module, or not at all, instead of at the call.");
+    finding.detail(
+        "Terraform cannot fully check what callers pass, so a wrong value fails somewhere inside \
+         the module, or not at all. Declare an exact type, such as `type = list(string)`.",
+    );
     for other in vague {
-        finding.related(other, "also open");
+        finding.related(other, "this also accepts any type");
     }
     if let Some((text, edits)) = edits {
-        finding.unsafe_fix(format!("Declare it as `{text}`"), edits);
+        finding.unsafe_fix(format!("Set `type = {text}`"), edits);
     }
 }
 

@@ -18,7 +18,7 @@ pub(crate) fn check(cx: &mut Context<'_, '_>) {
         .collect();
     let has_variable = unused.iter().any(|found| found.keyword() == "variable");
     let setters = if has_variable { words_of_setters(cx) } else { FxHashSet::default() };
-    // The locals of one block are neighbours; if all of them go, so does the block.
+    // Locals of one block are adjacent in the list. If all of them are removed, so is the block.
     for group in unused.chunk_by(|a, b| a.block == b.block) {
         let block = group[0].block;
         let is_all = group[0].local().is_none() || group.len() == block.body().attributes().count();
@@ -40,7 +40,7 @@ pub(crate) fn check(cx: &mut Context<'_, '_>) {
                 format!("The {} `{address}` is never used", address.noun()),
             )
             .detail(consequence(declaration, address))
-            .unsafe_fix("Remove it", edits);
+            .unsafe_fix(format!("Remove `{address}`"), edits);
         }
     }
 }
@@ -48,16 +48,21 @@ pub(crate) fn check(cx: &mut Context<'_, '_>) {
 fn consequence(declaration: &Declaration<'_>, address: Address<'_>) -> &'static str {
     match address {
         _ if declaration.check.is_some() => {
-            "No assertion of the check looks at it, so the check only notices if it cannot be read. Use it or remove it."
+            "No `assert` in the `check` block refers to the data source, so the check only \
+             notices when the read fails. Use the data source in an `assert`, or remove it."
         }
         Address::Variable(_) => {
-            "Whoever sets it expects an effect, and gets none. Use it or remove it."
+            "Setting the variable has no effect, which misleads callers. Use the variable or \
+             remove it."
         }
         Address::Resource { .. } => {
-            "It is still read in every plan, and can make the plan fail. Use it or remove it."
+            "Terraform still reads the data source in every plan, and a failed read fails the \
+             plan. Use the data source or remove it."
         }
-        Address::Provider(_) => "Remove it, once no object in the state was made with it.",
-        _ => "Use it or remove it.",
+        Address::Provider(_) => {
+            "Remove the `provider` block once no resource in the state belongs to it."
+        }
+        _ => "Use the local value or remove it.",
     }
 }
 
@@ -71,7 +76,7 @@ fn is_unused<'a>(
     let is_candidate = match address {
         Address::Variable(_) => declaration.content.attribute("deprecated").is_none(),
         Address::Local(_) => true,
-        // A condition is a reason to read it.
+        // A data source with a precondition or postcondition is read for the sake of that check.
         Address::Resource { mode: Mode::Data, .. } => declaration.lifecycle.blocks.is_empty(),
         Address::Provider(provider) => provider.alias.is_some() && !providers.contains(&provider),
         _ => false,
@@ -103,7 +108,7 @@ fn may_remove<'a>(
         && !cx.is_silenced(place)
 }
 
-/// Whether a caller, a variables file or a test sets the variable, or might unseen.
+/// Whether a caller, a variables file or a test sets the variable, or one that was not read might.
 fn may_be_set(name: &str, setters: &FxHashSet<&str>, cx: &Context<'_, '_>) -> bool {
     !cx.project.sources().knows_all_callers()
         || cx.module.folder.unread_setters().next().is_some()

@@ -16,7 +16,7 @@ pub(crate) fn check(cx: &mut Context<'_, '_>) {
     }
     let used: FxHashSet<_> = module.provider_uses().map(|(name, ..)| name).collect();
     let unseen = OutOfSight::new(cx.project, module);
-    // Callers pass its aliases.
+    // An entry with `configuration_aliases` is needed, because callers pass those configurations.
     unused.retain(|entry| {
         let name = entry.name();
         !used.contains(name)
@@ -24,7 +24,7 @@ pub(crate) fn check(cx: &mut Context<'_, '_>) {
             && !unseen.may_use_provider(name)
             && !cx.project.is_shared(entry.0.file())
     });
-    // A folder with nothing else in it is a template for the requirements of others.
+    // A folder with only `terraform` blocks usually holds requirements for other modules to copy.
     if unused.is_empty() || module.declarations().iter().all(|found| found.keyword() == "terraform")
     {
         return;
@@ -37,13 +37,20 @@ pub(crate) fn check(cx: &mut Context<'_, '_>) {
             continue;
         }
         let edits = cx.project.sources().knows_all_callers().then(|| remove_item(*entry.0));
-        cx.report(entry.0.name(), format!("The provider `{}` is required but never used", entry.name()))
-            .detail("`init` downloads it all the same. Remove it, once no object in the state was made with it.")
-            .unsafe_fix("Remove it", edits);
+        cx.report(
+            entry.0.name(),
+            format!("The provider `{}` is required but never used", entry.name()),
+        )
+        .detail(
+            "`terraform init` still downloads the provider. Remove the entry once no resource in \
+             the state belongs to the provider.",
+        )
+        .unsafe_fix(format!("Remove `{}` from `required_providers`", entry.name()), edits);
     }
 }
 
-/// What the module and those below it use, under any local name. `None` if one of them is not at hand.
+/// The providers that the module and its descendants use, under any local name. `None` if one of
+/// those modules is not loaded.
 fn needed_below<'a>(project: &Project<'a>, top: &Module<'a>) -> Option<FxHashSet<ProviderAddress>> {
     let (mut needed, mut seen, mut pending) =
         (FxHashSet::default(), FxHashSet::default(), vec![top]);

@@ -24,9 +24,9 @@ pub(crate) fn check(cx: &mut Context<'_, '_>) {
     {
         cx.report(
             reference.expr,
-            "In a remote run before Terraform 1.1, this is always \"default\"",
+            "In a remote run before Terraform 1.1, `terraform.workspace` is always \"default\"",
         )
         .detail("Raise `required_version` to `>= 1.1`, or pass the name in a variable.")
-        .related(backend, "runs may be remote");
+        .related(backend, "this backend can run Terraform remotely");
     }
 }

@@ -57,7 +57,7 @@ impl Selection {
         })
     }
 
-    /// Engine errors may be named too, to no effect.
+    /// Selects exactly the named rules. Naming an engine error is allowed, and has no effect.
     pub fn only(names: &[impl AsRef<str>]) -> Result<Self, SelectionError> {
         Self::union(names.iter().map(AsRef::as_ref).filter(|name| !is_engine_error(name)))
     }
@@ -92,7 +92,7 @@ impl Selection {
 }
 
 impl Rule {
-    /// `None` for an engine error too.
+    /// The rule with this name. Engine errors are not rules, so they give `None`.
     pub fn find(name: &str) -> Option<&'static Rule> {
         Self::position(name).map(|index| &RULES[index])
     }

@@ -21,7 +21,7 @@ pub(super) fn read(file: &File, notes: &mut Notes) -> Layer {
                 section.variables_files = native::variables_files(config, "varfile", folder);
             });
         }
-        // The rules that tflint lacks stay as they are, unless every rule has to be asked for.
+        // Rules that only tfhint has keep their default, unless `disabled_by_default` is set.
         let theirs =
             if is_opt_in { Selection::matching(|_| true) } else { rules_of(ALIASES.iter()) };
         section.switches = vec![(theirs, false), (preset(reader, is_opt_in), true)];

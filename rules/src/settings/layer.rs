@@ -14,7 +14,7 @@ pub(super) struct Layer {
     pub(super) section: Section,
     pub(super) overrides: Vec<(Patterns, Section)>,
     pub(super) exclude: Patterns,
-    /// The files above it do not apply.
+    /// Whether settings files in the folders above are ignored.
     pub(super) is_root: bool,
     pub(super) is_from_tflint: bool,
 }
@@ -59,7 +59,8 @@ impl Patterns {
             let matches = |path: &Path, is_folder| {
                 patterns.matched_path_or_any_parents(path, is_folder).is_ignore()
             };
-            // `examples/**` names what is in the folder, which here stands for the folder too.
+            // The pattern `examples/**` matches only a folder's contents, but here it covers the
+            // folder too.
             let is_named = !relative.as_os_str().is_empty() && matches(relative, is_folder);
             is_named || is_folder && matches(&relative.join("\0"), false)
         })

@@ -24,7 +24,7 @@ use profile::Profile;
 const OWN_FILE: &str = ".tfhint.hcl";
 const TFLINT_FILE: &str = ".tflint.hcl";
 pub const SETTINGS_FILES: [&str; 2] = [OWN_FILE, TFLINT_FILE];
-/// What a command decides, whatever the files say.
+/// Choices from the command line, which win over settings files.
 #[derive(Clone, Copy)]
 pub struct Choices {
     /// Exactly these rules.
@@ -44,7 +44,7 @@ impl Default for Choices {
     }
 }
 
-/// What there is to say about one settings file.
+/// The mistakes and the unsupported settings of one file.
 #[derive(Clone)]
 pub struct Remarks {
     pub file: Arc<File>,
@@ -80,7 +80,7 @@ impl<'d> Settings<'d> {
         Self { disk: None, choices, by_folder: RwLock::default(), remarks: Mutex::default() }
     }
 
-    /// About the files that apply to the folders under check, by path.
+    /// The remarks on every settings file that applies to a checked folder, sorted by path.
     pub fn remarks(&self, sources: &Sources<'_>) -> Vec<Remarks> {
         let mut all = self.remarks.lock().unwrap_or_else(PoisonError::into_inner).clone();
         let checked = sources.folders().iter().filter(|folder| folder.role == Role::Checked);
@@ -173,7 +173,9 @@ impl<'d> Settings<'d> {
             }
             Err(error) => {
                 let at = Location { path: path.as_path().into(), span: Span::default() };
-                notes.mistake(at, "This cannot be read").detail(format!("The reason: {error}."));
+                notes
+                    .mistake(at, "This settings file cannot be read")
+                    .detail(format!("Reading it failed: {error}."));
                 Vec::new()
             }
         };
@@ -191,7 +193,8 @@ impl<'d> Settings<'d> {
     }
 }
 
-/// A mistake is quoted, so a link may lead only to another settings file.
+/// Reads a settings file. Errors quote its text, so a link out of the repository is followed only
+/// to another settings file.
 fn content(disk: &dyn FileSystem, folder: &Path, path: &Path) -> io::Result<Vec<u8>> {
     let bytes = disk.read(path)?;
     let real = disk.real_path(path)?;

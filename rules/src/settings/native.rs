@@ -32,8 +32,8 @@ fn overrides(reader: &mut Reader<'_, '_>, folder: &Path) -> Vec<(Patterns, Secti
     let read = |block: Block<'_>, inner: &mut Reader<'_, '_>| {
         if block.body().attribute("paths").is_none() {
             inner
-                .mistake(block, "This override has no `paths`")
-                .detail("For example `paths = [\"examples\"]`.");
+                .mistake(block, "This `override` block has no `paths`")
+                .detail("Name the files that it applies to, as in `paths = [\"examples\"]`.");
         }
         (patterns(inner, "paths", folder), section(inner, folder))
     };
@@ -104,7 +104,10 @@ fn rules(
             SelectionError::EngineError(_) if may_be_error => {}
             SelectionError::EngineError(_) => {
                 let mistake = reader.mistake(at, format!("`{name}` cannot be changed"));
-                mistake.detail("Terraform itself refuses this, so it is always an error.");
+                mistake.detail(
+                    "It is an error that Terraform itself reports, so no setting can switch it \
+                     off or change its severity.",
+                );
             }
         }
         Selection::NONE
@@ -116,7 +119,7 @@ fn target(reader: &mut Reader<'_, '_>) -> Option<Release> {
     let release = Release::parse(text);
     if release.is_none() {
         reader
-            .mistake(at, "This is not a version")
+            .mistake(at, "`target_version` is not a version number")
             .detail("Write one release, such as \"1.5\" or \"0.12.31\".");
     }
     release
@@ -149,8 +152,8 @@ fn add_pattern(
     // In a `.gitignore`, `./x` would silently match nothing.
     let anchored = line.strip_prefix('.').filter(|rest| rest.starts_with('/')).unwrap_or(line);
     if line.starts_with("../") {
-        reader.mistake(at, "A pattern cannot reach above its settings file");
+        reader.mistake(at, "A pattern cannot match paths outside the folder of its settings file");
     } else if let Err(error) = builder.add_line(None, anchored) {
-        reader.mistake(at, "This is not a path pattern").detail(error.to_string());
+        reader.mistake(at, "This is not a valid `.gitignore` pattern").detail(error.to_string());
     }
 }

@@ -31,7 +31,8 @@ pub(crate) struct Entry<'a> {
 pub(crate) struct Suppressions<'a> {
     /// In the order written.
     pub(crate) entries: Vec<Entry<'a>>,
-    /// For each rule, its entries by where they start to cover, each with the furthest end so far.
+    /// For each rule, its entries in the order that their ranges start. Each is paired with the
+    /// furthest end of any range so far, which allows a binary search.
     by_rule: FxHashMap<&'static str, Vec<(usize, u32)>>,
 }
 
@@ -85,7 +86,7 @@ impl<'a> Suppressions<'a> {
         self.covering(rule, offset).is_some()
     }
 
-    /// As `covers`, and the innermost comment that does counts as used.
+    /// Like `covers`, but also marks the innermost covering comment as used.
     pub(crate) fn silence(&mut self, rule: &str, offset: u32) -> bool {
         self.covering(rule, offset).map(|index| self.entries[index].is_used = true).is_some()
     }
@@ -95,7 +96,7 @@ impl<'a> Suppressions<'a> {
         let started = &sorted
             [..sorted.partition_point(|&(index, _)| self.entries[index].covers.start <= offset)];
         let (_, furthest) = started.last().filter(|&&(_, furthest)| offset < furthest)?;
-        // The last to start is the innermost; failing that, the one that reaches furthest covers.
+        // Prefer the comment that starts last. If that ends too early, take the one that ends last.
         let widest = started.partition_point(|(_, end)| end < furthest);
         let candidates =
             started[widest..].iter().rev().take(MAX_NESTING).chain(&started[widest..=widest]);
@@ -126,7 +127,8 @@ fn directive<'a>(file: &'a File, token: Token, marker: &str) -> Option<&'a str> 
         kind if kind.is_comment() => {
             let (before, rest) =
                 file.slice(token.span).trim_end_matches("*/").split_once(marker)?;
-            // It may follow another tool's directive, but not prose that merely speaks of it.
+            // The marker may follow another tool's directive in the same comment, but not ordinary
+            // text.
             before.trim_end().ends_with(['#', '/', '*']).then_some(rest)
         }
         _ => None,

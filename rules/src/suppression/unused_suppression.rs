@@ -15,7 +15,7 @@ pub(crate) struct Seen {
     pub(crate) has_everything: bool,
 }
 
-/// A comment is judged by its rules, whether or not they are on.
+/// The rules that ignore comments name must run even when off, to tell if the comments are used.
 pub(crate) fn rules_to_run(comments: &Suppressions<'_>, selected: Selection) -> Selection {
     if !selected.contains(NAME) {
         return Selection::NONE;
@@ -24,7 +24,8 @@ pub(crate) fn rules_to_run(comments: &Suppressions<'_>, selected: Selection) -> 
     entries.fold(Selection::NONE, |all, entry| all.with(judged_rules(entry)))
 }
 
-/// Among all rules, some rule of style finds something nearly anywhere.
+/// The rules to test an entry against. Testing `all` against every rule would almost always find
+/// some matter of style.
 fn judged_rules(entry: &Entry<'_>) -> Selection {
     if entry.name == "all" { Selection::default() } else { entry.rules }
 }
@@ -56,10 +57,11 @@ fn describe(file: &File, entry: &Entry<'_>, removal: Option<Vec<TextEdit>>) -> D
     let mut finding;
     match Selection::named(name) {
         Ok(_) => {
-            finding = new(format!("There is nothing here for `{name}` to ignore"));
+            finding =
+                new(format!("This comment ignores `{name}`, but there is no such finding here"));
             finding
-                .detail("Left in place, it would hide a later mistake.")
-                .unsafe_fix("Remove it", removal);
+                .detail("An unused ignore comment could hide a real finding later.")
+                .unsafe_fix(format!("Stop ignoring `{name}`"), removal);
         }
         Err(SelectionError::Unknown { suggestion, .. }) => {
             finding = new(format!("There is no rule `{name}` to ignore"));
@@ -67,13 +69,15 @@ fn describe(file: &File, entry: &Entry<'_>, removal: Option<Vec<TextEdit>>) -> D
         }
         Err(SelectionError::EngineError(_)) => {
             finding = new(format!("`{name}` cannot be ignored"));
-            finding.detail("Terraform itself refuses this, so it is always reported.");
+            finding
+                .detail("It is an error that Terraform itself reports, so tfhint always shows it.");
         }
     }
     finding
 }
 
-/// One name out of several, or else the comment, unless it says something for another tool too.
+/// Removes one rule name from a list of several, or else the whole comment, unless that also holds
+/// another tool's directive.
 fn removal(file: &File, names: &[Entry<'_>], position: usize) -> Option<Vec<TextEdit>> {
     let entry = &names[position];
     let text = file.slice(entry.comment);

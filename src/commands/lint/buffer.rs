@@ -18,10 +18,13 @@ impl Run<'_> {
         if arguments.paths != ["."].map(PathBuf::from)
             && arguments.paths != ["-"].map(PathBuf::from)
         {
-            bail!("--stdin-filename takes the place of the paths");
+            bail!("--stdin-filename cannot be combined with paths");
         }
         if arguments.fix && !arguments.diff && arguments.format != Format::Text {
-            bail!("--fix prints the fixed file, so it takes no --format");
+            bail!(
+                "with --stdin-filename, --fix prints the fixed file, so it cannot be combined \
+                 with --format"
+            );
         }
         let path = in_real_folder(name)
             .into_diagnostic()

@@ -19,19 +19,20 @@ use crate::output::{self, Format, Paths, Presentation};
 
 #[derive(Args)]
 pub(crate) struct Arguments {
-    /// Folders to search for modules; a file stands for its module
+    /// Folders to search for modules; for a file, its whole module is linted
     #[arg(default_value = ".")]
     paths: Vec<PathBuf>,
-    /// Apply the fixes that change no value
+    /// Apply the safe fixes, which change nothing that Terraform does
     #[arg(long)]
     fix: bool,
-    /// With --fix or --diff, also apply the fixes that may change a value
+    /// With --fix or --diff, also apply fixes that may change a value, its sensitivity or the order
+    /// of the apply
     #[arg(long)]
     unsafe_fixes: bool,
     /// Print the fixes as a diff, and write nothing
     #[arg(long)]
     diff: bool,
-    /// Run exactly these rules, also those that are off by default
+    /// Run only these rules, even if they are off by default
     #[arg(long, value_delimiter = ',', value_name = "RULE")]
     select: Vec<String>,
     /// Also run these groups of rules
@@ -40,13 +41,13 @@ pub(crate) struct Arguments {
     /// Do not run these rules
     #[arg(long, value_delimiter = ',', value_name = "RULE")]
     ignore: Vec<String>,
-    /// The least severity that makes the exit status 1
+    /// Exit with 1 if a finding has at least this severity
     #[arg(long, value_enum, default_value_t)]
     fail_on: FailOn,
-    /// Leave out the findings that this file records
+    /// Hide the findings recorded in this baseline file
     #[arg(long, value_name = "FILE")]
     baseline: Option<PathBuf>,
-    /// Record the findings in this file, instead of failing on them
+    /// Record the current findings in this baseline file, instead of failing on them
     #[arg(long, value_name = "FILE", conflicts_with_all = ["baseline", "diff", "stdin_filename"])]
     write_baseline: Option<PathBuf>,
     /// Lint standard input as this file's content; with --fix, print the result
@@ -55,7 +56,7 @@ pub(crate) struct Arguments {
     /// Count the findings by rule
     #[arg(long, conflicts_with = "diff")]
     statistics: bool,
-    /// Also plan each module that no other calls
+    /// Also plan each root module offline, to find what fails at plan time
     #[arg(long)]
     deep: bool,
     #[command(flatten)]
@@ -91,8 +92,8 @@ impl FailOn {
 pub(crate) fn run(arguments: &Arguments) -> Result<ExitCode> {
     if arguments.diff && arguments.format != Format::Text {
         bail!(
-            help = "JSON output holds the edits of each fix.",
-            "--diff prints a diff, so it takes no --format"
+            help = "To get the edits of each fix as JSON, use --format json without --diff.",
+            "--diff prints a diff, so it cannot be combined with --format"
         );
     }
     let settings = arguments.engine.settings(arguments.choices().map_err(selection_failure)?);
@@ -195,7 +196,7 @@ impl Run<'_> {
         (self.arguments.format == Format::Text).then(|| levels.map(count))
     }
 
-    /// Returns how many findings the baseline has.
+    /// Removes the findings that the baseline records, and returns how many there were.
     fn leave_out_known(&self, sources: &Sources<'_>, report: &mut Report) -> usize {
         self.baseline.as_ref().map_or(0, |baseline| baseline.leave_out(sources, report))
     }

@@ -14,7 +14,8 @@ const LOCK_FILE: &str = ".terraform.lock.hcl";
 
 #[derive(Args)]
 #[command(mut_arg("provider_version", |argument| argument.help(
-    "The version that the file describes; repeatable [default: from the lock file beside it, or in the current folder]"
+    "The provider version that FILE describes; repeatable [default: from the lock file beside \
+     FILE or in the current folder]"
 )))]
 pub(crate) struct Arguments {
     /// The output of `terraform providers schema -json`, or `-` for standard input
@@ -50,7 +51,8 @@ pub(super) fn run(Arguments { file, versions }: &Arguments) -> Result<()> {
         ([], None) => bail!("{} describes no provider to import", file.display()),
         ([], Some(address)) => bail!(
             help = format!(
-                "Run this beside the lock file, or add `--provider-version {address}=VERSION`."
+                "Run this command in the folder with `.terraform.lock.hcl`, or add \
+                 `--provider-version {address}=VERSION`."
             ),
             "a schema file does not say which version it describes"
         ),

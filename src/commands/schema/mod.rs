@@ -18,13 +18,13 @@ use crate::output::summary::counted;
 
 #[derive(Subcommand)]
 pub(crate) enum Command {
-    /// Get the schemas that the modules below the paths need. This runs each provider once
+    /// Download and cache the provider schemas that the modules need. This runs each provider once
     Sync(sync::Arguments),
     /// Cache the output of `terraform providers schema -json`
     Import(import::Arguments),
     /// List the cached schemas
     List {
-        /// How to print them
+        /// How to print the list
         #[arg(long, value_enum, default_value_t)]
         format: ListFormat,
     },

@@ -26,15 +26,16 @@ const KEYWORDS: [(Section, &str); 5] = [
 
 #[derive(Args)]
 pub(crate) struct Arguments {
-    /// Such as `aws_instance` or `data.aws_ami`; or a provider, such as `hashicorp/aws`
+    /// A resource type such as `aws_instance` or `data.aws_ami`, or a provider such as
+    /// `hashicorp/aws`
     #[arg(value_name = "TYPE")]
     subject: String,
-    /// Look in the output of `terraform providers schema -json` too; repeatable
+    /// Also read schemas from this output of `terraform providers schema -json`; repeatable
     #[arg(long, value_name = "FILE")]
     schema: Vec<PathBuf>,
     #[command(flatten)]
     versions: VersionArguments,
-    /// JSON is the format of `terraform providers schema -json`
+    /// How to print the schema; JSON has the format of `terraform providers schema -json`
     #[arg(long, value_enum, default_value_t)]
     format: ListFormat,
 }
@@ -77,7 +78,7 @@ pub(super) fn run(arguments: &Arguments) -> Result<()> {
         }),
     });
     if providers.is_empty() {
-        bail!(help = help, "no schema at hand describes `{subject}`");
+        bail!(help = help, "no available schema describes `{subject}`");
     }
 
     if arguments.format == ListFormat::Json {

@@ -21,7 +21,7 @@ pub(crate) struct Arguments {
     /// Folders to search for modules
     #[arg(default_value = ".")]
     paths: Vec<PathBuf>,
-    /// Use only `.terraform` folders, the plugin cache and filesystem mirrors
+    /// Download nothing: use only `.terraform` folders, the plugin cache and filesystem mirrors
     #[arg(long)]
     offline: bool,
     #[command(flatten)]

@@ -1,4 +1,5 @@
-//! `defaults()`, which ended with the experiment of optional attributes, as a plain expression.
+//! Rewrites `defaults()`, which was removed with the optional attributes experiment, as a plain
+//! expression.
 //!
 //! Moving the defaults into `optional()` would read better, but it would also change the variable
 //! for its other uses, and would leave a null collection null where `defaults()` made it empty.
@@ -63,7 +64,7 @@ fn declared_type<'a>(project: &Project<'a>, module: &Module<'a>, expr: Expr<'a>)
 }
 
 struct Filler<'a> {
-    /// Text whose names a loop variable must not hide.
+    /// The surrounding code. New loop variables must not shadow a name in it.
     taken: &'a str,
 }
 

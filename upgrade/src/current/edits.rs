@@ -21,9 +21,9 @@ pub(crate) struct Edits {
     pub(crate) created: Option<(PathBuf, String)>,
     /// The oldest release that can read what was written.
     pub(crate) needed: Option<MinorRelease>,
-    /// What is to be decided in JSON files, which take no comments.
+    /// TODOs for JSON files, which cannot hold comments and so are only reported.
     pub(crate) json_todos: Vec<(Location, String)>,
-    /// So that each is written once.
+    /// The TODOs written so far, to avoid duplicates.
     todos: FxHashSet<(Arc<Path>, Span, String)>,
 }
 
@@ -44,7 +44,7 @@ impl Edits {
         self.replace_span(node.file(), node.span(), text);
     }
 
-    /// As [`Edits::replace`]. In a JSON file it asks a person to do that.
+    /// Like [`Edits::replace`], but in a JSON file it reports a TODO instead.
     pub(super) fn replace_or_ask<'a>(&mut self, node: impl Into<Node<'a>>, text: &str) {
         let node = node.into();
         if node.file().is_json() {

@@ -62,7 +62,8 @@ fn is_string(value: Expr<'_>) -> bool {
                 || name.contains("sha")
                 || name.ends_with("md5")
         }
-        // Of a resource, whose type has an underscore. A variable's `id` may be anything.
+        // Trust only a resource's attribute (its type has an underscore). A variable's `id` may be
+        // anything.
         ExprKind::GetAttribute { name, .. } => {
             let root = value.descendants().find(|part| part.as_variable().is_some());
             let root = root.filter(|root| root.for_binding().is_none()).and_then(Expr::as_variable);

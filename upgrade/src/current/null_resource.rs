@@ -23,14 +23,19 @@ pub(crate) fn to_terraform_data<'a>(project: &Project<'a>, module: &Module<'a>, 
             .any(|reference| is_read_only(module, reference.expr.file()));
         let address = format!("null_resource.{name}");
         let obstacle = match () {
-            () if module.find(twin).is_some() => "a terraform_data of this name exists",
+            () if module.find(twin).is_some() => {
+                "a `terraform_data` resource with the same name exists"
+            }
             () if is_out_of_reach || is_read_only(module, resource.block.file()) => {
                 "a JSON file or an excluded file refers to it"
             }
             () if !resource.overrides.is_empty() => "an override file changes it",
-            () if resource.content.attribute("provider").is_some() => "it names a provider",
+            () if resource.content.attribute("provider").is_some() => {
+                "it has a `provider` argument"
+            }
             () if uses(module, resource).any(|reference| is_used_whole(module, reference)) => {
-                "it is used as a whole, and a terraform_data has other attributes"
+                "a reference uses the whole resource, and `terraform_data` has different \
+                 attributes"
             }
             () if uses(module, resource).any(|r| is_hidden_at(r.expr, "terraform_data")) => {
                 "a loop that refers to it has a variable named `terraform_data`"
@@ -46,7 +51,10 @@ pub(crate) fn to_terraform_data<'a>(project: &Project<'a>, module: &Module<'a>, 
         };
         edits.todo(
             resource.block,
-            &format!("This stays a null_resource, because {obstacle}. Convert it by hand."),
+            &format!(
+                "`{address}` was not converted to `terraform_data`, because {obstacle}. Convert \
+                 it by hand."
+            ),
         );
     }
 }
@@ -120,7 +128,7 @@ fn replace<'a>(module: &Module<'a>, resource: &Declaration<'a>, name: &str, edit
     }
 }
 
-/// Null triggers stay null.
+/// The wrappings that convert `triggers` to an object of strings, and keep a null as null.
 fn as_strings<'a>(module: &Module<'a>, triggers: Expr<'a>) -> Vec<Wrapping<'a>> {
     if matches!(triggers.kind(), ExprKind::Null) {
         return Vec::new();
@@ -128,7 +136,7 @@ fn as_strings<'a>(module: &Module<'a>, triggers: Expr<'a>) -> Vec<Wrapping<'a>> 
     if !may_be_null(module, triggers) {
         return conversions_to_strings(triggers);
     }
-    // Text that holds other edits cannot be written twice.
+    // The expression cannot be repeated if other edits fall inside it.
     let text = triggers.source();
     if triggers.as_traversal().is_some() && !text.contains("null_resource") {
         let before = format!("{text} == null ? null : {{ for key, value in ");

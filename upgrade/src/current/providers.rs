@@ -30,7 +30,7 @@ pub(crate) fn declare_providers<'a>(
     target: MinorRelease,
     edits: &mut Edits,
 ) {
-    // A module has one such block, and this one cannot be changed.
+    // A module may have only one `required_providers` block, and one in JSON cannot be edited.
     let in_json = module.settings("required_providers").find(|block| block.file().is_json());
     let mut wanted: BTreeMap<&str, Additions> = BTreeMap::new();
     let entries: BTreeMap<_, _> =
@@ -125,7 +125,7 @@ fn provider_block<'a>(
         .versions
         .extend(version.and_then(|version| constraint_text(version.value())).map(String::from));
 
-    // A block without settings is a proxy if callers pass that configuration, and otherwise real.
+    // An empty `provider` block is a placeholder (a proxy) only if callers pass that configuration.
     let is_empty = !block.configures_provider() && block.content.attribute("version") == version;
     let passes = |call: &Declaration<'a>| {
         call.passed_providers().any(|(theirs, _)| provider_name(theirs) == Some(provider))
@@ -157,14 +157,14 @@ fn provider_block<'a>(
         && !project.is_root(module)
     {
         let message = format!(
-            "If every caller passes this configuration, delete the block and add \
+            "If every caller passes `{provider}` in `providers`, delete this block and add \
              `configuration_aliases = [{provider}]` to the provider in required_providers."
         );
         edits.todo(block.block, &message);
     }
 }
 
-/// What is left to decide about an entry, and its new value.
+/// The TODOs for a `required_providers` entry, and its new value.
 fn requirement<'a>(
     project: &Project<'a>,
     module: &Module<'a>,
@@ -194,8 +194,8 @@ fn requirement<'a>(
         first_compatible(name).filter(|first| is_too_old(&version, *first))
     {
         todos.push(format!(
-            "Terraform 0.12 and later need at least version {major}.{minor} of this provider. Raise \
-             the constraint, and follow the provider's upgrade guide."
+            "Terraform 0.12 and later need at least version {major}.{minor} of the provider \
+             `{name}`. Raise its version constraint, and follow the provider's upgrade guide."
         ));
     }
     let old_aliases = entry.into_iter().flat_map(Requirement::aliases);

@@ -10,7 +10,7 @@ use tfhint_syntax::{Call, Expr, ExprKind, File, TemplatePart};
 use super::edits::{Edits, comments_in};
 
 pub(crate) fn replace_removed(module: &Module<'_>, edits: &mut Edits) {
-    // Also what an override replaces, which Terraform still reads.
+    // Includes arguments that an override file replaces, since Terraform still parses them.
     for file in module.folder.configuration().map(|source| &*source.file) {
         unquote_types(file, edits);
         ignore_all(file, edits);
@@ -65,8 +65,9 @@ fn replace_call(call: Call<'_>, edits: &mut Edits) {
     };
     if is_guarded(call.expr()) && may_have_failed(call) {
         let message = format!(
-            "`{name}` failed where `to{name}` does not: without arguments, or with a key that \
-             repeats or is not a string. Check that the `try` or `can` here does not rely on that."
+            "`{name}` failed without arguments, or with a key that repeats or is not a string, \
+             but `to{name}` does not. Check that the `try` or `can` here does not rely on that \
+             failure."
         );
         edits.todo(call, &message);
     }

@@ -43,7 +43,8 @@ pub(crate) fn require_version<'a>(
         else {
             continue;
         };
-        // OpenTofu numbers its releases apart, and a later release is not taken back.
+        // OpenTofu has its own version numbers, and a constraint for a later release is never
+        // lowered.
         let allows_target = target.is_allowed_by(&constraints)
             || module.dialect() == Dialect::Tofu
             || oldest > target.patch(0);
@@ -82,7 +83,7 @@ pub(crate) fn check_callees<'a>(
         };
         if is_stuck {
             let message = format!(
-                "This module comes from elsewhere, and was not upgraded. Choose a version of it \
+                "This module has a remote source, so it was not upgraded. Choose a version of it \
                  that works with Terraform {target}."
             );
             edits.todo(call.block, &message);

@@ -23,10 +23,10 @@ const REMOVED_BACKENDS: [(&str, MinorRelease); 7] = [
     ("swift", MinorRelease::new(1, 3)),
 ];
 
-/// A backend, the release that removed some of its arguments, those, and what to do.
+/// A backend, the release that removed some of its arguments, their names, and the advice.
 const REMOVED_ARGUMENTS: [(&str, MinorRelease, &str, &str); 6] = [
-    ("s3", MinorRelease::new(0, 13), "lock_table", "Name it `dynamodb_table`."),
-    ("s3", MinorRelease::new(0, 13), "skip_get_ec2_platforms", "Delete it."),
+    ("s3", MinorRelease::new(0, 13), "lock_table", "Rename the argument to `dynamodb_table`."),
+    ("s3", MinorRelease::new(0, 13), "skip_get_ec2_platforms", "Delete the argument."),
     (
         "s3",
         MinorRelease::new(1, 10),
@@ -35,12 +35,12 @@ const REMOVED_ARGUMENTS: [(&str, MinorRelease, &str, &str); 6] = [
         "Move the settings of the role into `assume_role = { role_arn = … }`.",
     ),
     ("gcs", MinorRelease::new(0, 15), "path", "Use `prefix`, and move the state to match."),
-    ("gcs", MinorRelease::new(0, 15), "project region", "Delete it."),
+    ("gcs", MinorRelease::new(0, 15), "project region", "Delete the argument."),
     (
         "azurerm",
         MinorRelease::new(0, 15),
         "arm_client_id arm_client_secret arm_subscription_id arm_tenant_id",
-        "Take `arm_` off its name.",
+        "Remove the prefix `arm_` from the argument's name.",
     ),
 ];
 

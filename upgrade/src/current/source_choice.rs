@@ -1,7 +1,7 @@
-//! One source for a provider in all the modules that calls link.
+//! Chooses one source for a provider across all the modules that call each other.
 //!
-//! Terraform takes two sources for two providers, so a child that names another than its caller
-//! would no longer get the caller's configuration.
+//! To Terraform, two sources are two providers. A child module with a different source than its
+//! caller would no longer inherit the caller's configuration.
 
 use std::collections::BTreeMap;
 
@@ -15,7 +15,7 @@ use crate::release::MinorRelease;
 
 pub(super) struct Choice {
     pub(super) source: String,
-    /// What a person must check about it.
+    /// A TODO for the user, if the source is uncertain.
     pub(super) doubt: Option<String>,
 }
 
@@ -33,8 +33,8 @@ pub(super) fn choose_source<'a>(
         ([only], _) => only.clone(),
         ([first, ..], _) => {
             let doubt = format!(
-                "The modules that are used with this one take `{name}` from {}. Choose the source \
-                 that the callers of this module configure.",
+                "The modules that call or are called by this one take `{name}` from {}. Choose \
+                 the source that the callers of this module configure.",
                 in_use.iter().map(|source| format!("`{source}`")).collect::<Vec<_>>().join(" and ")
             );
             return doubted(first.clone(), doubt);
@@ -44,8 +44,8 @@ pub(super) fn choose_source<'a>(
             [only] => only.clone(),
             _ => {
                 let doubt = format!(
-                    "It is not known who publishes `{name}`. Correct its source if that is not \
-                     hashicorp."
+                    "tfhint does not know who publishes the provider `{name}`. Correct the \
+                     `source` if the provider is not in the hashicorp namespace."
                 );
                 return doubted(implied, doubt);
             }
@@ -64,8 +64,9 @@ pub(super) fn choose_source<'a>(
     };
     if tree.iter().any(stays_implied) {
         let doubt = format!(
-            "A module that is used with this one was not changed, and names no source for `{name}`, \
-             so Terraform takes `{implied}` there. Give it this source too."
+            "A module that calls or is called by this one was not changed, and names no source \
+             for `{name}`, so Terraform uses `{implied}` there. Give the provider the same source \
+             in that module."
         );
         return doubted(source, doubt);
     }

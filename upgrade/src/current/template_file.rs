@@ -26,7 +26,10 @@ pub(crate) fn to_templatefile<'a>(project: &Project<'a>, module: &Module<'a>, ed
             Err(obstacle) => {
                 edits.todo(
                     source.block,
-                    &format!("This stays a template_file, because {obstacle}. Convert it by hand."),
+                    &format!(
+                        "This data source was not converted to `templatefile`, because \
+                         {obstacle}. Convert it by hand."
+                    ),
                 );
             }
         }
@@ -89,7 +92,7 @@ fn template_path<'a>(
     if !source.content.attributes.iter().all(|argument| is_known(argument.name().text()))
         || !source.content.blocks.is_empty()
     {
-        return Err("it has arguments other than template, vars and count");
+        return Err("it has arguments other than `template`, `vars` and `count`");
     }
     if !source.overrides.is_empty() || is_read_only(module, source.block.file()) {
         return Err("it is also set in an override or JSON file");
@@ -99,7 +102,7 @@ fn template_path<'a>(
             && first_attribute(reference.expr).is_some_and(|name| name.text() == "rendered")
     };
     if !module.references_to(source.id).all(reads_text) {
-        return Err("more than its `rendered` is used");
+        return Err("a reference uses more than its `rendered` attribute");
     }
     if module.references_to(source.id).any(|reference| is_hidden_at(reference.expr, "local")) {
         return Err("a loop that refers to it has a variable named `local`");
@@ -111,7 +114,7 @@ fn template_path<'a>(
     let call = source.content.value("template").and_then(|template| template.unwrapped().as_call());
     let [path] = call
         .and_then(|call| call.arguments_if_named("file"))
-        .ok_or("its template is not read by file()")?;
+        .ok_or("its template is not read with `file(…)`")?;
     Ok(path)
 }
 
@@ -197,12 +200,14 @@ fn sole_template<'a>(project: &Project<'a>, module: &Module<'a>, path: Expr<'a>)
     is_fixed(module, path).then(|| templates_at(project, module, path).pop())?
 }
 
-/// Of such a template, `templatefile` gives the value itself, where the data source gave its text.
+/// Whether the template is only `${…}`. `templatefile` then returns the value itself, where the
+/// data source returned a string.
 fn is_one_interpolation(template: &File) -> bool {
     template.expression().is_some_and(|root| root.unwrapped() != root)
 }
 
-/// The data source made every variable a string. That cannot show in such a template.
+/// Whether the template only prints its variables, so that it does not matter that the data source
+/// converted them to strings.
 fn only_prints_variables(template: &File) -> bool {
     let is_plain = |part| match part {
         TemplatePart::Interpolation { value, .. } => value.as_variable().is_some(),

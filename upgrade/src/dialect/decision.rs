@@ -1,4 +1,5 @@
-//! Weighs all the evidence of a tree. `upgrade`, `lint`, `fmt` and the editor go by the result.
+//! Decides which modules of a tree are for 0.11. `upgrade`, `lint`, `fmt` and the editor share
+//! this.
 
 use std::collections::{BTreeMap, BTreeSet, HashMap};
 use std::path::PathBuf;
@@ -13,7 +14,7 @@ use crate::release::MinorRelease;
 use crate::schemas::Layouts;
 use crate::translate::{Age, Translation, translate};
 
-/// Warnings of what Terraform refuses later than in `terraform validate`.
+/// The rules that warn of errors which Terraform reports only after `terraform validate`.
 pub(crate) const LATE_ERRORS: [&str; 2] = ["fails-at-plan", "removed-function"];
 
 /// What a decision is made from.
@@ -75,14 +76,15 @@ impl<'a> Evidence<'a> {
         translated.flatten().collect()
     }
 
-    /// Those of `modules` that are refused today, and would be less so once upgraded.
+    /// Those of `modules` that have errors today, and would have fewer once upgraded.
     fn improved_by_upgrade(
         &self,
         mut modules: Vec<usize>,
         translations: &Translations<'_>,
     ) -> Vec<usize> {
         let folders = self.sources.folders();
-        // A file stands for its module, where a folder would stand for all below it too.
+        // Name each module by one of its files, since naming its folder would include the
+        // subfolders.
         let files = modules.iter().filter_map(|&index| folders[index].configuration().next());
         let paths: Vec<_> = files.map(|source| source.file.path().to_path_buf()).collect();
         let Ok(mut copy) = self.sources.for_paths(&paths, self.preferences) else {

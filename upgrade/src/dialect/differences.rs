@@ -58,7 +58,7 @@ fn compare<'a>(
     }
 }
 
-/// A spelling of the expression that is the same for all the ways to write it.
+/// A normal form of the expression, so that spellings with the same meaning compare equal.
 fn essence(expr: Expr<'_>) -> String {
     let all = |exprs: &mut dyn Iterator<Item = Expr<'_>>| {
         exprs.map(essence).collect::<Vec<_>>().join(",")

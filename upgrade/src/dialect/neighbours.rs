@@ -9,8 +9,9 @@ use crate::calls::{Calls, reachable};
 use crate::era::Era;
 use crate::release::MinorRelease;
 
-/// Decides the modules that are still open. The `dated` ones have something that today's Terraform
-/// refuses and 0.12 may have taken, so they are for 0.11 unless a neighbour says otherwise.
+/// Decides the undecided modules from their callers and callees. The `dated` ones use something
+/// that today's Terraform refuses and 0.12 may have accepted, so they count as 0.11 unless a
+/// neighbour shows otherwise.
 pub(super) fn settle(
     verdicts: &mut [Verdict],
     mut dated: BTreeSet<usize>,
@@ -23,7 +24,7 @@ pub(super) fn settle(
         if dated.is_empty() {
             return;
         }
-        // Callers go first. In a cycle of calls, nothing does.
+        // Decide callers before callees. Modules in a cycle of calls have no such order.
         let below = reachable(dated.iter().flat_map(|&m| calls.callees(m)), |m| calls.callees(m));
         let first: BTreeSet<_> = dated.difference(&below).copied().collect();
         for module in if first.is_empty() { dated.clone() } else { first } {
@@ -64,7 +65,7 @@ fn of_dated(
     }
 }
 
-/// Gives each open module the verdict of its neighbours, if they agree.
+/// Gives each undecided module the verdict of its neighbours, if they agree.
 fn spread(verdicts: &mut [Verdict], kept_open: &BTreeSet<usize>, calls: &Calls) {
     loop {
         let open = (0..verdicts.len()).filter(|module| {

@@ -75,7 +75,7 @@ impl Part {
 
 type Parsed<T> = Result<T, ParseError>;
 
-/// Longer symbols come before those that start them.
+/// Longer symbols come first, so that `<=` is not read as `<`.
 const OPERATORS: [BinaryOperator; 13] = {
     use BinaryOperator::*;
     [

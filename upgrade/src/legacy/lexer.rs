@@ -62,7 +62,7 @@ fn is_marker_character(character: char) -> bool {
     character.is_alphanumeric() || character == '_'
 }
 
-/// Takes in more than is valid; the parser refuses what does not read as a number.
+/// May include invalid characters. The parser refuses a token that is not a number.
 fn number_length(text: &str) -> usize {
     let bytes = text.as_bytes();
     let continues = |&index: &usize| match bytes[index] {

@@ -65,7 +65,7 @@ impl Parser<'_> {
         }
     }
 
-    /// Reads entries up to `closer`, which it leaves.
+    /// Reads entries up to `closer`, without consuming it.
     fn sequence<T>(
         &mut self,
         closer: Kind,

@@ -10,7 +10,8 @@ pub(crate) struct Text {
     pub(crate) value: String,
     pub(crate) span: Span,
     pub(crate) heredoc: Option<Heredoc>,
-    /// Offsets in `value` with their offsets in the file, wherever the two stop moving together.
+    /// Pairs of an offset in `value` and its offset in the file, one wherever an escape or removed
+    /// indentation shifts them.
     anchors: Vec<(usize, usize)>,
 }
 
@@ -40,7 +41,10 @@ impl Text {
                     1
                 } else {
                     unescape(&source[index..end], &mut value).ok_or_else(|| {
-                        ParseError::new(Span::of(index..index + 1), "this escape is not known")
+                        ParseError::new(
+                            Span::of(index..index + 1),
+                            "this is not a valid escape sequence",
+                        )
                     })?
                 };
                 anchors.push((value.len(), index));

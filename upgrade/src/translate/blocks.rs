@@ -15,7 +15,7 @@ use crate::write::strings::quoted;
 impl<'a> Translator<'a, '_> {
     pub(super) fn file(&mut self) -> String {
         let body = &self.scope.file.body;
-        // `statements` lends each item for one call only; a scope needs it for longer.
+        // `statements` lends each item for one call only, but a scope must borrow it for longer.
         let mut blocks = body.nodes();
         sequence::file(&self.statements(
             body,
@@ -83,20 +83,28 @@ impl<'a> Translator<'a, '_> {
             let advice = match keyword {
                 // `moved` cannot name the old address, as it does not parse.
                 "resource" | "module" => format!(
-                    "Before the next plan, run this with Terraform 0.11, with the path of this \
-                     module before both addresses if it is not the root: \
-                     `terraform state mv {prefix}.{name} {prefix}.{new}`"
+                    "Before the next plan, run this command with Terraform 0.11. In a child \
+                     module, put the module's address in front of both addresses. `terraform \
+                     state mv {prefix}.{name} {prefix}.{new}`"
                 ),
                 "variable" => {
-                    format!("Update `-var` options, TF_VAR_{name} and callers outside this tree.")
+                    format!(
+                        "Use the new name in `-var` options, in place of `TF_VAR_{name}`, and in \
+                         callers outside the upgraded folders."
+                    )
                 }
                 "output" => {
-                    "Update remote states and callers outside this tree that read it.".into()
+                    "Use the new name wherever `terraform_remote_state` or a caller outside the \
+                     upgraded folders reads the output."
+                        .into()
                 }
                 _ => String::new(),
             };
             if !advice.is_empty() {
-                self.todo(format!("This was named `{name}`, which is no longer allowed. {advice}"));
+                self.todo(format!(
+                    "The name `{name}` is no longer allowed, so it was changed to `{new}`. \
+                     {advice}"
+                ));
             }
         }
         let labels: Vec<_> = kind.into_iter().chain([&*new]).map(quoted).collect();
@@ -153,7 +161,8 @@ impl<'a> Translator<'a, '_> {
                 "value" => {
                     this.obsolete_if(!item.has_equals);
                     let mut statements = argument("value", this.output_value(&item.value));
-                    // Since 0.15 a root module must say so, or its plan fails.
+                    // Since 0.15 a root module's sensitive output needs `sensitive = true`, or the
+                    // plan fails.
                     let is_root = this.is_root();
                     if this.notes.is_sensitive && is_root && body.get("sensitive").is_none() {
                         statements.extend(statement("sensitive = true".into()));
@@ -174,7 +183,8 @@ impl<'a> Translator<'a, '_> {
 
     /// Callers could index what an output gave them, so a set becomes a list.
     pub(super) fn output_value(&mut self, value: &Value) -> Typed {
-        // Only a caller saw the booleans of a literal as digits.
+        // In 0.11 a literal `true` in an output reached a calling module as "1", but the user as
+        // `true`.
         let is_root = self.is_root();
         let scope = Scope { inspects_paths: true, shows_literals: is_root, ..self.scope };
         let value = self.within(scope, |this| this.value(value, &Slot::Data));

@@ -14,7 +14,7 @@ use crate::legacy::tree::{Body, Entry, Item, Sequence, Trivia, Value, ValueKind}
 use crate::todo;
 use crate::write::sequence;
 
-/// What one item becomes.
+/// The statements that one 0.11 item is rewritten to.
 pub(super) type Statements = Vec<Entry<String>>;
 
 pub(super) fn statement(text: String) -> Statements {
@@ -102,8 +102,8 @@ impl Translator<'_, '_> {
                 let guess = slot(item);
                 if guess.is_doubtful {
                     this.todo(format!(
-                        "There is no schema to tell whether `{}` is a map or a block. If it is a \
-                         block, remove the `=`.",
+                        "Without the provider's schema, tfhint cannot tell whether `{}` is a map \
+                         or a block. If it is a block, remove the `=`.",
                         item.name()
                     ));
                 }
@@ -129,8 +129,9 @@ impl Translator<'_, '_> {
             let may_be_blocks = value.ty.is_list() && value.ty.layers.get(1) == Some(&Layer::Map);
             if may_be_blocks && !is_certain {
                 self.todo(format!(
-                    "There is no schema to tell whether `{name}` is an argument. If it is a block, \
-                     write a `dynamic \"{name}\"` block over this list."
+                    "Without the provider's schema, tfhint cannot tell whether `{name}` is an \
+                     argument. If it is a block, write a `dynamic \"{name}\"` block over this \
+                     list."
                 ));
             }
             return argument(name, value);

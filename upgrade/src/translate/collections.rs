@@ -161,7 +161,9 @@ impl Translator<'_, '_> {
             _ => {
                 let problem =
                     if is_legacy_function(name) { "with these arguments" } else { "at all" };
-                self.todo(format!("0.11 could not call {name}() {problem}. Check this call."));
+                self.todo(format!(
+                    "Terraform 0.11 could not call `{name}` {problem}. Check this call."
+                ));
                 Type::unknown()
             }
         }
@@ -171,7 +173,7 @@ impl Translator<'_, '_> {
         *value = convert(self, value.clone());
     }
 
-    /// For a function that first gives all the elements one type.
+    /// Prepares a list for a function that converts all its elements to one type.
     fn as_convertible(&mut self, list: Typed) -> Typed {
         if list.ty.may(May::NUMBER) && list.ty.may(May::BOOL) {
             self.as_strings(list)
@@ -214,7 +216,7 @@ impl Translator<'_, '_> {
             return self.reference(name, Some(index));
         }
         let list = match &list.kind {
-            // No element can be taken from an empty list anyway.
+            // `element` fails on an empty list anyway, so `coalescelist` needs no `try` here.
             ExprKind::Call(inner) if inner.name == "coalescelist" => self.joined_lists(inner),
             ExprKind::Call(inner) if let Some(padded) = padded_choice(inner, index) => {
                 self.joined_lists(&padded)
@@ -222,7 +224,7 @@ impl Translator<'_, '_> {
             _ => self.expression(list, &Slot::Any),
         };
         let list = self.as_ordered(list);
-        // The index was read as decimal text, which is also how a float is read.
+        // 0.11 parsed the index from decimal text, so a leading zero does not mean octal.
         let index = self.expression(index, &Slot::Any);
         let index = self.as_number(index, Old::Float);
         let ty = self.primitive(list.ty.clone().element(Layer::List));
@@ -261,7 +263,7 @@ impl Translator<'_, '_> {
             let key = self.as_text(key);
             let offset = value_expr.span.start;
             let value = match self.expression(value_expr, &Slot::Any) {
-                // `map` stored its values as the parser did, not as an interpolation printed them.
+                // In 0.11 `map` stored a boolean as "1" or "0", not as "true" or "false".
                 value if value.ty.old == Old::Bool => self.flag(value, offset),
                 value => value,
             };

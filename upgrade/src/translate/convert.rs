@@ -21,14 +21,15 @@ impl Translator<'_, '_> {
                 || value.ty.facts.samples.iter().any(is_printed_differently))
         {
             self.todo(
-                "0.11 computed this with 64-bit floats, and printed a million or more with an \
-                 exponent, so its digits may differ today. If they matter, use format().",
+                "Terraform 0.11 computed this number with 64-bit floats, and printed a million \
+                 or more with an exponent, so its digits may differ today. If the digits matter, \
+                 fix them with `format`.",
             );
         }
         Typed { ty: value.ty.stored(), ..value }
     }
 
-    /// For a place that converts to a string by itself.
+    /// Prepares a value for a place that converts it to a string automatically.
     pub(super) fn as_text(&mut self, value: Typed) -> Typed {
         self.wanted.primitives(&value.ty);
         let mut value = self.as_data(value);
@@ -39,7 +40,8 @@ impl Translator<'_, '_> {
         value
     }
 
-    /// For a place that keeps numbers and booleans, which print as they did. Flags do not.
+    /// Prepares a value for a place that keeps numbers and booleans. Only a boolean that 0.11
+    /// stored as "1" or "0" needs converting.
     pub(super) fn as_data(&mut self, value: Typed) -> Typed {
         let value = self.store(value);
         if !(value.ty.is_flag() && value.ty.is_primitive()) {
@@ -53,7 +55,7 @@ impl Translator<'_, '_> {
         }
     }
 
-    /// For a place that converts nothing, such as an operand of `==`.
+    /// Converts a value to a string explicitly, for a place that converts nothing, such as `==`.
     pub(super) fn as_string(&mut self, value: Typed) -> Typed {
         let value = self.as_text(value);
         if value.ty.is_surely(May::STRING) {
@@ -77,8 +79,8 @@ impl Translator<'_, '_> {
         }
         if value.ty.core != Core::Primitive {
             self.todo(
-                "In 0.11 the numbers and booleans in this value were strings. If that matters, \
-                 convert them with tostring().",
+                "In Terraform 0.11 the numbers and booleans in this value were strings. If that \
+                 matters, convert them with `tostring`.",
             );
             return value;
         }
@@ -86,7 +88,7 @@ impl Translator<'_, '_> {
         Typed::new(code, value.ty.converted_to(May::STRING))
     }
 
-    /// For a condition, which takes a boolean or one of four strings.
+    /// Prepares a condition. Today it must be a boolean, or "true", "false", "1" or "0".
     pub(super) fn as_condition(&mut self, value: Typed) -> Typed {
         self.wanted.primitives(&value.ty);
         if let Some(truth) = value.literal.as_deref().and_then(parse_bool) {
@@ -129,7 +131,8 @@ impl Translator<'_, '_> {
         Typed::new(Code::call(function, [value.code]), value.ty.converted_to(now))
     }
 
-    /// For arithmetic in the type `old`, which takes a number or a decimal string.
+    /// Prepares an operand for arithmetic that 0.11 did in the type `old`. Today it must be a
+    /// number or a decimal string.
     pub(super) fn as_number(&mut self, value: Typed, old: Old) -> Typed {
         self.wanted.primitives(&value.ty);
         match (value.ty.old, old) {
@@ -183,7 +186,10 @@ impl Translator<'_, '_> {
             return (code, ty);
         }
         if code.text.len() > MAX_REPEATED {
-            self.todo("0.11 read a string such as \"010\" or \"0x1F\" as octal or hexadecimal here. Use parseint() to keep that.");
+            self.todo(
+                "Terraform 0.11 read a string such as \"010\" or \"0x1F\" as octal or \
+                 hexadecimal here. Use `parseint` to keep that behaviour.",
+            );
             return (code, ty);
         }
         let regex = |pattern| Code::call("regex", [Code::string(pattern), code.clone()]);
@@ -219,17 +225,18 @@ impl Translator<'_, '_> {
         ty
     }
 
-    /// For a use that turns on the last digit of a float.
+    /// Adds a TODO where the result depends on a float's last digit, which may differ today.
     pub(super) fn check_exact(&mut self, float: &Type) {
         if float.may(May::INEXACT) {
             self.todo(
-                "0.11 computed this with 64-bit floats, whose errors differ from today's. Check \
-                 the result for values that are close to a tie.",
+                "Terraform 0.11 computed this number with 64-bit floats, and later releases \
+                 round differently. Check the result where a tiny difference could change a \
+                 comparison or a rounding.",
             );
         }
     }
 
-    /// For a function that refuses a set.
+    /// Converts a set to a list, for a function that refuses sets.
     pub(super) fn as_list(&mut self, mut value: Typed) -> Typed {
         if let Some(layer @ Layer::Set) = value.ty.layers.first_mut() {
             *layer = Layer::List;
@@ -239,12 +246,14 @@ impl Translator<'_, '_> {
         value
     }
 
-    /// For a use that picks elements by position.
+    /// Prepares a collection whose elements are picked by position. A set gets a TODO, as its order
+    /// changed.
     pub(super) fn as_ordered(&mut self, value: Typed) -> Typed {
         if value.ty.outer() == Some(Layer::Set) {
             self.todo(
-                "This is a set, which 0.11 ordered by a hash and today's Terraform sorts. If it \
-                 can have several elements, check in the plan that the same one is picked.",
+                "This picks an element of a set by position. Terraform 0.11 ordered sets by a \
+                 hash, and later releases sort them. If the set can have several elements, check \
+                 in the plan that the same one is picked.",
             );
         }
         self.as_list(value)
@@ -266,7 +275,7 @@ pub(super) fn without_remainder(number: Code, divisor: Code) -> Result<Code, (Co
     Ok(number.clone().binary(Subtract, number.binary(Remainder, divisor)))
 }
 
-/// Truncates towards zero, and names the number only once.
+/// Truncates towards zero, without repeating the number's code.
 pub(super) fn whole_part(number: Code) -> Code {
     let digits = Code::call("split", [Code::string("."), number]).step("[0]");
     Code::call("parseint", [digits, Code::number(10)])

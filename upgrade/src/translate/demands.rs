@@ -1,4 +1,4 @@
-//! What the uses of values ask of the places that they come from.
+//! Demands: how a value must be written where it is defined, because of how it is used elsewhere.
 //!
 //! A use that needs the exact 0.11 string records a demand, and the next pass writes the origin
 //! differently. Demands only grow, so the passes end.
@@ -9,13 +9,13 @@ use super::types::{Core, Layer, Origin, Place, Type};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) enum Demand {
-    /// Write this flag as "1" or "0".
+    /// Write this boolean as "1" or "0", as 0.11 stored it.
     Digit,
     /// Make this element a string.
     String,
     /// Give this variable a `type`.
     Declared,
-    /// This variable also takes words, so it is no number or boolean.
+    /// This variable also gets other strings, so it cannot be typed as a number or a boolean.
     Words,
     /// This variable takes elements of differing types.
     Irregular,
@@ -33,7 +33,7 @@ impl Demands {
         self.made.contains(&(place, demand))
     }
 
-    /// Asks each origin of `ty` that can meet the demand.
+    /// Records the demand for each origin of `ty` that can meet it.
     pub(super) fn make(&mut self, ty: &Type, demand: Demand) {
         let places = ty.facts.origins.iter().filter_map(|origin| match (origin, demand) {
             (Origin::Flag(place, _), Demand::Digit)
@@ -43,13 +43,13 @@ impl Demands {
             _ => None,
         });
         self.made.extend(places);
-        // A caller that is upgraded later learns from the type that digits are wanted.
+        // Declare the type too, so that a caller upgraded later knows to pass "1" or "0".
         if demand == Demand::Digit && ty.facts.has_flags() {
             self.make(ty, Demand::Declared);
         }
     }
 
-    /// Asks for digits from the flags under the keys that are read as text.
+    /// Demands "1" or "0" for the booleans under the map keys that are read as text.
     pub(super) fn digits_under(&mut self, ty: &Type, is_text: impl Fn(Option<&str>) -> bool) {
         for origin in &ty.facts.origins {
             if let Origin::Flag(place, key) = origin
@@ -60,7 +60,7 @@ impl Demands {
         }
     }
 
-    /// Notes that the core of `ty` is used as primitives.
+    /// Records that the innermost elements of `ty` are used as primitives.
     pub(super) fn primitives(&mut self, ty: &Type) {
         for origin in ty.facts.origins.iter().filter(|_| ty.core != Core::Mixed) {
             if let Origin::Elements(place, layers) = origin {

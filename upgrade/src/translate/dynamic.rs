@@ -33,8 +33,9 @@ impl Translator<'_, '_> {
             && !source.ty.is_filled
         {
             self.todo(format!(
-                "If this list is empty there is no `{name}` block, and those that exist are left \
-                 alone; 0.11 removed them. If you rely on that, set `{name} = []` in that case."
+                "If this list is empty there is no `{name}` block, and the provider keeps the \
+                 existing ones, where Terraform 0.11 removed them. If you rely on that, set \
+                 `{name} = []` in that case."
             ));
         }
         let (collection, object) = match source.ty.outer() {

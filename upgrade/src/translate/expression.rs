@@ -76,7 +76,10 @@ impl Translator<'_, '_> {
             Some(Ok(parts)) => parts,
             None => vec![Part::Literal(text.value.clone())],
             Some(Err(error)) => {
-                self.todo(format!("0.11 could not read this string either: {}.", error.message));
+                self.todo(format!(
+                    "Terraform 0.11 could not read this string either: {}.",
+                    error.message
+                ));
                 let end = if text.heredoc.is_some() { "\n" } else { "" };
                 return Typed::new(
                     Code::closed(self.source(text.span).to_owned() + end),
@@ -85,7 +88,7 @@ impl Translator<'_, '_> {
             }
         };
         let mut value = self.template(&parts, slot, Some(text));
-        // `\u00e9` and `é` are the same string, and the author chose one.
+        // Keep the author's choice between an escape such as `\u00e9` and the character itself.
         let written = self.source(text.span);
         let has_only_unicode_escapes =
             written.split('\\').skip(1).all(|s| s.starts_with(['u', 'U']));

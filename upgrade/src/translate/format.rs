@@ -17,8 +17,9 @@ impl Translator<'_, '_> {
         let last_used = verbs.iter().map(|(position, _)| position + 1).max().unwrap_or(0);
         if pattern.literal.is_some() && last_used != arguments.len() {
             self.todo(format!(
-                "The verbs of this {}() do not match its arguments in number. 0.11 put a complaint \
-                 into the result; today it is an error. Make them match.",
+                "This `{}` call has more or fewer arguments than `%` verbs. Terraform 0.11 put \
+                 an error text into the result, and later releases fail. Give each verb one \
+                 argument.",
                 call.name
             ));
         }
@@ -32,8 +33,9 @@ impl Translator<'_, '_> {
             let is_printable = argument.ty.layers.is_empty() || is_over_lists;
             if let Some(letter) = letters.iter().find(|l| !is_printable || !fits(**l, &argument)) {
                 self.todo(format!(
-                    "In 0.11 %{letter} did not print this argument as it does today: a mismatch \
-                     gave text such as %!d(string=7). Check that today's result is what was meant."
+                    "In Terraform 0.11 `%{letter}` printed this argument differently: a value of \
+                     the wrong type gave text such as `%!d(string=7)`. Check that today's result \
+                     is what was meant."
                 ));
             }
             converted.push(self.printable(argument, &letters));

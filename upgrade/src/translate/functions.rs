@@ -54,7 +54,7 @@ pub(crate) fn is_legacy_function(name: &str) -> bool {
 
 impl Translator<'_, '_> {
     pub(super) fn call(&mut self, call: &Call) -> Typed {
-        // `path.module` was absolute, which shows where its text is taken apart.
+        // In 0.11 `path.module` was absolute, which matters to functions that take its text apart.
         let inspects = ["basename", "dirname", "length", "replace", "split", "substr"];
         let outer = self.scope.inspects_paths;
         let name = call.name.as_str();
@@ -109,15 +109,16 @@ impl Translator<'_, '_> {
         let mut ty = derived_string(&arguments);
         match (name, &arguments[..]) {
             ("substr", [text, ..]) if text.ty.may(May::WIDE) => self.todo(
-                "substr() counted bytes in 0.11 and counts characters today, and this text is not \
-                 all ASCII. Check the offset and the length.",
+                "`substr` counted bytes in Terraform 0.11 and counts characters today, and this \
+                 text is not all ASCII. Check the offset and the length.",
             ),
             ("substr", [_, offset, length])
                 if offset.ty.may(May::NEGATIVE) && length.ty.facts.samples.contains("0") =>
             {
                 self.todo(
-                    "With a negative offset and a length of 0, substr() gave \"\" in 0.11 and \
-                     gives the rest of the text today. Check whether that can happen here.",
+                    "With a negative offset and a length of 0, `substr` gave \"\" in Terraform \
+                     0.11 and gives the rest of the text today. Check whether that can happen \
+                     here.",
                 );
             }
             (
@@ -208,7 +209,7 @@ impl Translator<'_, '_> {
         Typed::new(code, ty)
     }
 
-    /// Of a string, 0.11 counted the bytes.
+    /// For a string, `length` counted bytes in 0.11 and counts characters today.
     fn length(&mut self, call: &Call) -> Typed {
         let mut arguments = self.arguments(call);
         let Some(text) = arguments.pop_if(|argument| argument.ty.is_primitive()) else {
@@ -225,7 +226,8 @@ impl Translator<'_, '_> {
         Typed::new(Code::call("floor", [sixths.binary(Divide, Code::number(4))]), Type::natural())
     }
 
-    /// The conversions that the type checker inserted could also be called by name.
+    /// Rewrites 0.11's internal conversions, such as `__builtin_StringToFloat`, which users could
+    /// call.
     fn builtin(&mut self, call: &Call, argument: &Expr) -> Typed {
         let Some((from, to)) = call.name["__builtin_".len()..].split_once("To") else {
             return self.collection_call(call);

@@ -33,11 +33,11 @@ const STRINGS: [&str; 20] = [
 
 pub(super) struct Guess {
     pub(super) slot: Slot,
-    /// Whether the syntax was as common for the other reading.
+    /// Whether the same syntax was common for both a map and a block, so that a TODO is needed.
     pub(super) is_doubtful: bool,
 }
 
-/// Where an item of `body` goes, in a block of `provider`.
+/// Guesses whether an item of `body` is an argument, a map or a block.
 pub(super) fn slot(item: &Item, body: &Body, provider: &str) -> Guess {
     let name = item.name();
     let is_map = MAPS.contains(&name) || name == "metadata" && provider != "kubernetes";

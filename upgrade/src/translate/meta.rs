@@ -101,8 +101,8 @@ impl Translator<'_, '_> {
         }
         if paths.is_empty() {
             self.todo(format!(
-                "ignore_changes had the entry {}, which matches no argument, so it did nothing and \
-                 is left out. If it was misspelled, add the right name.",
+                "`ignore_changes` had the entry {}, which matches no argument, so it did nothing \
+                 and was removed. If it was misspelled, add the right name.",
                 quoted(prefix)
             ));
         }
@@ -116,8 +116,8 @@ impl Translator<'_, '_> {
                 || matches!(slot, Some(Slot::Blocks(blocks)) if blocks.nesting == Nesting::Set);
             if is_set {
                 self.todo(format!(
-                    "One element of the set `{path}` cannot be named today, so all of it is \
-                     ignored. Check that this is not too much."
+                    "`ignore_changes` can no longer name one element of the set `{path}`, so it \
+                     now ignores the whole set. Check that this hides no change that you need."
                 ));
                 break;
             }

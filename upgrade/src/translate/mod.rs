@@ -1,7 +1,7 @@
 //! Rewrites modules from Terraform 0.11 to 0.12, so that every value stays the same.
 //!
-//! Types are inferred across linked modules at once. The whole rewrite is repeated until no use
-//! asks anything new of the places that its value comes from: see [`demands`].
+//! Types are inferred across linked modules at once. A use of a value can change how its definition
+//! must be written (see [`demands`]), so the rewrite is repeated until nothing changes.
 
 mod blocks;
 mod bodies;
@@ -37,18 +37,18 @@ use crate::schemas::Layouts;
 use demands::Demands;
 use types::{Place, Type};
 
-/// Far more than a chain of demands takes. Only types that feed on themselves get here.
+/// Far more passes than real code needs. Only types that depend on themselves reach this limit.
 const MAX_PASSES: usize = 12;
 
 /// Which later releases can read a module as it is written.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum Age {
-    /// All, as far as the translation shows.
+    /// Every later release, as far as the translation shows.
     #[default]
     Timeless,
-    /// Not today's, but perhaps 0.12.
+    /// Perhaps 0.12, but not the current release.
     Dated,
-    /// None.
+    /// No later release.
     Obsolete,
 }
 
@@ -123,16 +123,16 @@ struct Scope<'a> {
     resource: Option<&'a Item>,
     in_provisioner: bool,
     interpolates: bool,
-    /// Whether it shows that `path.module` used to be absolute.
+    /// Whether it matters here that `path.module` was absolute in 0.11.
     inspects_paths: bool,
-    /// Whether the booleans of literals reached the user as they were written.
+    /// Whether 0.11 showed a literal boolean here as `true` or `false`, rather than "1" or "0".
     shows_literals: bool,
 }
 
-/// What must be written above the statement in hand.
+/// The comments and TODOs to write above the current statement.
 #[derive(Default)]
 struct Notes {
-    /// Comments that lost their place.
+    /// Comments from inside code that was rewritten away.
     comments: Vec<String>,
     todos: Vec<String>,
     /// Whether the value is computed from an attribute that its provider calls sensitive.
@@ -146,9 +146,9 @@ struct Translator<'a, 'i> {
     layouts: &'a Layouts<'a>,
     scope: Scope<'a>,
     notes: Notes,
-    /// What earlier passes asked for, and this one does.
+    /// The demands of earlier passes, which this pass meets.
     demands: Demands,
-    /// That, and what this pass has asked for so far.
+    /// `demands`, plus those that this pass has made so far.
     wanted: Demands,
     /// `None` while a type is being worked out.
     types: FxHashMap<Address, Option<Type>>,
@@ -224,7 +224,7 @@ impl<'a> Scope<'a> {
         }
     }
 
-    /// For text that 0.11 took as it stood.
+    /// The scope for text in which 0.11 did not interpolate, such as a default.
     fn literal(self) -> Self {
         Self { interpolates: false, ..self }
     }
@@ -263,7 +263,7 @@ impl<'a, 'i> Translator<'a, 'i> {
         result
     }
 
-    /// Works in another place only to learn something, so that no note of it lands here.
+    /// Runs `work` in another scope only for its result, and discards the notes that it makes.
     fn peek<T>(&mut self, scope: Scope<'a>, work: impl FnOnce(&mut Self) -> T) -> T {
         let mut notes = std::mem::take(&mut self.notes);
         let result = descend(|| self.within(scope, work));

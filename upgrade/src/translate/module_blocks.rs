@@ -55,8 +55,8 @@ impl Translator<'_, '_> {
         }
         if body.get("version").is_some() || source.contains("ref=") {
             self.todo(
-                "This selects a release of the module that was probably written for 0.11. Choose \
-                 one for today's Terraform, and check its inputs and outputs.",
+                "This version of the module was probably written for Terraform 0.11. Choose a \
+                 version that supports the current Terraform, and check its inputs and outputs.",
             );
         }
         argument("source", Typed::string(source))
@@ -73,8 +73,8 @@ impl Translator<'_, '_> {
                 let declared = callee.and_then(|callee| self.declared_type(callee, &new_name));
                 if new_name != name && declared.is_none() {
                     self.todo(format!(
-                        "In 0.11 this set the variable `{name}`, a name that is no longer allowed. \
-                         Use the name that the upgraded module gives it."
+                        "In Terraform 0.11 this argument set the variable `{name}`, a name that \
+                         is no longer allowed. Use the name that the upgraded module gives it."
                     ));
                 }
                 (new_name, declared.unwrap_or(Slot::Any))

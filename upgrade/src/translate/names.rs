@@ -35,7 +35,7 @@ impl Translator<'_, '_> {
     }
 }
 
-/// The new name, unless the module already uses it.
+/// The usual replacement for a name, without checking whether the module already uses it.
 pub(super) fn usual_name<'n>(prefix: &str, name: &'n str) -> Cow<'n, str> {
     if prefix == "var" && RESERVED_VARIABLES.contains(&name) {
         return format!("{name}_value").into();

@@ -107,7 +107,8 @@ impl Translator<'_, '_> {
             }
             (May::BOOL, _, Some(truth)) if !has_flags => [self.as_bool(value), Typed::bool(truth)],
             _ => {
-                // A caller's "true" was not the "1" of a bare `true`, so both must stay possible.
+                // In 0.11 a caller's "true" differed from a bare `true`, stored as "1". Keep the
+                // two apart.
                 self.wanted.make(&value.ty, Demand::Digit);
                 [self.as_string(value), Typed::string(text)]
             }

@@ -36,7 +36,7 @@ impl Translator<'_, '_> {
         let layout =
             Layout::of(lists.into_iter().chain(texts).chain([("environment", Slot::Text.map())]));
 
-        // A command may change its folder, so it needs the absolute paths that it had.
+        // A command may change directory, so it needs `path.module` to stay absolute as in 0.11.
         let scope = Scope {
             in_provisioner: true,
             inspects_paths: body.get("working_dir").is_some(),

@@ -115,7 +115,7 @@ impl<'a> Translator<'a, '_> {
         };
         let ty = self.remembered((declared.module, address), |this| {
             let mut ty = this.peek(declared.scope(), |this| this.output_value(value).ty);
-            // The module does not know its callers' uses, so nothing can be asked of it.
+            // The called module is written without regard to this use, so make no demands on it.
             ty.facts.origins.clear();
             ty
         });
@@ -135,7 +135,7 @@ impl<'a> Translator<'a, '_> {
         last_setting(self.declarations(self.scope.module, address), "count")
     }
 
-    /// Whether `name` at `index` is the instance that the provisioner in hand belongs to.
+    /// Whether `name` at `index` is the instance that the current provisioner belongs to.
     pub(super) fn is_own_instance(&self, name: &str, index: &Expr) -> bool {
         let own = self.scope.resource.filter(|_| self.scope.in_provisioner);
         own.is_some_and(|own| name.starts_with(&format!("{}.*.", address_of(own))))

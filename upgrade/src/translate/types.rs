@@ -9,21 +9,21 @@ use std::rc::Rc;
 
 /// Beyond this many, further samples are dropped.
 const MAX_SAMPLES: usize = 64;
-/// Longer samples are not built on.
+/// No new samples are computed from a sample longer than this.
 pub(super) const MAX_SAMPLE_BYTES: usize = 100;
 
 #[derive(Clone, Debug, PartialEq)]
 pub(super) struct Type {
-    /// The collections around the core, outermost first.
+    /// The collections around the innermost elements, outermost first.
     pub(super) layers: Vec<Layer>,
     pub(super) core: Core,
     pub(super) old: Old,
     /// Whether this is a collection that has elements.
     pub(super) is_filled: bool,
-    /// About the primitives at any depth.
+    /// What is known of the primitives at any depth.
     pub(super) facts: Facts,
-    /// The same for each key of the innermost maps, with `None` for keys that are computed.
-    /// Empty if no key is known.
+    /// The facts for each key of the innermost maps, with `None` for computed keys. Empty if no key
+    /// is known.
     pub(super) by_key: Rc<BTreeMap<Option<String>, Facts>>,
 }
 
@@ -53,7 +53,7 @@ pub(super) enum Old {
     Bool,
 }
 
-/// A set of things that hold for at least one of the values.
+/// Bit flags, each set if it holds for at least one of the possible values.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(super) struct May(u16);
 
@@ -62,9 +62,9 @@ impl May {
     pub(super) const STRING: Self = Self(1);
     pub(super) const NUMBER: Self = Self(1 << 1);
     pub(super) const BOOL: Self = Self(1 << 2);
-    /// Comes from outside, as any primitive.
+    /// Comes from outside the configuration, and may be any primitive.
     pub(super) const FOREIGN: Self = Self(1 << 3);
-    /// Is something other than a flag: see [`Origin::Flag`].
+    /// Is not a boolean that 0.11 stored as "1" or "0": see [`Origin::Flag`].
     pub(super) const NON_FLAG: Self = Self(1 << 4);
     /// Is not a boolean in any spelling.
     pub(super) const NON_BOOL: Self = Self(1 << 5);
@@ -221,7 +221,7 @@ impl Type {
         Self { old, facts, ..Self::new(Core::Primitive, now) }
     }
 
-    /// The value as it is after leaving its interpolation.
+    /// The type after 0.11 stored the result of an interpolation, which made it a string.
     pub(super) fn stored(self) -> Self {
         Self { old: Old::String, ..self }
     }
@@ -313,8 +313,8 @@ impl Type {
         self.facts.has_flags() && !self.may(May::NON_FLAG)
     }
 
-    /// A type for values of either. What is unknown takes the other's shape, as collections in
-    /// 0.11 had elements of one kind.
+    /// A type that covers the values of both. An unknown part takes the other's shape, since
+    /// collections in 0.11 had elements of one kind.
     pub(super) fn join(mut self, mut other: Self) -> Self {
         let pairs = self.layers.iter().zip(&other.layers);
         let mut layers: Vec<Layer> = pairs

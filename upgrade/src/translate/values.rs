@@ -43,7 +43,8 @@ impl Translator<'_, '_> {
         if self.demands.has(self.place(offset), Demand::Digit) { self.as_data(flag) } else { flag }
     }
 
-    /// Makes an element of a collection the origin of its value, so that it is converted in place.
+    /// Records a collection's element as the origin of its value, so that any conversion is written
+    /// there.
     pub(super) fn element(&mut self, value: Typed, offset: u32, key: Option<&str>) -> Typed {
         let (mut value, place) = (self.store(value), self.place(offset));
         if !value.ty.is_primitive() {
@@ -221,7 +222,8 @@ impl Translator<'_, '_> {
         let converted = match slot {
             Slot::Bool => self.as_condition(value),
             _ => {
-                // A number that defaults to `false` is not a switch: callers may give any number.
+                // A numeric argument whose variable defaults to `false` can still be given any
+                // number.
                 self.wanted.make(&value.ty, Demand::Digit);
                 self.as_parsed_number(value)
             }

@@ -162,8 +162,9 @@ impl<'a> Translator<'a, '_> {
         setters.dedup();
         if setters.len() > 1 && setters.into_iter().any(is_automatic) {
             self.todo(
-                "0.11 merged the maps that several variable files gave one variable; today the \
-                 last file wins. If this file is used with another, list all the entries here.",
+                "Terraform 0.11 merged the maps that several variables files gave one variable. \
+                 Today the last file wins. If this file is used with another, list all the \
+                 entries here.",
             );
         }
         let blocks = self.declarations(self.scope.module, &format!("var.{}", item.name()));

@@ -62,7 +62,7 @@ impl Code {
         Self { is_group: true, ..Self::closed(format!("({})", self.text)) }
     }
 
-    /// For use where brackets stand around the text anyway.
+    /// Drops the outer parentheses, for a place that already has brackets around it.
     fn ungrouped(self) -> Self {
         if self.is_group { Self::closed(&self.text[1..self.text.len() - 1]) } else { self }
     }

@@ -4,7 +4,8 @@ use tfhint_config::{Diagnostic, Severity};
 use tfhint_rules::Rule;
 use tfhint_syntax::{File, TextEdit, TokenKind};
 
-/// Goes above the finding's line; for a line inside a string or a comment, above where that starts.
+/// Inserts the comment above the finding's line, or above the string or comment that holds that
+/// line.
 pub(super) fn comment(file: &File, found: &Diagnostic) -> Option<TextEdit> {
     if file.is_json() || found.severity == Severity::Error || Rule::find(found.rule).is_none() {
         return None;

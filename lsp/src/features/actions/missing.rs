@@ -14,7 +14,7 @@ use crate::workspace::view::View;
 
 pub(super) const RULES: [&str; 2] = [MISSING_ARGUMENT, UNDECLARED_REFERENCE];
 
-/// A title and its changes. `view` is at the start of the finding.
+/// The title and edits of the action that adds what is missing. `view` is at the finding's start.
 pub(super) fn addition<'a>(
     view: &View<'_, 'a>,
     found: &Diagnostic,
@@ -22,7 +22,7 @@ pub(super) fn addition<'a>(
     if found.rule == MISSING_ARGUMENT { required_arguments(view) } else { variable(view) }
 }
 
-/// Goes after the last variable of `variables.tf`, or of whichever file has the most.
+/// Declares the variable after the last one in `variables.tf`, or else in the file with the most.
 fn variable<'a>(view: &View<'_, 'a>) -> Option<(String, Changes<'a>)> {
     let is_here = |span: Span| span.contains(Span::empty(view.offset));
     let reference = view.module.references().iter().find(|reference| {

@@ -28,7 +28,7 @@ use crate::workspace::view::View;
 #[derive(Serialize, Deserialize)]
 enum Deferred {
     FixAll(Uri),
-    /// With the offset of the finding.
+    /// The file, and the offset of the unused variable's finding.
     RemoveVariable(Uri, u32),
 }
 
@@ -114,8 +114,13 @@ fn quick_fixes(
                 params.text_document.uri.clone(),
                 found.location.span.start,
             );
-            let removal =
-                deferred(workspace, outbox, "Remove it (unsafe)", CodeActionKind::QUICKFIX, work);
+            let removal = deferred(
+                workspace,
+                outbox,
+                "Remove the unused variable (unsafe)",
+                CodeActionKind::QUICKFIX,
+                work,
+            );
             let diagnostics = Some(vec![workspace.diagnostic(&sources, &lines, found)]);
             let is_offered = workspace.editor.resolves_edits || removal.edit.is_some();
             repairs.extend(is_offered.then_some(CodeAction { diagnostics, ..removal }));
@@ -175,7 +180,8 @@ fn fix_all(workspace: &Workspace, path: &Path) -> Option<WorkspaceEdit> {
     workspace.workspace_edit(Changes::of(&source.file, edits))
 }
 
-/// A bare cursor stands for its line, as a finding can be a single character.
+/// Whether the selection touches the finding. A cursor without a selection covers its whole line,
+/// as a finding can be a single character.
 fn touches(file: &File, found: &Diagnostic, selected: Span) -> bool {
     let Span { start, end } = found.location.span;
     let is_on_line = file.line_number(start) == file.line_number(selected.start);

@@ -1,4 +1,4 @@
-//! Removing an unused variable, which is sound only after a look at everything that could set it.
+//! Removes an unused variable, after checking everything that could set it.
 
 use std::path::Path;
 
@@ -12,8 +12,8 @@ use crate::workspace::edits::Changes;
 
 const RULE: &str = "unused-declaration";
 
-pub(super) const STILL_SET: &str =
-    "The variable stays: a caller, a variables file, an override or a test may still name it.";
+pub(super) const STILL_SET: &str = "The variable was not removed, because a caller, a variables file, an override file or a \
+     test may still use it.";
 
 pub(super) fn is_variable(file: &File, found: &Diagnostic) -> bool {
     let start = found.location.span.start;
@@ -23,7 +23,7 @@ pub(super) fn is_variable(file: &File, found: &Diagnostic) -> bool {
         && variables.any(|block| block.span().range().contains(&(start as usize)))
 }
 
-/// The fix of `tfhint lint` for the finding at `offset`. Reads the repository, and keeps nothing.
+/// The fix of `tfhint lint` for the finding at `offset`. Reads the whole repository, uncached.
 pub(super) fn remove_variable(
     workspace: &Workspace,
     path: &Path,

@@ -69,7 +69,7 @@ pub(super) fn roots(view: &View<'_, '_>) -> Option<Vec<Item>> {
     Some(items)
 }
 
-/// Each declaration that can be referred to, with the names that do so.
+/// Each declaration that can be referred to, with the parts of its address.
 fn referable<'p, 'a>(
     view: &View<'p, 'a>,
 ) -> impl Iterator<Item = (Vec<&'a str>, &'p Declaration<'a>)> {

@@ -68,7 +68,7 @@ fn items(
         }
         ExprKind::BareKey(_) => with_text(file.text().into(), &|view| structure::keys(&view)),
         ExprKind::GetAttribute { base, .. } => {
-            // Without the unknown attribute, what comes before it has a value.
+            // Drop the half-typed attribute, so that the expression before it can be evaluated.
             let (mut text, end) = (file.text().to_owned(), base.span().end);
             let step = end as usize..offset as usize + PLACEHOLDER.len();
             text.replace_range(step.clone(), &" ".repeat(step.len()));

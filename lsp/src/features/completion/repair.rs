@@ -6,11 +6,11 @@ use crate::workspace::view::node_at;
 
 /// Stands in for the word at the cursor.
 pub(super) const PLACEHOLDER: &str = "tfhint_cursor";
-/// How many unclosed blocks are made up for.
+/// The most closing braces that are added for unclosed blocks.
 const MAX_OPEN_BLOCKS: usize = 4;
 
-/// The file with the placeholder for `word`, and what it takes for the block around that to parse.
-/// If nothing does, the first attempt in which at least the word's argument parses.
+/// The file with `word` replaced by the placeholder, and brackets closed so that its block parses.
+/// Falls back to the first attempt in which at least the word's argument parses.
 pub(super) fn repaired(file: &File, word: Span) -> Option<File> {
     let line = file.line_span(file.line_number(word.end));
     let line_end = line.start + file.slice(line).trim_end().len() as u32;

@@ -1,4 +1,4 @@
-//! The reasons to fear that a rename would miss a place, or change one that it should not.
+//! Checks that refuse a rename which could miss a use of the name, or change an unrelated one.
 
 use std::collections::BTreeSet;
 
@@ -20,7 +20,8 @@ impl<'a> Rename<'_, 'a> {
         }
         if let Some(shared) = self.mentions.iter().find(|it| project.is_shared(it.file)) {
             return Err(format!(
-                "{} is shared between modules by a link, so the rename would change them too.",
+                "{} is linked into several modules, so the rename would change the other modules \
+                 too.",
                 line(shared.file, shared.name)
             ));
         }
@@ -71,7 +72,7 @@ impl<'a> Rename<'_, 'a> {
         matches!(self.old, Address::Variable(_))
     }
 
-    /// For a variable, all that are loaded.
+    /// When a variable is renamed, every loaded variables file.
     fn variables_files(&self) -> impl Iterator<Item = &'a SourceFile> {
         let files = self.project.sources().files();
         files.filter(|source| self.is_variable() && source.kind == FileKind::Variables)
@@ -131,7 +132,8 @@ impl<'a> Rename<'_, 'a> {
         Ok(())
     }
 
-    /// What names the new address today means nothing, or something else. It would start to count.
+    /// Refuses if the new address is already written somewhere, as that would then refer to the
+    /// renamed object.
     pub(super) fn check_new_name_is_free(&self) -> Verdict {
         let mut uses = self.mentions_of_new.iter();
         match uses.find(|it| matches!(it.usage, Usage::Use | Usage::Declaration)) {
@@ -142,8 +144,8 @@ impl<'a> Rename<'_, 'a> {
 
     fn already_named(&self, place: String) -> String {
         format!(
-            "{place} already names `{}`, and that would then mean the renamed {}. Remove it \
-             first, or choose another name.",
+            "{place} already names `{}`, which would then refer to the renamed {}. Remove that \
+             use first, or choose another name.",
             self.new,
             self.old.noun()
         )

@@ -1,4 +1,4 @@
-//! Rename. It changes every place or none: where one may be out of sight, it refuses and says why.
+//! Rename changes every use of a name or none. If it could miss one, it refuses and says why.
 
 mod doubts;
 mod moves;

@@ -27,7 +27,8 @@ impl<'a> Rename<'_, 'a> {
             self.check_states()?;
             return self.add_block(changes);
         };
-        // A second block would close a cycle, so the first is turned around.
+        // Renaming back would make a cycle of `moved` blocks, so the existing block is reversed
+        // instead.
         let history = self.mentions.iter().filter(|it| it.usage == Usage::History);
         let ends = block_of(earlier)
             .filter(|block| {
@@ -74,7 +75,8 @@ impl<'a> Rename<'_, 'a> {
         Ok(())
     }
 
-    /// A move inside a module call must still come at the right moment once it has the new name.
+    /// Refuses if an earlier `moved` block inside the module call could run in the wrong order with
+    /// the new one.
     fn check_order_of_moves(&self) -> Verdict {
         let is_start = |mention: &&Mention<'a>| {
             let from = block_of(mention).and_then(|block| block.body().attribute("from"));
@@ -90,7 +92,8 @@ impl<'a> Rename<'_, 'a> {
             {
                 return Err(format!(
                     "{} moves something inside `{}`, and Terraform could run that move and the \
-                     rename in the wrong order. Apply it everywhere, remove the block, and rename then.",
+                     rename in the wrong order. Apply that move in every workspace, remove its \
+                     `moved` block, and then rename.",
                     line(passage.file, passage.name),
                     self.old
                 ));
@@ -119,8 +122,9 @@ impl<'a> Rename<'_, 'a> {
             });
             if let Some(path) = kept {
                 return Err(format!(
-                    "{} uses `path.module`, which in an installed module holds the name of the \
-                     call. The rename would change that value, and could replace a resource.",
+                    "{} uses `path.module`, which in an installed module contains the name of \
+                     the `module` block. The rename would change that value, and could replace a \
+                     resource.",
                     line(path.expr.file(), path.expr.span())
                 ));
             }
@@ -129,7 +133,8 @@ impl<'a> Rename<'_, 'a> {
         Ok(())
     }
 
-    /// Below the declaration, in the file of each dialect. If that is JSON, at the end of another file.
+    /// Adds the `moved` block below the declaration, in both its `.tf` and `.tofu` file if it has
+    /// two. For a declaration in JSON, adds it at the end of another file.
     fn add_block(&self, changes: &mut Changes<'a>) -> Verdict {
         let is_primary = |file: &File| {
             matches!(
@@ -177,7 +182,8 @@ fn key_after<'a>(mention: &Mention<'a>) -> Option<&'a str> {
     rest.strip_prefix('[')?.split(']').next()
 }
 
-/// Terraform does not make such a move wait for those in the modules that it passes through.
+/// Whether a `moved` block changes only the instance keys of modules. Terraform does not order such
+/// a move after the moves inside those modules.
 fn only_changes_module_keys(block: Block<'_>) -> bool {
     let names = |end| {
         let path = StaticPath::of(block.body().attribute(end)?.value())?;

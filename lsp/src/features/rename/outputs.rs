@@ -1,4 +1,4 @@
-//! The reads of an output that do not name its module: through local values, loops and the like.
+//! Finds indirect reads of a module's output, such as through local values and loops.
 
 use tfhint_config::language::{Address, Mode};
 use tfhint_config::usage::{Escape, attribute_name};
@@ -25,7 +25,8 @@ impl<'a> Rename<'_, 'a> {
         }
         if let Some((read, name)) = found.iter().find(|it| self.project.is_shared(it.0.file())) {
             return Err(format!(
-                "{} is shared between modules by a link, so the rename would change them too.",
+                "{} is linked into several modules, so the rename would change the other modules \
+                 too.",
                 line(read.file(), *name)
             ));
         }
@@ -39,7 +40,7 @@ impl<'a> Rename<'_, 'a> {
         match escape {
             Escape::Whole(at) => format!(
                 "{} uses all the outputs of the module as one value, and the rename would change \
-                 that value. Name the outputs that it needs there first.",
+                 that value. First change that line to read each output by name.",
                 place(at)
             ),
             Escape::MaybeRead(at) => format!(
@@ -55,7 +56,8 @@ impl<'a> Rename<'_, 'a> {
         }
     }
 
-    /// Values are not followed through tests, or through the files for the other dialect.
+    /// Refuses if a test, or a file that only the other of Terraform and OpenTofu loads, may read
+    /// the output. Values are not traced through those files.
     fn check_dormant_files(&self) -> Verdict {
         for module in self.users().into_iter().map(|id| self.project.module(id)) {
             let hidden = module.folder.files.iter().filter(|source| source.is_hidden);

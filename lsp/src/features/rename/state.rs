@@ -1,4 +1,4 @@
-//! What a local state file shows that would defeat the `moved` block.
+//! Checks the local state file for anything that would keep the new `moved` block from working.
 
 use serde::Deserialize;
 use serde_json::Value;
@@ -37,7 +37,10 @@ impl<'a> Rename<'_, 'a> {
             let Ok(state) = serde_json::from_slice::<State>(&bytes) else { continue };
             let mut managed = state.resources.iter().filter(|found| found.mode == "managed");
             if let Some(reason) = managed.find_map(|resource| self.obstacle(root, resource)) {
-                return Err(format!("{reason} Apply that first. The state is {}.", path.display()));
+                return Err(format!(
+                    "{reason} Run `terraform apply` before you rename. The state file is {}.",
+                    path.display()
+                ));
             }
         }
         Ok(())

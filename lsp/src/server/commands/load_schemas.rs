@@ -19,22 +19,19 @@ static LOADING: Mutex<()> = Mutex::new(());
 
 struct Task {
     cache: Cache,
-    /// The checkouts: a provider found in one of these is not trusted elsewhere.
+    /// The checkouts. The schema of a provider binary found in one is used for that checkout only.
     trees: Vec<PathBuf>,
-    /// Those of the callers too, whose lock files hold checksums.
+    /// Includes the providers that callers need, since their lock files hold checksums.
     all_needs: Vec<Need>,
     wanted: Vec<Need>,
 }
 
 impl Server {
     pub(super) fn load_schemas(&mut self, path: &Path) -> Result<(), String> {
-        let cache = self
-            .workspace
-            .engine
-            .config
-            .cache
-            .clone()
-            .ok_or("There is no cache for the schemas.")?;
+        let cache =
+            self.workspace.engine.config.cache.clone().ok_or(
+                "Schemas cannot be loaded, because the server runs without a cache folder.",
+            )?;
         self.scanned();
         let sources = self.workspace.load(folder_of(path));
         let all_needs =
@@ -84,7 +81,7 @@ impl Task {
 
 struct Progress<'o> {
     outbox: &'o Outbox,
-    /// `None` if the editor shows none.
+    /// `None` if the editor cannot show progress.
     token: Option<ProgressToken>,
     percentage: AtomicU32,
 }

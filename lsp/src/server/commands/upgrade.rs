@@ -54,8 +54,10 @@ impl Server {
         }
         if let Some(first) = remaining.first() {
             let (places, summary) = (remaining.len(), &first.summary);
-            let message =
-                format!("Places that the upgrade leaves to you: {places}. The first: {summary}.");
+            let message = format!(
+                "Places that you still need to check after the upgrade: {places}. The first one \
+                 says: {summary}."
+            );
             self.outbox.show(MessageType::WARNING, message);
         } else if count == 0 {
             self.outbox.show(MessageType::INFO, "This module needs no upgrade.");

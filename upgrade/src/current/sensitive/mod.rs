@@ -18,7 +18,7 @@ pub(crate) fn declare_sensitive<'a>(
     era: Era,
     edits: &mut Edits,
 ) {
-    // A module that has run under such a release already does what it asks.
+    // A module that already runs under such a release has its sensitive outputs marked.
     if !era.may_be_before(MinorRelease::SENSITIVE_ATTRIBUTES) {
         return;
     }
@@ -44,8 +44,8 @@ pub(crate) fn declare_sensitive<'a>(
             && is_sensitive(keys.value(), Reach::Itself)
         {
             let message = "Terraform 0.14 and later refuse a sensitive value in `for_each`, because \
-                           its keys are shown. If they are no secret, wrap the value in \
-                           `nonsensitive(…)`.";
+                 instance keys appear in the plan. If the keys are not secret, wrap the value in \
+                 `nonsensitive(…)`.";
             edits.todo(keys, message);
         }
     }

@@ -10,7 +10,7 @@ use tfhint_syntax::{Call, Expr, ExprKind, Splat, TemplatePart};
 
 use super::attributes;
 
-/// These end a search in a configuration whose values feed on themselves.
+/// Limits that end the search when values refer to each other in a cycle.
 const MAX_QUESTIONS: usize = 100_000;
 const MAX_STEPS: usize = 32;
 
@@ -37,22 +37,22 @@ struct Question<'a> {
 }
 
 impl<'a> Question<'a> {
-    /// About the same part of another expression.
+    /// The same question about another expression.
     fn of(&self, expr: Expr<'a>) -> Self {
         Self { expr, ..self.clone() }
     }
 
-    /// Where this value is `step` of `expr`.
+    /// The question to ask about `expr`, when this value is its attribute or element `step`.
     fn in_part(&self, expr: Expr<'a>, step: Step<'a>) -> Self {
         Self { steps: [&[step], &self.steps[..]].concat(), ..self.of(expr) }
     }
 
-    /// Where `expr` is the part that the first `count` steps lead to.
+    /// The question to ask about `expr`, when it is what the first `count` steps select.
     fn past(&self, expr: Expr<'a>, count: usize) -> Self {
         Self { steps: self.steps.get(count..).unwrap_or_default().to_vec(), ..self.of(expr) }
     }
 
-    /// Where all of this value is computed from `expr`.
+    /// The question to ask about `expr`, when this whole value is computed from it.
     fn through(&self, expr: Expr<'a>, reach: Reach) -> Self {
         Self { steps: Vec::new(), reach, ..self.of(expr) }
     }
@@ -94,7 +94,7 @@ impl<'p, 'a> Tracer<'p, 'a> {
         }
     }
 
-    /// Whether the expression is itself sensitive. If not, asks about what it is made of.
+    /// Whether the expression is itself sensitive. If not, queues questions about its parts.
     fn is_source(&mut self, question: &Question<'a>) -> bool {
         let (module, expr) = (self.project.module(question.module), question.expr.unwrapped());
         if let Some(reference) = module.reference(expr) {
@@ -236,7 +236,8 @@ impl<'p, 'a> Tracer<'p, 'a> {
         }
     }
 
-    /// Asks what the call that the search came through gives a variable, or else what any does.
+    /// Queues the value passed to a variable: by the call the search entered through, or else by
+    /// any call.
     fn inputs(&mut self, question: &Question<'a>, module: &Module<'a>, name: &str) {
         let mut calls = question.calls.clone();
         let entered = calls.pop();

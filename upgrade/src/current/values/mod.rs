@@ -14,9 +14,9 @@ use crate::era::Era;
 use crate::release::MinorRelease;
 use samples::Samples;
 
-/// Changed `merge` and `substr`.
+/// The release that changed `merge` and `substr`.
 const NEW_FUNCTIONS: MinorRelease = MinorRelease::new(0, 13);
-/// Changed which type two results of different types get.
+/// The release that changed how two different types are unified, as in a conditional.
 pub(crate) const NEW_CONVERSIONS: MinorRelease = MinorRelease::new(0, 15);
 
 pub(crate) fn keep_values<'a>(
@@ -75,8 +75,8 @@ impl<'a> Keeper<'_, 'a> {
             return self.edits.todo(expr, message);
         }
         let message = format!(
-            "{message} If this module already runs under Terraform {changed_in} or later, nothing \
-             changes: say so in `required_version`."
+            "{message} If this module already runs under Terraform {changed_in} or later, \
+             nothing changes: set `required_version` to that release or later."
         );
         self.edits.todo(expr, &message);
     }
@@ -112,9 +112,9 @@ impl<'a> Keeper<'_, 'a> {
         if self.is_for_twelve() && !call.file().is_json() {
             return self.edits.surround(first, "{}, ", "");
         }
-        let message = "In Terraform 0.12 `merge` always gave an object. Today maps give a map, which \
-                       equals no object and converts the fallback of `lookup`. To keep the object, \
-                       add `{}` as the first argument.";
+        let message = "In Terraform 0.12 `merge` always gave an object. Today merging maps gives a map, \
+             which never equals an object, and makes `lookup` convert its default. To keep the \
+             object, add `{}` as the first argument.";
         self.todo(call.expr(), NEW_FUNCTIONS, message);
     }
 
@@ -129,7 +129,7 @@ impl<'a> Keeper<'_, 'a> {
             return self.edits.replace_or_ask(length, "-1");
         }
         let values = self.values(length);
-        // A variable is taken to be like its known values.
+        // Assume that a variable's known values are typical of all that it will get.
         let is_open = !values.iter().any(Value::is_known) && !is_zero_only_for_empty(length, text);
         if is_open || values.iter().any(is_zero) {
             let message = "In Terraform 0.12 `substr` with a length of 0 gave the rest of the text. \
@@ -139,14 +139,14 @@ impl<'a> Keeper<'_, 'a> {
         }
     }
 
-    /// In 0.12 a null could make the result unknown for good, and an output then null.
+    /// In 0.12 encoding a null could give a value that stayed unknown, which made an output null.
     fn jsonencode(&mut self, call: Call<'a>) {
         let Some([value]) = call.arguments_if_named("jsonencode") else { return };
         let is_tested = |outer: Expr<'_>| {
             matches!(outer.kind(), ExprKind::Conditional { condition, .. }
                 if condition.source().contains("null"))
         };
-        // Of a variable with a type, it was an error that the author would have seen.
+        // For a typed variable 0.12 gave an error instead, which the author would have noticed.
         let is_variable = self.module.leading_reference(value.unwrapped()).is_some_and(|found| {
             found.target.is_some_and(|id| self.module[id].keyword() == "variable")
         });
@@ -156,8 +156,8 @@ impl<'a> Keeper<'_, 'a> {
             && !value.ancestors().filter_map(Expr::cast).any(is_tested)
             && self.may_be(value, is_silent)
         {
-            let message = "In Terraform 0.12 `jsonencode` of null gave no value. Today it gives the \
-                           text \"null\". Check what is meant where this value is null.";
+            let message = "In Terraform 0.12 `jsonencode` of null gave no value. Today it gives the text \
+                 \"null\". Check that this is what you want when the value is null.";
             self.todo(call.expr(), NEW_FUNCTIONS, message);
         }
     }
@@ -183,7 +183,8 @@ impl<'a> Keeper<'_, 'a> {
         }
     }
 
-    /// Before 0.15, a collection of numbers made numbers of the strings written out beside it.
+    /// Before 0.15, literal strings were converted to numbers when unified with a collection of
+    /// numbers.
     fn common_type(&mut self, expr: Expr<'a>) {
         let parts: Vec<_> = match expr.kind() {
             ExprKind::Conditional { then, otherwise, .. } => vec![then, otherwise],

@@ -15,12 +15,12 @@ const BUDGET: usize = 200;
 
 pub(crate) struct Samples<'p, 'a> {
     pub(super) project: &'p Project<'a>,
-    /// What holds whatever a module's inputs are.
+    /// The values that are known whatever a module's inputs are.
     facts: FxHashMap<Expr<'a>, Value>,
 }
 
 impl<'p, 'a> Samples<'p, 'a> {
-    /// Evaluates the project, which a project allows once.
+    /// Evaluates the project. This can be done only once for each project.
     pub(crate) fn new(project: &'p Project<'a>) -> Self {
         let facts = Mutex::new(FxHashMap::default());
         project.analyze(None, |analysis| {
@@ -34,7 +34,7 @@ impl<'p, 'a> Samples<'p, 'a> {
         Self { project, facts: facts.into_inner().unwrap_or_else(PoisonError::into_inner) }
     }
 
-    /// Never empty. An unknown value stands for all those of its type.
+    /// The known values of `expr`, at least one. An unknown value stands for any value of its type.
     pub(super) fn of(&self, module: &Module<'a>, expr: Expr<'a>) -> Vec<Value> {
         self.search(module, expr, &mut { BUDGET })
     }
@@ -68,7 +68,7 @@ impl<'p, 'a> Samples<'p, 'a> {
                 }
             },
             (_, ExprKind::Call(call)) if matches!(call.function(), "lookup" | "try") => {
-                // Either can give its fallback as it is.
+                // `try` and `lookup` can both return their fallback unchanged.
                 let fallbacks = call.arguments().skip(if call.function() == "try" { 1 } else { 2 });
                 let values = fallbacks.flat_map(|fallback| self.search(module, fallback, budget));
                 values.filter(Value::is_null).chain([fact.clone()]).collect()

@@ -19,7 +19,7 @@ pub(super) fn check_conversion<'a>(
     expr: Expr<'a>,
     edits: &mut Edits,
 ) {
-    // Inside `try` the failure ends with the validation, and the plan knows the types.
+    // `try` hides the failure during validation, and by the plan the types are known.
     let Some(parts) = converted_parts(expr).filter(|_| !is_guarded(expr)) else { return };
     let untyped: Vec<_> =
         parts.iter().map(|&part| untyped_at(samples, module, part, &mut { BUDGET })).collect();

@@ -1,4 +1,4 @@
-//! Follows a value forward, to see whether anything tells a map from an object.
+//! Follows a value to its uses, to see whether any treats a map differently from an object.
 
 use rustc_hash::FxHashSet;
 use tfhint_analyzer::Project;
@@ -17,8 +17,8 @@ struct Holder<'a> {
     depth: usize,
 }
 
-/// Whether a result could differ if `expr` were an object and not a map. A fallback of `lookup` is
-/// converted to a map's element type, which changes nothing where `fits` says so.
+/// Whether a result could differ if `expr` were an object and not a map. `lookup` converts its
+/// default to a map's element type; `fits` says when that conversion changes nothing.
 pub(super) fn type_shows<'a>(
     project: &Project<'a>,
     module: &Module<'a>,
