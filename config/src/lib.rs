@@ -36,7 +36,7 @@ pub use module::path::{Segment, StaticPath, bare_word};
 pub use module::reference::{Reference, Subject, static_steps};
 pub use module::requirements::Requirement;
 pub use module::shape::{as_argument_advice, as_block_advice, ignored_by_override};
-pub use module::{Module, ModuleId, mentions};
+pub use module::{Module, ModuleId, may_spell, mentions, unescaped};
 pub use sources::discover::{folders_with_variables_files, repository_root};
 pub use sources::folder::{Folder, Role, SourceFile};
 pub use sources::in_editor::{called_folders, terraform_folders};

@@ -57,6 +57,26 @@ fn a_value_that_changed_after_0_12_is_kept_or_marked() {
         ),
         ("~> 0.12.0", "flatten(list(var.open, list(1)))", todo),
         ("~> 0.12.0", "templatefile(\"${path.module}/${var.size}.tpl\", {})", todo),
+        ("~> 0.12.0", "substr([\"hello\", 1, 0]...)", "[\"hello\", 1, -1]..."),
+        ("~> 0.12.0", "substr(\"hello\", concat([1], [0])...)", todo),
+        ("~> 0.12.0", "substr(\"hello\", concat([1], [2])...)", "[2])...)"),
+        ("~> 0.12.0", "yamldecode([\"a: 0x1F\"]...)", todo),
+        ("~> 0.12.0", "try(merge([{}, null]...), 1)", todo),
+        (">= 0.12", "can(cidrnetmask(local.six))\n  six = \"fd00::/8\"", todo),
+        ("~> 0.12.0", "can(cidrnetmask(\"10.0.0.0/8\"))", "can("),
+        ("~> 0.12.0", "can(cidrnetmask(var.tags.a))", todo),
+        (">= 0.12", "can(cidrnetmask(var.tags.a))", "can("),
+        ("~> 0.12.0", "can(cidrsubnet(\"fd00::/8\", 33, 1))", todo),
+        ("~> 0.12.0", "can(cidrsubnet(\"fd00::/8\", 32, 1))", "can("),
+        ("~> 0.12.0", "can(cidrsubnet(\"10.0.0.0/8\", 40, 1))", "can("),
+        ("~> 0.12.0", "can(cidrhost(\"fd00::/8\", 9223372036854775808))", todo),
+        ("~> 0.12.0", "can(timeadd(\"2020-01-01T1:00:00Z\", \"1h\"))", todo),
+        ("~> 0.12.0", "can(timeadd(\"2020-01-01T01:00:00-05:00\", \"1h\"))", "can("),
+        ("~> 0.12.0", "can(formatdate(\"YY\", \"2020-01-01T01:00:00+24:00\"))", todo),
+        ("~> 0.12.0", "try(sum([1]), 0)", todo),
+        ("~> 1.2.0", "try(startswith(\"a\", \"a\"), 0)", todo),
+        ("~> 1.2.0", "try(one([1]), 0)", "try("),
+        (">= 0.12", "try(one([1]), 0)", "try("),
         ("~> 1.2.0", "defaults(var.size, 1)", todo),
         (">= 1.15", "convert(var.open, list(string))", " list(string))"),
     ];
@@ -66,6 +86,32 @@ fn a_value_that_changed_after_0_12_is_kept_or_marked() {
         let after = workspace.read("main.tf");
         assert!(after.contains(expected), "{constraint}: {after}");
         assert_eq!(after.contains(todo), expected == todo, "{constraint}: {after}");
+    }
+}
+
+#[test]
+fn a_value_that_changed_in_a_template_is_marked_at_the_call() {
+    let call = "templatefile(\"t.tpl\", { s = \"ab\", zero = var.size, two = 2, m = var.tags })";
+    let text = requiring("~> 0.12.0", &format!("{VARIABLES}locals {{\n  a = {call}\n}}\n"));
+    for (template, is_marked) in [
+        ("${substr(s, 1, 0)}", true),
+        ("%{ if true }${substr(s, 0, zero)}%{ endif }", true),
+        ("${substr(s, 0, two)} ${substr(s, 0, 1)}", false),
+        ("${merge(m, m) == {}}", true),
+        ("${jsonencode(merge(m, m))}", false),
+        ("${jsonencode(null)}", true),
+        ("${yamldecode(\"0x1F\")}", true),
+        ("${try(sum([two]), 0)}", true),
+        ("${can(m == null || m.a)}", true),
+    ] {
+        let workspace = upgraded(&[("main.tf", &text), ("t.tpl", template)]);
+        let after = workspace.read("main.tf");
+        assert_eq!(
+            after.contains("line 1 of the template `t.tpl`"),
+            is_marked,
+            "{template}: {after}"
+        );
+        assert_eq!(workspace.read("t.tpl"), template);
     }
 }
 

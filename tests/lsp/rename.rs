@@ -210,6 +210,53 @@ fn an_output_keeps_its_name_where_that_is_part_of_a_value() {
 }
 
 #[test]
+fn the_outputs_of_a_remote_state_are_followed() {
+    let reader = |value: &str| {
+        format!(
+            "data \"terraform_remote_state\" \"s\" {{ backend = \"local\" }}\n\
+             data \"terraform_remote_state\" \"many\" {{\n  count = 1\n  backend = \"local\"\n}}\n\
+             locals {{\n  state = data.terraform_remote_state.s\n  net = local.state.outputs\n}}\n\
+             output \"o\" {{ value = {value} }}\n"
+        )
+    };
+    for value in [
+        "local.net.old",
+        "local.net",
+        "local.state",
+        "local.net[terraform.workspace]",
+        "lookup(local.net, \"old\", 1)",
+        "try(local.net.new, 1)",
+        "[for s in data.terraform_remote_state.many[*].outputs : s.old]",
+    ] {
+        let net = ("net/main.tf", "output \"old\" { value = 1 }\n");
+        check_refused(&[net, ("app/main.tf", &reader(value))], "remote state");
+    }
+    let net = ("net/main.tf", "output \"OLD\" { value = 1 }\n");
+    check(&[net, ("app/main.tf", &reader("local.net.other.old"))], "");
+}
+
+#[test]
+fn a_name_that_is_written_with_escapes_is_renamed_or_refused() {
+    let main = ("main.tf", "variable \"old\" { default = 1 }\n");
+    let escaped = [
+        ("terraform.tfvars.json", r#"{"\u006fld": 5}"#),
+        ("more.tf.json", r#"{"output": {"o": {"value": "${var.\u006fld}"}}}"#),
+        ("override.tf", "variable \"\\u006fld\" { default = 2 }\n"),
+    ];
+    let mut editor = Editor::with(&[&[main], &escaped[..]].concat());
+    let response = ask(&mut editor, "main.tf", "variable \"‸", "new");
+    editor.apply(&response["result"]);
+    for (name, text) in escaped {
+        assert_eq!(editor.text(name), text.replace(r"\u006fld", "new"));
+    }
+    check_refused(&[main, ("a.tfvars.json", r#"{"\u006eew": 5}"#)], "already names");
+    check_refused(&[main, ("a.tftest.json", r#"{"variables": {"\u006fld": 1}}"#)], "JSON");
+    let quoted = "resource \"terraform_data\" \"old\" {}\n\
+                  resource \"terraform_data\" \"b\" { depends_on = [\"terraform_data.\\u006fld\"] }\n";
+    check_refused(&[("main.tf", quoted)], "escape sequences");
+}
+
+#[test]
 fn blocks_that_lead_through_a_module_call_get_its_new_name() {
     let middle = "module \"OLD\" { source = \"../child\" }\nMOVED\
                   moved {\n  from = module.older\n  to = module.old\n}\n\

@@ -8,21 +8,6 @@ use tfhint_syntax::{Block, Call};
 use crate::calls::Calls;
 use crate::release::MinorRelease;
 
-/// Functions that are common in modules, each with its first release.
-const FUNCTIONS: [(&str, MinorRelease); 11] = [
-    ("sum", MinorRelease::new(0, 13)),
-    ("alltrue", MinorRelease::new(0, 14)),
-    ("anytrue", MinorRelease::new(0, 14)),
-    ("defaults", MinorRelease::new(0, 14)),
-    ("optional", MinorRelease::new(0, 14)),
-    ("nonsensitive", MinorRelease::new(0, 15)),
-    ("one", MinorRelease::new(0, 15)),
-    ("sensitive", MinorRelease::new(0, 15)),
-    ("endswith", MinorRelease::new(1, 3)),
-    ("startswith", MinorRelease::new(1, 3)),
-    ("strcontains", MinorRelease::new(1, 5)),
-];
-
 /// A range of releases.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Era {
@@ -53,8 +38,10 @@ impl Era {
         };
 
         let nodes = folder.configuration().flat_map(|source| source.file.root().subtree());
-        let functions = nodes.filter_map(Call::cast).filter_map(|call| {
-            Some(FUNCTIONS.iter().find(|(name, _)| *name == call.function())?.1)
+        let functions = nodes.filter_map(Call::cast).filter_map(|call| match call.function() {
+            // Both began as an experiment.
+            "defaults" | "optional" => Some(MinorRelease::new(0, 14)),
+            name => MinorRelease::first_with_function(name),
         });
         let lock_file = folder.of_kind(FileKind::Lock).map(|_| MinorRelease::new(0, 14));
         let tofu = (folder.dialect == Dialect::Tofu).then_some(MinorRelease::new(1, 6));

@@ -3,6 +3,7 @@
 use std::fmt;
 use std::str::FromStr;
 
+use tfhint_config::language::{Dialect, Feature, Release};
 use tfhint_providers::{Constraints, Version};
 
 /// An upper bound on the patch number of any Terraform release.
@@ -41,6 +42,12 @@ impl MinorRelease {
 
     pub(crate) const fn new(major: u64, minor: u64) -> Self {
         Self { major, minor }
+    }
+
+    /// `None` for a function that Terraform has always had, or never.
+    pub(crate) fn first_with_function(name: &str) -> Option<Self> {
+        let first = Feature::Function(name).first_release(Dialect::Terraform)?;
+        (first != Release::ANY).then_some(Self::new(first.0, first.1))
     }
 
     /// Oldest first.

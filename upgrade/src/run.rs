@@ -13,8 +13,8 @@ use tfhint_syntax::{File, Span, apply_edits, format, lay_out};
 
 use crate::commit::{Change, Group};
 use crate::current::edits::Edits;
+use crate::current::values;
 use crate::current::values::samples::Samples;
-use crate::current::values::{self, NEW_CONVERSIONS};
 use crate::current::{
     defaults, null_resource, providers, removed, required_version, sensitive, settings,
     template_file, templates,
@@ -142,8 +142,7 @@ impl Request<'_> {
         })?;
         // Evaluation and the rules pass over a module whose `required_version` still asks for 0.11.
         let may_change = |folder: &Path| {
-            !is_translated(folder)
-                && eras.get(folder).is_some_and(|era| era.may_be_before(NEW_CONVERSIONS))
+            !is_translated(folder) && eras.get(folder).is_some_and(|&era| values::may_change(era))
         };
         if verdicts.keys().any(|folder| may_change(folder)) {
             upgrade.edit_project(self, |project, each_module| {

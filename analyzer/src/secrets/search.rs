@@ -7,7 +7,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use tfhint_config::language::Address;
 use tfhint_config::{
     Content, Declaration, FileKind, Module, ModuleId, ModuleTree, Reference, Segment,
-    generated_type, static_steps,
+    generated_type, may_spell, static_steps,
 };
 use tfhint_providers::Block as Schema;
 use tfhint_syntax::{Attribute, Block, Call, Expr, ExprKind, File, Span, TokenKind};
@@ -58,7 +58,7 @@ fn is_marked(declaration: &Declaration<'_>) -> bool {
 fn written_secrets<'a>(schemas: &ModuleSchemas<'a>, module: &Module<'a>) -> Vec<Expr<'a>> {
     let files = module.folder.configuration().map(|source| &*source.file);
     let nodes =
-        files.filter(|file| file.text().contains("sensitive(")).flat_map(|f| f.root().subtree());
+        files.filter(|file| may_spell(file.text(), "sensitive(")).flat_map(|f| f.root().subtree());
     let calls = nodes.filter_map(Call::cast).filter(|call| call.function() == "sensitive");
     let mut found: Vec<_> = calls.flat_map(Call::arguments).collect();
     for declaration in module.sound_declarations() {

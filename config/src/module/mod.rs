@@ -13,6 +13,9 @@ pub(crate) mod reference;
 mod releases;
 pub(crate) mod requirements;
 pub(crate) mod shape;
+mod spelling;
+
+pub use spelling::{may_spell, mentions, unescaped};
 
 use std::sync::OnceLock;
 
@@ -285,12 +288,4 @@ impl<'a> std::ops::Index<DeclarationId> for Module<'a> {
     fn index(&self, id: DeclarationId) -> &Declaration<'a> {
         &self.declarations[id.index()]
     }
-}
-
-/// Whether `name` occurs in `text` as a whole word.
-pub fn mentions(text: &str, name: &str) -> bool {
-    let is_in_word = |character: char| character.is_alphanumeric() || character == '_';
-    text.match_indices(name).any(|(start, _)| {
-        !text[..start].ends_with(is_in_word) && !text[start + name.len()..].starts_with(is_in_word)
-    })
 }

@@ -8,6 +8,7 @@ use super::declaration::{Declaration, provider_name};
 use super::object_path::ObjectPath;
 use crate::language::Meaning;
 use crate::language::address::{Address, ProviderName};
+use crate::module::may_spell;
 
 /// One entry of `required_providers`.
 #[derive(Clone, Copy, Debug)]
@@ -76,7 +77,7 @@ impl<'a> Module<'a> {
     /// an OpenTofu function call such as `provider::aws::west::f()` goes to.
     pub fn named_providers(&self) -> impl Iterator<Item = (ProviderName<'a>, Expr<'a>)> + '_ {
         let has_aliased_calls =
-            self.folder.configuration().any(|source| source.file.text().contains("provider::"));
+            self.folder.configuration().any(|source| may_spell(source.file.text(), "provider::"));
         self.arguments.iter().flat_map(move |argument| {
             let value = argument.attribute.value();
             let (direct, passed) = match argument.meaning {

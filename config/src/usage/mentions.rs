@@ -250,8 +250,12 @@ impl<'p, 'a> Reader<'p, 'a> {
         let reference = module.reference(entry).filter(|_| entry.as_string().is_some())?;
         let Subject::Named(address) = reference.subject else { return None };
         let spelt = address.to_string();
-        let end = entry.span().start as usize + entry.source().find(&spelt)? + spelt.len();
-        let (name, whole) = (Span::of(end - address.name().len()..end), entry.span());
+        let whole = entry.span();
+        // With escapes, the name has no place of its own.
+        let name = entry.source().find(&spelt).map_or(whole, |at| {
+            let end = whole.start as usize + at + spelt.len();
+            Span::of(end - address.name().len()..end)
+        });
         let target = Target { module: module.id, address };
         self.mentions.push(Mention { target, usage: Usage::Use, file: self.file, name, whole });
         self.output(module, address, (reference.module_output()?, *entry))
@@ -261,7 +265,7 @@ impl<'p, 'a> Reader<'p, 'a> {
 /// Where the name is in its node, without any quotes.
 pub(super) fn span_of((name, node): Spelling<'_>) -> Span {
     let Span { start, end } = node.span();
-    match node.source().rfind(name) {
+    match node.source().rfind(name).filter(|&at| !node.source()[..at].ends_with('\\')) {
         Some(at) => Span::of(start as usize + at..start as usize + at + name.len()),
         // It is written with escapes.
         None if end - start > 1 && node.source().starts_with('"') => Span::new(start + 1, end - 1),

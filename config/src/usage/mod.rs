@@ -16,7 +16,7 @@ use std::path::Path;
 use tfhint_syntax::{File, Span};
 
 use crate::language::address::Address;
-use crate::module::{Module, ModuleId};
+use crate::module::{Module, ModuleId, may_spell};
 use crate::sources::folder::SourceFile;
 use crate::sources::kind::FileKind;
 use crate::tree::ModuleTree;
@@ -77,7 +77,7 @@ impl<'a> ModuleTree<'a> {
     /// Sorted by file and position. The target need not be declared.
     pub fn mentions_of(&self, target: Target<'_>) -> Vec<Mention<'a>> {
         let name = target.address.name();
-        let files = self.sources().files().filter(|source| source.file.text().contains(name));
+        let files = self.sources().files().filter(|source| may_spell(source.file.text(), name));
         let mut mentions: Vec<_> = files.flat_map(|source| self.mentions_in(source)).collect();
         mentions.retain(|mention| mention.target == target);
         mentions.sort_by_key(|mention| (mention.file.path(), mention.name));

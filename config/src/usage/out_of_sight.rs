@@ -12,7 +12,7 @@ use super::templates::Templates;
 use crate::language::Meaning;
 use crate::language::address::{Address, ProviderName};
 use crate::module::reference::Subject;
-use crate::module::{Module, mentions};
+use crate::module::{Module, may_spell, mentions};
 use crate::sources::folder::SourceFile;
 use crate::tree::ModuleTree;
 
@@ -59,7 +59,7 @@ impl<'p, 'a> OutOfSight<'p, 'a> {
         let required: Vec<_> = self.module.requirements().iter().map(|it| it.name()).collect();
         let used = self.module.provider_uses().map(|(used, ..)| used);
         let unrequired: FxHashSet<_> = used.filter(|used| !required.contains(used)).collect();
-        self.dormant_files().any(|source| source.file.text().contains(name))
+        self.dormant_files().any(|source| may_spell(source.file.text(), name))
             || is_near(name, unrequired.into_iter())
             || self.template_may_call(name)
     }

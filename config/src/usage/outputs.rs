@@ -63,16 +63,21 @@ impl<'a> ModuleTree<'a> {
     ) -> Result<Vec<(Expr<'a>, Span)>, Escape<'a>> {
         let mut search = Search { tree: self, name, pending: Vec::new(), reads: Vec::new() };
         search.leave_module(module, &Holder { wrappers: Vec::new(), is_sure: true });
-        let mut seen = FxHashSet::default();
-        while let Some((module, expr, holder)) = search.pending.pop() {
-            if seen.len() > MAX_PLACES || holder.wrappers.len() > MAX_DEPTH {
-                return Err(Escape::Whole(expr));
-            }
-            if seen.insert((expr, holder.clone())) {
-                search.step(module, expr, holder)?;
-            }
-        }
-        Ok(search.reads)
+        search.finish()
+    }
+
+    /// As [`Self::reads_of_output`], for the outputs in an attribute of the data source `state`.
+    pub fn reads_of_remote_output(
+        &self,
+        module: &Module<'a>,
+        state: &Declaration<'a>,
+        attribute: &'a str,
+        name: &str,
+    ) -> Result<Vec<(Expr<'a>, Span)>, Escape<'a>> {
+        let mut search = Search { tree: self, name, pending: Vec::new(), reads: Vec::new() };
+        let holder = Holder { wrappers: vec![Wrapper::Key(attribute)], is_sure: true };
+        search.go_to_instances(module, state, &holder);
+        search.finish()
     }
 }
 
@@ -99,6 +104,19 @@ impl<'a> Holder<'a> {
 }
 
 impl<'p, 'a> Search<'p, 'a, '_> {
+    fn finish(mut self) -> Result<Vec<(Expr<'a>, Span)>, Escape<'a>> {
+        let mut seen = FxHashSet::default();
+        while let Some((module, expr, holder)) = self.pending.pop() {
+            if seen.len() > MAX_PLACES || holder.wrappers.len() > MAX_DEPTH {
+                return Err(Escape::Whole(expr));
+            }
+            if seen.insert((expr, holder.clone())) {
+                self.step(module, expr, holder)?;
+            }
+        }
+        Ok(self.reads)
+    }
+
     fn go(
         &mut self,
         module: &'p Module<'a>,
@@ -114,10 +132,14 @@ impl<'p, 'a> Search<'p, 'a, '_> {
 
     fn leave_module(&mut self, module: &Module<'a>, outputs: &Holder<'a>) {
         for (caller, call) in self.tree.callers(module) {
-            match call.repetition() {
-                Repetition::Single => self.go_to_uses(caller, call, outputs),
-                _ => self.go_to_uses(caller, call, &outputs.clone().inside(Wrapper::Each)),
-            }
+            self.go_to_instances(caller, call, outputs);
+        }
+    }
+
+    fn go_to_instances(&mut self, module: &'p Module<'a>, of: &Declaration<'a>, one: &Holder<'a>) {
+        match of.repetition() {
+            Repetition::Single => self.go_to_uses(module, of, one),
+            _ => self.go_to_uses(module, of, &one.clone().inside(Wrapper::Each)),
         }
     }
 

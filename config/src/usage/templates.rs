@@ -5,7 +5,7 @@ use std::path::Path;
 use tfhint_syntax::{Expr, ExprKind, TemplatePart};
 
 use crate::module::reference::Subject;
-use crate::module::{Module, mentions};
+use crate::module::{Module, may_spell, mentions};
 use crate::tree::ModuleTree;
 
 /// How many local values and interpolations are followed to find one path.
@@ -22,7 +22,7 @@ impl Templates {
     pub(super) fn of<'a>(tree: &ModuleTree<'a>, module: &Module<'a>) -> Self {
         let mut templates = Self::default();
         let files = module.folder.configuration().map(|source| &source.file);
-        let files = files.filter(|file| file.text().contains("template"));
+        let files = files.filter(|file| may_spell(file.text(), "template"));
         let calls =
             files.flat_map(|file| file.root().subtree()).filter_map(tfhint_syntax::Call::cast);
         for call in calls {

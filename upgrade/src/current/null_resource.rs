@@ -2,7 +2,7 @@
 
 use tfhint_analyzer::Project;
 use tfhint_config::language::{Address, Mode};
-use tfhint_config::{Declaration, Module, Reference, Repetition, Subject};
+use tfhint_config::{Declaration, Module, Reference, Repetition, Subject, may_spell};
 use tfhint_syntax::{Expr, ExprKind, Span};
 
 use super::edits::Edits;
@@ -40,7 +40,7 @@ pub(crate) fn to_terraform_data<'a>(project: &Project<'a>, module: &Module<'a>, 
             () if uses(module, resource).any(|r| is_hidden_at(r.expr, "terraform_data")) => {
                 "a loop that refers to it has a variable named `terraform_data`"
             }
-            () if project.test_files(module).any(|test| test.file.text().contains(&address)) => {
+            () if project.test_files(module).any(|test| may_spell(test.file.text(), &address)) => {
                 "a test file refers to it"
             }
             () => {

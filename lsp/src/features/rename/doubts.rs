@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use tfhint_config::language::Address;
 use tfhint_config::usage::{Recipients, Usage};
-use tfhint_config::{FileKind, Module, ModuleId, SourceFile, is_automatic, mentions};
+use tfhint_config::{FileKind, Module, ModuleId, SourceFile, is_automatic, mentions, unescaped};
 
 use super::{Rename, Verdict, line};
 
@@ -23,6 +23,14 @@ impl<'a> Rename<'_, 'a> {
                 "{} is linked into several modules, so the rename would change the other modules \
                  too.",
                 line(shared.file, shared.name)
+            ));
+        }
+        let mut places = self.mentions.iter();
+        if let Some(escaped) = places.find(|it| unescaped(it.file.slice(it.name)) != name) {
+            return Err(format!(
+                "{} writes an address that has `{name}` with escape sequences. Write it without \
+                 them first.",
+                line(escaped.file, escaped.name)
             ));
         }
         let users = self.users();

@@ -1,7 +1,7 @@
 //! Finds indirect reads of a module's output, such as through local values and loops.
 
 use tfhint_config::language::{Address, Mode};
-use tfhint_config::usage::{Escape, attribute_name};
+use tfhint_config::usage::Escape;
 use tfhint_syntax::{Expr, ExprKind, File, Span};
 
 use super::{Rename, Verdict, line};
@@ -81,29 +81,42 @@ impl<'a> Rename<'_, 'a> {
         if self.project.callers(self.module).next().is_some() {
             return Ok(());
         }
-        let is_remote_state = |address| {
-            matches!(
-                address,
-                Address::Resource { mode: Mode::Data, kind: "terraform_remote_state", .. }
-            )
-        };
-        let readers = self.project.modules().iter().filter(|module| {
-            module.id != self.module.id
-                && module.all("data").filter_map(|found| found.address).any(is_remote_state)
-        });
-        let files = readers.flat_map(|module| module.folder.configuration());
-        let from_outputs = |read: &Expr<'a>| {
-            base_of(*read).and_then(attribute_name).is_some_and(|name| name.text() == "outputs")
-        };
-        match files.flat_map(|it| reads_of(&it.file, self.old.name())).find(from_outputs) {
-            Some(read) => Err(format!(
-                "{} reads `{}` from a remote state, which may be this module's. Add an output with \
-                 the new name, apply it, and then change the readers.",
-                line(read.file(), read.span()),
-                self.old.name()
-            )),
-            None => Ok(()),
+        let advice = "Add an output with the new name, apply it, and then change the readers.";
+        let others = self.project.modules().iter().filter(|module| module.id != self.module.id);
+        for module in others {
+            let states = module.declarations().iter().flat_map(|found| {
+                remote_outputs(found.address).iter().map(move |&attribute| (found, attribute))
+            });
+            for (state, attribute) in states {
+                for name in [self.old.name(), self.new.name()] {
+                    let reads = self.project.reads_of_remote_output(module, state, attribute, name);
+                    let (at, what) = match reads.map(|reads| reads.first().map(|read| read.0)) {
+                        Ok(None) => continue,
+                        Ok(Some(at)) | Err(Escape::MaybeRead(at) | Escape::Typed(at)) => {
+                            (at, format!("reads `{name}` from"))
+                        }
+                        Err(Escape::Whole(at)) => (at, "uses all the outputs of".to_owned()),
+                    };
+                    return Err(format!(
+                        "{} {what} a remote state, which may be this module's. {advice}",
+                        line(at.file(), at.span())
+                    ));
+                }
+            }
         }
+        Ok(())
+    }
+}
+
+/// The attributes in which a data source has the outputs of another root module.
+fn remote_outputs(address: Option<Address<'_>>) -> &'static [&'static str] {
+    match address {
+        Some(Address::Resource { mode: Mode::Data, kind, .. }) => match kind {
+            "terraform_remote_state" => &["outputs"],
+            "tfe_outputs" => &["values", "nonsensitive_values"],
+            _ => &[],
+        },
+        _ => &[],
     }
 }
 

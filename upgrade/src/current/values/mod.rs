@@ -1,23 +1,31 @@
 //! Expressions that are as valid today as in 0.12, but have another value.
 
+mod caught;
+mod places;
 pub(crate) mod samples;
 mod untyped;
 mod uses;
 
 use tfhint_config::Module;
-use tfhint_config::language::is_guarded;
-use tfhint_syntax::{BinaryOperator, Call, Expr, ExprKind};
+use tfhint_syntax::{Call, Expr, ExprKind};
 use tfhint_values::{Type, TypeKind, Value};
 
 use super::edits::Edits;
+use super::templates::templates_at;
 use crate::era::Era;
 use crate::release::MinorRelease;
+use places::{InModule, InTemplate, Place};
 use samples::Samples;
 
 /// The release that changed `merge` and `substr`.
 const NEW_FUNCTIONS: MinorRelease = MinorRelease::new(0, 13);
 /// The release that changed how two different types are unified, as in a conditional.
-pub(crate) const NEW_CONVERSIONS: MinorRelease = MinorRelease::new(0, 15);
+const NEW_CONVERSIONS: MinorRelease = MinorRelease::new(0, 15);
+
+/// A module that allows 0.15 and the current release is taken to run under the current one.
+pub(crate) fn may_change(era: Era) -> bool {
+    era.may_be_before(NEW_CONVERSIONS) || era.is_before(MinorRelease::CURRENT)
+}
 
 pub(crate) fn keep_values<'a>(
     samples: &Samples<'_, 'a>,
@@ -26,39 +34,69 @@ pub(crate) fn keep_values<'a>(
     target: MinorRelease,
     edits: &mut Edits,
 ) {
-    let mut keeper = Keeper { samples, module, era, edits };
-    let is_crossed = |release| era.may_be_before(release) && target >= release;
+    let place = InModule { samples, module };
     let arguments = module.sound_declarations().flat_map(|found| module.arguments_of(found));
     let values = arguments.filter(|argument| argument.meaning.holds_value());
     for expr in values.flat_map(|argument| argument.attribute.value().descendants()) {
-        if is_crossed(NEW_CONVERSIONS) {
-            keeper.common_type(expr);
-            untyped::check_conversion(samples, module, expr, keeper.edits);
+        let mut keeper = Keeper { place: &place, era, target, edits };
+        keeper.check(expr);
+        if keeper.is_crossed(NEW_CONVERSIONS) {
+            untyped::check_conversion(samples, module, expr, edits);
         }
-        if !is_crossed(NEW_FUNCTIONS) {
+        let Some(call) = expr.as_call().filter(|call| call.function() == "templatefile") else {
             continue;
-        }
-        keeper.caught_error(expr);
-        match expr.as_call() {
-            Some(call) if call.function() == "merge" => keeper.merge(call),
-            Some(call) if call.function() == "substr" => keeper.substr(call),
-            Some(call) if call.function() == "jsonencode" => keeper.jsonencode(call),
-            Some(call) if call.function() == "yamldecode" => keeper.yamldecode(call),
-            _ => {}
+        };
+        let Some(path) = written_argument(call, 0) else { continue };
+        for template in templates_at(samples.project, module, path) {
+            let place = InTemplate { caller: &place, call };
+            let mut keeper = Keeper { place: &place, era, target, edits };
+            template.root().subtree().filter_map(Expr::cast).for_each(|expr| keeper.check(expr));
         }
     }
 }
 
 struct Keeper<'k, 'a> {
-    samples: &'k Samples<'k, 'a>,
-    module: &'k Module<'a>,
+    place: &'k dyn Place<'a>,
     era: Era,
+    target: MinorRelease,
     edits: &'k mut Edits,
 }
 
 impl<'a> Keeper<'_, 'a> {
+    fn check(&mut self, expr: Expr<'a>) {
+        if self.is_crossed(NEW_CONVERSIONS) {
+            self.common_type(expr);
+        }
+        self.caught_difference(expr);
+        let Some(call) = expr.as_call().filter(|_| self.is_crossed(NEW_FUNCTIONS)) else { return };
+        match call.function() {
+            "merge" => self.merge(call),
+            "substr" => self.substr(call),
+            "jsonencode" => self.jsonencode(call),
+            "yamldecode" => self.yamldecode(call),
+            _ => {}
+        }
+    }
+
+    fn is_crossed(&self, release: MinorRelease) -> bool {
+        self.era.may_be_before(release) && self.target >= release
+    }
+
     fn values(&self, expr: Expr<'a>) -> Vec<Value> {
-        self.samples.of(self.module, expr)
+        self.place.values(expr)
+    }
+
+    /// The values of an argument, also of one that `...` takes from a list.
+    fn argument(&self, call: Call<'a>, index: usize) -> Vec<Value> {
+        if let Some(written) = written_argument(call, index) {
+            return self.values(written);
+        }
+        let Some((start, list)) = call.arguments().enumerate().last().filter(|_| call.expands())
+        else {
+            return Vec::new();
+        };
+        let element = |list: &Value| list.elements().get(index - start).cloned();
+        self.values(list).iter().map(|list| element(list).unwrap_or(Value::DYNAMIC)).collect()
     }
 
     fn may_be(&self, expr: Expr<'a>, is: impl Fn(&Value) -> bool) -> bool {
@@ -66,19 +104,20 @@ impl<'a> Keeper<'_, 'a> {
     }
 
     /// Whether only 0.12 can have run the module, so that its value is the one to keep.
-    fn is_for_twelve(&self) -> bool {
-        self.era.is_before(NEW_FUNCTIONS)
+    /// Templates are never rewritten.
+    fn may_rewrite(&self) -> bool {
+        self.era.is_before(NEW_FUNCTIONS) && self.place.is_configuration()
     }
 
     fn todo(&mut self, expr: Expr<'a>, changed_in: MinorRelease, message: &str) {
         if self.era.is_before(changed_in) {
-            return self.edits.todo(expr, message);
+            return self.place.todo(self.edits, expr, message);
         }
         let message = format!(
             "{message} If this module already runs under Terraform {changed_in} or later, \
              nothing changes: set `required_version` to that release or later."
         );
-        self.edits.todo(expr, &message);
+        self.place.todo(self.edits, expr, &message);
     }
 
     /// In 0.12 the result was always an object. Today maps of one type give a map.
@@ -100,16 +139,16 @@ impl<'a> Keeper<'_, 'a> {
             return;
         }
         let maps = self.values(first);
-        let fits = |module: &Module<'a>, fallback| {
-            self.samples.of(module, fallback).iter().all(|value| {
+        let fits = |fallbacks: &[Value]| {
+            fallbacks.iter().all(|value| {
                 let fits = |map: &Value| map.ty().element().is_none_or(|ty| ty == value.ty());
                 value.is_null() || maps.iter().all(|map| !map.has_unknown_type() && fits(map))
             })
         };
-        if !uses::type_shows(self.samples.project, self.module, call.expr(), fits) {
+        if !self.place.type_shows(call.expr(), &fits) {
             return;
         }
-        if self.is_for_twelve() && !call.file().is_json() {
+        if self.may_rewrite() && !call.file().is_json() {
             return self.edits.surround(first, "{}, ", "");
         }
         let message = "In Terraform 0.12 `merge` always gave an object. Today merging maps gives a map, \
@@ -120,17 +159,19 @@ impl<'a> Keeper<'_, 'a> {
 
     /// In 0.12 a length of zero meant the rest of the text.
     fn substr(&mut self, call: Call<'a>) {
-        let Some([text, _, length]) = call.arguments_if_named("substr") else { return };
+        let (text, length) = (written_argument(call, 0), written_argument(call, 2));
         let is_zero = |value: &Value| {
             let number = value.convert(&Type::NUMBER).ok();
             number.as_ref().and_then(Value::as_number).is_some_and(|number| number.is_zero())
         };
-        if self.is_for_twelve() && length.source() == "0" {
+        if let Some(length) = length.filter(|length| self.may_rewrite() && length.source() == "0") {
             return self.edits.replace_or_ask(length, "-1");
         }
-        let values = self.values(length);
+        let values = self.argument(call, 2);
+        let is_harmless =
+            length.zip(text).is_some_and(|(length, text)| is_zero_only_for_empty(length, text));
         // Assume that a variable's known values are typical of all that it will get.
-        let is_open = !values.iter().any(Value::is_known) && !is_zero_only_for_empty(length, text);
+        let is_open = !values.iter().any(Value::is_known) && !is_harmless;
         if is_open || values.iter().any(is_zero) {
             let message = "In Terraform 0.12 `substr` with a length of 0 gave the rest of the text. \
                            Today it gives \"\". If this length can be 0, use -1 in that case to \
@@ -141,20 +182,17 @@ impl<'a> Keeper<'_, 'a> {
 
     /// In 0.12 encoding a null could give a value that stayed unknown, which made an output null.
     fn jsonencode(&mut self, call: Call<'a>) {
-        let Some([value]) = call.arguments_if_named("jsonencode") else { return };
         let is_tested = |outer: Expr<'_>| {
             matches!(outer.kind(), ExprKind::Conditional { condition, .. }
                 if condition.source().contains("null"))
         };
         // For a typed variable 0.12 gave an error instead, which the author would have noticed.
-        let is_variable = self.module.leading_reference(value.unwrapped()).is_some_and(|found| {
-            found.target.is_some_and(|id| self.module[id].keyword() == "variable")
-        });
+        let is_variable = written_argument(call, 0).is_some_and(|it| self.place.is_input(it));
         let is_silent =
             |value: &Value| value.is_null() && (!is_variable || value.ty().is_dynamic());
-        if !is_guarded(call.expr())
-            && !value.ancestors().filter_map(Expr::cast).any(is_tested)
-            && self.may_be(value, is_silent)
+        if !self.place.is_guarded(call.expr())
+            && !call.ancestors().filter_map(Expr::cast).any(is_tested)
+            && self.argument(call, 0).iter().any(is_silent)
         {
             let message = "In Terraform 0.12 `jsonencode` of null gave no value. Today it gives the text \
                  \"null\". Check that this is what you want when the value is null.";
@@ -163,7 +201,6 @@ impl<'a> Keeper<'_, 'a> {
     }
 
     fn yamldecode(&mut self, call: Call<'a>) {
-        let Some([text]) = call.arguments_if_named("yamldecode") else { return };
         let is_read_otherwise = |word: &str| {
             let digits = word.trim_start_matches(['-', '+']);
             let has_base = ["0x", "0o"].iter().any(|base| {
@@ -175,7 +212,7 @@ impl<'a> Keeper<'_, 'a> {
             let is_break = |c: char| c.is_whitespace() || ",[]{}".contains(c);
             value.as_str().is_some_and(|text| text.split(is_break).any(is_read_otherwise))
         };
-        if self.may_be(text, has_such_number) {
+        if self.argument(call, 0).iter().any(has_such_number) {
             let message = "Terraform 0.12 read `0x1F` and `0o17` in YAML as strings, and `1_000` as a \
                            number. Today it is the other way round. Quote or rewrite such values in \
                            this document.";
@@ -204,55 +241,13 @@ impl<'a> Keeper<'_, 'a> {
             self.todo(expr, NEW_CONVERSIONS, message);
         }
     }
+}
 
-    /// What failed in 0.12 and works today changes the result of a `try` or `can` around it.
-    fn caught_error(&mut self, expr: Expr<'a>) {
-        let may_be_null = |part: Expr<'a>| self.may_be(part, Value::is_null);
-        let what = match expr.kind() {
-            ExprKind::Call(_) | ExprKind::Binary { .. } if !is_guarded(expr) => return,
-            ExprKind::Call(call) => match (call.function(), call.arguments().nth(1)) {
-                (name @ ("coalescelist" | "jsonencode" | "merge"), _)
-                    if call.arguments().any(may_be_null) =>
-                {
-                    format!("`{name}` failed on null")
-                }
-                ("flatten", _)
-                    if (call.arguments().filter_map(Expr::as_tuple).flatten()).any(may_be_null) =>
-                {
-                    "`flatten` failed on a null list".to_owned()
-                }
-                ("element", Some(index))
-                    if self.may_be(index, |i| i.as_number().is_some_and(|i| i.is_negative())) =>
-                {
-                    "`element` failed on a negative index".to_owned()
-                }
-                _ => return,
-            },
-            ExprKind::Binary {
-                operator: operator @ (BinaryOperator::And | BinaryOperator::Or),
-                left,
-                right,
-            } if self.guards(left, right) => {
-                format!("`{}` failed if its right side did, whatever its left", operator.symbol())
-            }
-            _ => return,
-        };
-        let message = format!(
-            "In Terraform 0.12 {what}, and today it does not. Check that the `try` or `can` here \
-             does not rely on that failure."
-        );
-        self.todo(expr, NEW_FUNCTIONS, &message);
-    }
-
-    /// Whether both sides read the same thing, as in `var.a != null && var.a.on`.
-    fn guards(&self, left: Expr<'a>, right: Expr<'a>) -> bool {
-        let targets =
-            |side: Expr<'a>| side.descendants().filter_map(|part| self.module.target(part));
-        let takes_apart = right.descendants().any(|part| {
-            let is_step = part.postfix().is_some() && self.module.reference(part).is_some();
-            is_step || part.as_call().is_some()
-        });
-        takes_apart && targets(left).any(|one| targets(right).any(|other| other.id == one.id))
+/// The expression of an argument, also inside a list that is written out before `...`.
+fn written_argument(call: Call<'_>, index: usize) -> Option<Expr<'_>> {
+    match call.arguments().enumerate().last().filter(|_| call.expands()) {
+        Some((start, list)) if index >= start => list.unwrapped().as_tuple()?.nth(index - start),
+        _ => call.arguments().nth(index),
     }
 }
 
