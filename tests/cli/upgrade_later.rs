@@ -116,6 +116,16 @@ fn a_value_that_changed_in_a_template_is_marked_at_the_call() {
 }
 
 #[test]
+fn a_merge_stays_an_object_where_a_template_can_tell() {
+    let call = "templatefile(\"t.tpl\", { m = merge(var.tags), s = \"\" })";
+    let text = requiring("~> 0.12.0", &format!("{VARIABLES}locals {{\n  a = {call}\n}}\n"));
+    for (template, can_tell) in [("${m == {}}", true), ("${m.a == s}", false)] {
+        let after = upgraded(&[("main.tf", &text), ("t.tpl", template)]).read("main.tf");
+        assert_eq!(after.contains("merge({}, var.tags)"), can_tell, "{after}");
+    }
+}
+
+#[test]
 fn a_child_takes_its_release_from_its_callers() {
     let middle = format!("variable \"a\" {{\n  type = \"string\"\n  default = 1\n}}\n{CALL}");
     let leaf = "locals {\n  a = \"${list(7 / 2, substr(\"ab\", 1, 0))}\"\n}\n";

@@ -11,7 +11,6 @@ use tfhint_syntax::{Call, Expr, ExprKind};
 use tfhint_values::{Type, TypeKind, Value};
 
 use super::edits::Edits;
-use super::templates::templates_at;
 use crate::era::Era;
 use crate::release::MinorRelease;
 use places::{InModule, InTemplate, Place};
@@ -46,9 +45,8 @@ pub(crate) fn keep_values<'a>(
         let Some(call) = expr.as_call().filter(|call| call.function() == "templatefile") else {
             continue;
         };
-        let Some(path) = written_argument(call, 0) else { continue };
-        for template in templates_at(samples.project, module, path) {
-            let place = InTemplate { caller: &place, call };
+        let place = InTemplate { caller: &place, call };
+        for template in place.templates() {
             let mut keeper = Keeper { place: &place, era, target, edits };
             template.root().subtree().filter_map(Expr::cast).for_each(|expr| keeper.check(expr));
         }

@@ -3,12 +3,13 @@
 use tfhint_analyzer::eval::{self, Constant};
 use tfhint_config::Module;
 use tfhint_config::language::is_guarded;
-use tfhint_syntax::{BinaryOperator, Call, Expr, ExprKind};
+use tfhint_syntax::{BinaryOperator, Call, Expr, ExprKind, File};
 use tfhint_values::Value;
 
 use super::samples::Samples;
 use super::{uses, written_argument};
 use crate::current::edits::Edits;
+use crate::current::templates::templates_at;
 
 /// How deep into an expression of a template the search for its values goes.
 const MAX_DEPTH: usize = 8;
@@ -63,9 +64,7 @@ impl<'a> Place<'a> for InModule<'_, 'a> {
     }
 
     fn type_shows(&self, expr: Expr<'a>, fits: &dyn Fn(&[Value]) -> bool) -> bool {
-        uses::type_shows(self.samples.project, self.module, expr, |module, fallback| {
-            fits(&self.samples.of(module, fallback))
-        })
+        uses::type_shows(self.samples, self.module, expr, fits)
     }
 
     fn todo(&self, edits: &mut Edits, expr: Expr<'a>, message: &str) {
@@ -80,6 +79,20 @@ pub(super) struct InTemplate<'p, 'a> {
 }
 
 impl InTemplate<'_, '_> {
+    /// Whether a template of the call tells a map from an object in its variable `name`.
+    pub(super) fn tells_apart(&self, name: &str, fits: &dyn Fn(&[Value]) -> bool) -> bool {
+        self.templates().iter().any(|template| {
+            let mut all = template.root().subtree().filter_map(Expr::cast);
+            all.any(|expr| expr.as_variable() == Some(name) && self.type_shows(expr, fits))
+        })
+    }
+
+    pub(super) fn templates(&self) -> Vec<File> {
+        let InModule { samples, module } = self.caller;
+        let path = written_argument(self.call, 0);
+        path.map_or(Vec::new(), |path| templates_at(samples.project, module, path))
+    }
+
     fn search(&self, expr: Expr<'_>, depth: usize) -> Vec<Value> {
         let expr = expr.unwrapped();
         let of = |part| self.search(part, depth + 1);

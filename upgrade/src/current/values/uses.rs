@@ -5,6 +5,10 @@ use tfhint_analyzer::Project;
 use tfhint_config::language::Address;
 use tfhint_config::{Module, ModuleId};
 use tfhint_syntax::{Attribute, BinaryOperator, Expr, ExprKind, ObjectItem};
+use tfhint_values::Value;
+
+use super::places::{InModule, InTemplate};
+use super::samples::Samples;
 
 /// How deep inside other values one is followed.
 const MAX_DEPTH: usize = 8;
@@ -20,11 +24,12 @@ struct Holder<'a> {
 /// Whether a result could differ if `expr` were an object and not a map. `lookup` converts its
 /// default to a map's element type; `fits` says when that conversion changes nothing.
 pub(super) fn type_shows<'a>(
-    project: &Project<'a>,
+    samples: &Samples<'_, 'a>,
     module: &Module<'a>,
     expr: Expr<'a>,
-    fits: impl Fn(&Module<'a>, Expr<'a>) -> bool,
+    fits: &dyn Fn(&[Value]) -> bool,
 ) -> bool {
+    let project = samples.project;
     let mut waiting = vec![Holder { module: module.id, expr, depth: 0 }];
     let mut seen = FxHashSet::default();
     while let Some(holder) = waiting.pop() {
@@ -38,7 +43,14 @@ pub(super) fn type_shows<'a>(
             waiting.extend(argument.into_iter().flat_map(|found| readers(project, holder, found)));
             continue;
         };
-        let is_item = expr.parent().and_then(ObjectItem::cast).is_some();
+        let item = expr.parent().and_then(ObjectItem::cast);
+        if let Some(name) = item.and_then(|item| item.key_text()).filter(|_| depth == 0)
+            && let Some(call) = outer.parent_expr().and_then(Expr::as_call)
+            && call.function() == "templatefile"
+            && (InTemplate { caller: &InModule { samples, module }, call }).tells_apart(name, fits)
+        {
+            return true;
+        }
         let next_depth = match outer.kind() {
             _ if outer.unwrapped() == expr.unwrapped() => Some(depth),
             ExprKind::Binary {
@@ -53,14 +65,18 @@ pub(super) fn type_shows<'a>(
             }
             ExprKind::Conditional { .. } | ExprKind::Splat(_) => Some(depth),
             ExprKind::Tuple(_) => Some(depth + 1),
-            ExprKind::Object(_) if is_item => Some(depth + 1),
+            ExprKind::Object(_) if item.is_some() => Some(depth + 1),
             ExprKind::For(each) if each.result == expr => Some(depth + 1),
             ExprKind::For(_) if depth > 0 => return true,
             ExprKind::GetAttribute { .. } | ExprKind::Index { .. } => depth.checked_sub(1),
             ExprKind::Call(call) => match (call.function(), call.arguments().nth(2)) {
                 ("contains" | "index" | "distinct" | "concat", _) => return true,
                 ("lookup", Some(fallback)) if fallback == expr => Some(depth),
-                ("lookup", Some(fallback)) if depth == 0 && !fits(module, fallback) => return true,
+                ("lookup", Some(fallback))
+                    if depth == 0 && !fits(&samples.of(module, fallback)) =>
+                {
+                    return true;
+                }
                 ("lookup" | "element", _) => depth.checked_sub(1),
                 ("merge", _) => Some(depth).filter(|depth| *depth > 0),
                 ("flatten", _) => Some(depth.min(1)),
