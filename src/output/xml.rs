@@ -10,6 +10,8 @@ use super::escape::printable;
 use super::placed::Placed;
 
 type Xml<'o> = Writer<&'o mut dyn Write>;
+/// Writes what is inside an element.
+type Content<'c, 'o> = &'c dyn Fn(&mut Xml<'o>) -> io::Result<()>;
 
 fn document(
     out: &mut dyn Write,
@@ -26,7 +28,7 @@ fn element<'o>(
     xml: &mut Xml<'o>,
     name: &str,
     attributes: &[(&str, &str)],
-    content: Option<&dyn Fn(&mut Xml<'o>) -> io::Result<()>>,
+    content: Option<Content<'_, 'o>>,
 ) -> io::Result<()> {
     let start = attributes.iter().fold(xml.create_element(name), |start, &(name, value)| {
         start.with_attribute((name, &*printable(value)))
@@ -66,7 +68,7 @@ fn counted<'o>(
     kind: &str,
     name: &str,
     failures: usize,
-    content: &dyn Fn(&mut Xml<'o>) -> io::Result<()>,
+    content: Content<'_, 'o>,
 ) -> io::Result<()> {
     let (tests, failures) = (failures.max(1).to_string(), failures.to_string());
     let attributes = [("name", name), ("tests", &tests), ("failures", &failures), ("errors", "0")];
