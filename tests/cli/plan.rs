@@ -379,3 +379,19 @@ import {
     let status = |dialect| workspace.run(&format!("plan --dialect {dialect}")).status;
     assert_eq!((status("tofu"), status("terraform")), (0, 1));
 }
+
+#[test]
+fn an_array_in_a_state_without_types_may_be_a_set() {
+    let shown = r#"{"format_version": "1.0", "values": {"root_module": {"resources": [{"address": "terraform_data.a",
+        "mode": "managed", "type": "terraform_data", "name": "a", "values": {"id": "1", "input": ["x"]}}]}}}"#;
+    let main = r#"
+resource "terraform_data" "a" {
+  input = toset(["y"])
+  lifecycle { ignore_changes = all }
+}
+resource "terraform_data" "b" { for_each = terraform_data.a.input }
+"#;
+    let plan = Workspace::with(&[("main.tf", main), ("shown.json", shown)])
+        .json("plan --state shown.json");
+    assert!(plan["valid"] == true && plan["unexpanded"][0] == "terraform_data.b", "{plan}");
+}

@@ -91,9 +91,9 @@ pub(super) fn planned_terraform_data(schema: &Block, configured: &Value, rest: R
             let id = object
                 .attribute("id", &Type::STRING)
                 .unwrap_or_else(|| unknown_to_us(&Type::STRING));
-            let output = match object.has("input", &input) {
-                Some(true) if input.deep_marks().has(Marks::SECRET) => unknown_to_us(input.ty()),
-                Some(true) => {
+            let output = match object.has_exactly("input", &input) {
+                true if input.deep_marks().has(Marks::SECRET) => unknown_to_us(input.ty()),
+                true => {
                     stored("output").filter(|_| object.has_types).unwrap_or_else(|| input.clone())
                 }
                 // tfhint does not predict updates, so the value must not cause an error.

@@ -11,7 +11,7 @@ use super::moves::apply::Prior;
 use super::objects::{Rest, planned_object, planned_terraform_data};
 use super::outcome::{Action, Change};
 use super::planner::PlanWalk;
-use super::replacement::Existing;
+use super::replacement::{Existing, imported_arguments};
 use crate::walk::approximate::UNKNOWN_TO_US;
 
 impl<'a> PlanWalk<'_, 'a> {
@@ -125,9 +125,10 @@ impl<'a> PlanWalk<'_, 'a> {
                 // tfhint does not predict replacements, so values that one would change must not
                 // cause errors.
                 let rest = if existing.may_be_replaced() { Rest::Provider } else { rest };
-                (existing.planned_arguments(schema, is_built_in), rest)
+                (existing.planned_arguments(schema), rest)
             }
-            _ => (configured.clone(), rest),
+            Rest::Provider => (imported_arguments(resource, configured), rest),
+            Rest::Apply => (configured.clone(), rest),
         };
         if is_built_in {
             planned_terraform_data(schema, &configured, rest)

@@ -2,7 +2,7 @@
 
 use serde::Deserialize;
 use serde_json::Value as Json;
-use tfhint_values::{Marks, Number, Type, TypeKind, Value};
+use tfhint_values::{Marks, Number, Type, TypeKind, Value, ValueKind};
 
 use super::state::{Object, Output};
 use crate::walk::approximate::unknown_to_us;
@@ -66,6 +66,43 @@ impl Object {
             _ => Some(text(&implied(stored)).zip(text(value)).is_some_and(|(a, b)| a == b)),
         }
     }
+
+    /// Whether an attribute of any type is exactly this value. `terraform show -json` drops the
+    /// type, so there a list passes for a tuple.
+    pub(super) fn has_exactly(&self, name: &str, value: &Value) -> bool {
+        match self.attributes.get(name) {
+            Some(stored) if self.has_types && !stored.is_null() => {
+                Type::deserialize(&stored["type"]).is_ok_and(|ty| ty == *value.ty())
+                    && is_same(&stored["value"], value)
+            }
+            stored => is_same(stored.unwrap_or(&Json::Null), value),
+        }
+    }
+
+    /// Whether the state has a map for the attribute, with keys that `value` lacks.
+    pub(super) fn has_other_keys(&self, name: &str, value: &Value) -> bool {
+        let stored = self.attributes.get(name).and_then(Json::as_object);
+        stored.is_some_and(|members| members.keys().any(|key| value.get(key).is_none()))
+    }
+}
+
+fn is_same(json: &Json, value: &Value) -> bool {
+    match (json, value.kind()) {
+        (Json::Array(items), ValueKind::Sequence(elements)) => {
+            items.len() == elements.len() && items.iter().zip(elements).all(|(a, b)| is_same(a, b))
+        }
+        (Json::Object(members), ValueKind::Mapping(keys, _)) => {
+            members.len() == keys.len()
+                && members.iter().all(|(key, a)| value.get(key).is_some_and(|b| is_same(a, b)))
+        }
+        (Json::Array(_) | Json::Object(_), _) => false,
+        (Json::Null, _) => value.is_null(),
+        _ => implied(json).equals(&value.deeply_unmarked()) == Some(true),
+    }
+}
+
+fn has_array(json: &Json) -> bool {
+    json.is_array() || json.as_object().is_some_and(|members| members.values().any(has_array))
 }
 
 impl Output {
@@ -87,7 +124,8 @@ fn decode(json: &Json, ty: &Type, has_types: bool) -> Option<Value> {
             return decode(json.get("value")?, &Type::deserialize(json.get("type")?).ok()?, false);
         }
         // The type is lost, so a list can no longer be told from a set.
-        (Json::Array(_) | Json::Object(_), TypeKind::Dynamic) => {
+        (_, TypeKind::Dynamic) if has_array(json) => return Some(unknown_to_us(ty)),
+        (Json::Object(_), TypeKind::Dynamic) => {
             return Some(implied(json).marked(Marks::APPROXIMATE));
         }
         (Json::Array(items), TypeKind::Tuple(types)) if items.len() == types.len() => Value::tuple(
