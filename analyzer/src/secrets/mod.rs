@@ -12,7 +12,8 @@ use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
+use tfhint_config::ModuleId;
 use tfhint_config::{Diagnostic, Fix, Location};
 use tfhint_syntax::{File, Span};
 
@@ -27,6 +28,7 @@ pub struct Secrets {
     files: FxHashMap<Arc<Path>, SecretParts>,
     /// The secret strings that are written in each folder.
     strings: FxHashMap<PathBuf, BTreeSet<String>>,
+    variables: FxHashSet<(ModuleId, String)>,
 }
 
 #[derive(Clone)]
@@ -39,13 +41,14 @@ struct SecretParts {
 impl Secrets {
     pub(crate) fn of(schemas: &TreeSchemas<'_>) -> Self {
         let mut by_real_path: FxHashMap<&Arc<Path>, (Vec<_>, Vec<Span>)> = FxHashMap::default();
-        for (path, spans) in search::secret_spans(schemas) {
+        let search::Found { spans, variables } = search::find_secrets(schemas);
+        for (path, spans) in spans {
             let Some(source) = schemas.tree.sources().source(path) else { continue };
             let (names, all) = by_real_path.entry(&source.real_path).or_default();
             names.push(&source.file);
             all.extend(spans);
         }
-        let mut secrets = Self::default();
+        let mut secrets = Self { variables, ..Self::default() };
         for (real_path, (names, spans)) in by_real_path {
             for file in names {
                 secrets.add(file.path(), file, spans.clone());
@@ -109,6 +112,11 @@ impl Secrets {
     /// Whether some of the text at this place sets a secret.
     pub fn is_in(&self, at: &Location) -> bool {
         self.touched(at).next().is_some()
+    }
+
+    /// Whether the value of this variable is a secret, or goes into one.
+    pub fn holds_variable(&self, module: ModuleId, name: &str) -> bool {
+        self.variables.contains(&(module, name.to_owned()))
     }
 
     /// Whether the new text of a fix for the file at `path` may repeat a secret.

@@ -4,6 +4,7 @@ use std::path::Path;
 
 use rayon::prelude::*;
 use rustc_hash::{FxHashMap, FxHashSet};
+use tfhint_config::Subject;
 use tfhint_config::language::Address;
 use tfhint_config::{
     Content, Declaration, FileKind, Module, ModuleId, ModuleTree, Reference, Segment,
@@ -17,8 +18,17 @@ use crate::schemas::{ModuleSchemas, TreeSchemas};
 
 /// The keys that lead to the secret part of a value. Empty if all of it is secret.
 type Keys<'a> = Vec<&'a str>;
+/// Among the keys, stands for every element of a `for_each`.
+const ANY_KEY: &str = "*";
 
-pub(super) fn secret_spans<'a>(schemas: &TreeSchemas<'a>) -> FxHashMap<&'a Path, Vec<Span>> {
+pub(super) struct Found<'a> {
+    /// The text that sets a secret, by file.
+    pub(super) spans: FxHashMap<&'a Path, Vec<Span>>,
+    /// The variables whose value is a secret, or goes into one.
+    pub(super) variables: FxHashSet<(ModuleId, String)>,
+}
+
+pub(super) fn find_secrets<'a>(schemas: &TreeSchemas<'a>) -> Found<'a> {
     let tree = &*schemas.tree;
     let mut search = Search {
         tree,
@@ -28,21 +38,29 @@ pub(super) fn secret_spans<'a>(schemas: &TreeSchemas<'a>) -> FxHashMap<&'a Path,
         secret_objects: FxHashSet::default(),
     };
     let modules = tree.modules().par_iter();
-    let written: Vec<_> =
-        modules.flat_map_iter(|module| written_secrets(schemas.of(module), module)).collect();
-    written.into_iter().for_each(|expr| _ = search.hide(None, expr));
+    search.pending.par_extend(modules.flat_map_iter(|module| {
+        let written = written_secrets(schemas.of(module), module).into_iter();
+        written.map(move |expr| (module, expr, Keys::new()))
+    }));
     for module in tree.modules() {
         let is_secret =
             |found: &&Declaration<'a>| found.keyword() == "variable" && is_marked(found);
         for variable in module.declarations().iter().filter(is_secret) {
             search.reach(module, variable, Keys::new());
+            optional_defaults(variable).for_each(|default| _ = search.hide(None, default));
         }
     }
+    let mut followed = FxHashSet::default();
     while let Some((module, expr, keys)) = search.pending.pop() {
-        search.follow(module, expr, keys);
+        if followed.insert((expr, keys.clone())) {
+            search.follow(module, expr, keys);
+        }
     }
+    let objects = search.secret_objects.iter();
+    let variables = objects.filter(|(_, found)| matches!(found, Address::Variable(_)));
+    let variables = variables.map(|(module, found)| (*module, found.name().to_owned())).collect();
     search.hide_by_name();
-    search.spans
+    Found { spans: search.spans, variables }
 }
 
 /// A flag that is not a plain `false` may turn out true.
@@ -76,6 +94,12 @@ fn written_secrets<'a>(schemas: &ModuleSchemas<'a>, module: &Module<'a>) -> Vec<
         schema.inspect(|schema| sensitive_arguments(&declaration.content, schema, &mut found));
     }
     found
+}
+
+/// The defaults in a variable's type, as in `optional(string, "text")`.
+fn optional_defaults<'a>(variable: &Declaration<'a>) -> impl Iterator<Item = Expr<'a>> + use<'a> {
+    let parts = variable.content.value("type").into_iter().flat_map(Expr::descendants);
+    parts.filter_map(|part| Some(part.as_call()?.arguments_if_named::<2>("optional")?[1]))
 }
 
 fn sensitive_arguments<'a>(content: &Content<'a>, schema: &Schema, found: &mut Vec<Expr<'a>>) {
@@ -135,7 +159,8 @@ impl<'p, 'a> Search<'p, 'a> {
 
     fn follow(&mut self, module: &'p Module<'a>, expr: Expr<'a>, keys: Keys<'a>) {
         if let (Some(items), [first, rest @ ..]) = (expr.unwrapped().as_object(), &keys[..]) {
-            let named = items.filter(|item| item.key_text().is_none_or(|key| key == *first));
+            let named = items
+                .filter(|item| item.key_text().is_none_or(|key| [key, ANY_KEY].contains(first)));
             return self.pending.extend(named.map(|item| (module, item.value(), rest.to_vec())));
         }
         for reference in self.hide(Some(module), expr) {
@@ -144,6 +169,23 @@ impl<'p, 'a> Search<'p, 'a> {
                 Segment::Name(key) | Segment::Key(key) => Some(key),
                 _ => None,
             };
+            let collection = match reference.subject {
+                Subject::EachKey | Subject::EachValue => {
+                    module[reference.from].meta_argument("for_each")
+                }
+                Subject::Iterator(block) => block.body().attribute("for_each"),
+                _ => None,
+            };
+            if let Some(collection) = collection {
+                let keys = match reference.subject {
+                    Subject::EachValue => {
+                        std::iter::once(ANY_KEY).chain(steps.map_while(key)).collect()
+                    }
+                    _ => Keys::new(),
+                };
+                self.pending.push((module, collection.value(), keys));
+                continue;
+            }
             let Some(target) = reference.target.map(|id| &module[id]) else { continue };
             match target.address {
                 Some(Address::Variable(_) | Address::Local(_)) => {

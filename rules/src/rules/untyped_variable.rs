@@ -47,6 +47,12 @@ fn typed<'a>(variable: &Declaration<'a>, cx: &Context<'_, 'a>) -> Option<(String
         return None;
     }
     let text = inferred_type(variable, cx)?.to_string();
+    // The type of an object would spell out the keys of a secret.
+    if text.contains("object(")
+        && cx.project.secrets().holds_variable(cx.module.id, variable.name()?.text())
+    {
+        return None;
+    }
     let edits = match written {
         Some(written) => replace_code(written.file(), written.span(), &text),
         None => add_argument(variable.block, &format!("type = {text}"))?,

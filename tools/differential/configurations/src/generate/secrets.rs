@@ -81,7 +81,7 @@ pub(crate) fn plant_secret(files: &mut Files, random: &mut Rng) -> Option<String
     let (mut default, mut environment) = (String::new(), None);
     let mut add = |name: &str, text: String| *files.entry(name.to_owned()).or_default() += &text;
     let mut folder = "";
-    match random.u32(..10) {
+    match random.u32(..11) {
         0 | 1 => default = format!("  default   = {value}\n"),
         2 => add("planted.auto.tfvars", format!("planted   = {value}\n")),
         3 => add("planted.auto.tfvars.json", format!("{{\"planted\": {json}, \"other\": 1}}")),
@@ -93,15 +93,21 @@ pub(crate) fn plant_secret(files: &mut Files, random: &mut Rng) -> Option<String
             let given = match way {
                 7 => value,
                 8 => "local.plain",
+                9 => "each.value.pin",
                 _ => "var.plain",
             };
             let source = match way {
-                7 => String::new(),
+                7 | 9 => String::new(),
                 8 => format!("locals {{\n  plain = {value}\n}}\n"),
                 _ => format!("variable \"plain\" {{\n  default = {value}\n}}\n"),
             };
-            let call =
-                format!("module \"vault\" {{\n  source = \"./vault\"\n  planted = {given}\n}}\n");
+            let repetition = match way {
+                9 => format!("  for_each = {{ one = {{ pin = {value}\n}} }}\n"),
+                _ => String::new(),
+            };
+            let call = format!(
+                "module \"vault\" {{\n{repetition}  source = \"./vault\"\n  planted = {given}\n}}\n"
+            );
             add("planted.tf", source + &call);
         }
     }
