@@ -7,12 +7,12 @@ use tfhint_config::{Folder, Sources, is_local};
 use crate::module::{LegacyModule, Unreadable};
 
 /// Folders are known by their index in the sources.
-pub(crate) struct Calls {
+pub(crate) struct FolderCalls {
     callees: Vec<BTreeSet<usize>>,
     callers: Vec<BTreeSet<usize>>,
 }
 
-impl Calls {
+impl FolderCalls {
     pub(crate) fn new(
         sources: &Sources<'_>,
         legacy: &[Result<LegacyModule<'_>, Unreadable>],

@@ -5,7 +5,7 @@ use tfhint_config::{FileKind, Folder};
 use tfhint_providers::Constraints;
 use tfhint_syntax::{Block, Call};
 
-use crate::calls::Calls;
+use crate::calls::FolderCalls;
 use crate::release::MinorRelease;
 
 /// A range of releases.
@@ -52,7 +52,7 @@ impl Era {
     /// One for each folder. A module runs under the same release as its callers and callees.
     pub(crate) fn of_all(
         folders: &[Folder],
-        calls: &Calls,
+        calls: &FolderCalls,
         from: Option<MinorRelease>,
     ) -> Vec<Self> {
         if let Some(release) = from.filter(|from| *from > MinorRelease::LEGACY) {

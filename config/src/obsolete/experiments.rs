@@ -9,12 +9,12 @@ use crate::sources::Extent;
 use crate::tree::ModuleTree;
 
 /// The major and minor number of a release.
-type Release = (u64, u64);
+type MajorMinor = (u64, u64);
 
 /// From this release on, only alpha builds take the `experiments` argument, even an empty one.
-pub const ALPHA_ONLY: Release = (1, 3);
+pub const ALPHA_ONLY: MajorMinor = (1, 3);
 
-const ENDED: [(&str, Release); 9] = [
+const ENDED: [(&str, MajorMinor); 9] = [
     ("variable_validation", (0, 13)),
     ("provider_sensitive_attrs", (0, 15)),
     ("config_driven_move", (1, 1)),
@@ -27,13 +27,13 @@ const ENDED: [(&str, Release); 9] = [
 ];
 
 /// The release that ended an experiment, and has the feature without it.
-pub fn end_of(experiment: &str) -> Option<Release> {
+pub fn end_of(experiment: &str) -> Option<MajorMinor> {
     ENDED.iter().find(|(name, _)| *name == experiment).map(|&(_, release)| release)
 }
 
 pub fn check<'a>(tree: &ModuleTree<'a>, module: &Module<'a>, findings: &mut Findings) {
     // `lint` also takes modules that are kept on an older release.
-    let is_refused_from = |release: Release| {
+    let is_refused_from = |release: MajorMinor| {
         tree.sources().extent() == Extent::Configuration || allows_from(module, release)
     };
     let settings = module.all("terraform").filter_map(|block| block.content.value("experiments"));
@@ -68,7 +68,7 @@ pub fn check<'a>(tree: &ModuleTree<'a>, module: &Module<'a>, findings: &mut Find
 }
 
 /// Whether `required_version` allows `first` or a later release.
-fn allows_from(module: &Module<'_>, first: Release) -> bool {
+fn allows_from(module: &Module<'_>, first: MajorMinor) -> bool {
     let mut constraints = Constraints::default();
     module
         .all("terraform")

@@ -194,7 +194,9 @@ pub(super) fn parse(path: &Path, bytes: Vec<u8>, kind: FileKind) -> File {
     match (path.extension().is_some_and(|extension| extension == "json"), kind) {
         (false, _) => File::parse(path, bytes),
         (true, FileKind::Configuration { .. }) => File::parse_json(path, bytes, &language::FILE),
-        (true, _) => File::parse_json(path, bytes, &VARIABLES_FILE),
+        (true, FileKind::Variables | FileKind::Test | FileKind::Lock) => {
+            File::parse_json(path, bytes, &VARIABLES_FILE)
+        }
     }
 }
 

@@ -3,7 +3,6 @@
 #![no_main]
 
 use tfhint_analyzer::Options;
-use tfhint_config::language::Release;
 use tfhint_fuzz::{paths, with_file};
 use tfhint_syntax::File;
 use tfhint_upgrade::Request;
@@ -17,8 +16,8 @@ fn check(bytes: &[u8]) {
             workspace: &[],
             preferences: &None,
             options: &Options::default(),
-            from: Some(Release::LEGACY),
-            to: Release::CURRENT,
+            from: Some(tfhint_upgrade::MinorRelease::LEGACY),
+            to: tfhint_upgrade::MinorRelease::CURRENT,
             to_templatefile: true,
             to_terraform_data: true,
         };

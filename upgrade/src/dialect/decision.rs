@@ -8,7 +8,7 @@ use tfhint_analyzer::{Options, Project};
 use tfhint_config::{Failures, Preferences, Severity, Sources, names};
 
 use super::{Verdict, by_itself, neighbours};
-use crate::calls::Calls;
+use crate::calls::FolderCalls;
 use crate::module::{LegacyModule, Unreadable, linked_groups};
 use crate::release::MinorRelease;
 use crate::schemas::Layouts;
@@ -33,7 +33,7 @@ pub(crate) struct Decision<'a> {
     pub(crate) verdicts: Vec<Verdict>,
     /// For the modules that are or may be for 0.11.
     pub(crate) translations: Translations<'a>,
-    pub(crate) calls: Calls,
+    pub(crate) calls: FolderCalls,
 }
 
 type Translations<'a> = BTreeMap<usize, Translation<'a>>;
@@ -43,7 +43,7 @@ impl<'a> Evidence<'a> {
         let folders = self.sources.folders();
         let own = |(folder, module)| by_itself(folder, module, self.from);
         let mut verdicts: Vec<_> = folders.iter().zip(self.modules).map(own).collect();
-        let calls = Calls::new(self.sources, self.modules);
+        let calls = FolderCalls::new(self.sources, self.modules);
         let mut translations = self.translate_open(&verdicts, failures);
         if verdicts.contains(&Verdict::Ambiguous) {
             let (mut dated, mut unmarked) = (BTreeSet::new(), Vec::new());

@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use tfhint_config::Folder;
 
 use super::Verdict;
-use crate::calls::{Calls, reachable};
+use crate::calls::{FolderCalls, reachable};
 use crate::era::Era;
 use crate::release::MinorRelease;
 
@@ -16,7 +16,7 @@ pub(super) fn settle(
     verdicts: &mut [Verdict],
     mut dated: BTreeSet<usize>,
     folders: &[Folder],
-    calls: &Calls,
+    calls: &FolderCalls,
 ) {
     let mut kept_open = dated.clone();
     loop {
@@ -43,7 +43,7 @@ fn of_dated(
     kept_open: &BTreeSet<usize>,
     undecided: &BTreeSet<usize>,
     folders: &[Folder],
-    calls: &Calls,
+    calls: &FolderCalls,
 ) -> Verdict {
     let is = |verdict| move |other: &usize| verdicts[*other] == verdict;
     // A neighbour that needs 0.15 never ran with this module as it is: it was upgraded ahead of it.
@@ -66,7 +66,7 @@ fn of_dated(
 }
 
 /// Gives each undecided module the verdict of its neighbours, if they agree.
-fn spread(verdicts: &mut [Verdict], kept_open: &BTreeSet<usize>, calls: &Calls) {
+fn spread(verdicts: &mut [Verdict], kept_open: &BTreeSet<usize>, calls: &FolderCalls) {
     loop {
         let open = (0..verdicts.len()).filter(|module| {
             verdicts[*module] == Verdict::Ambiguous && !kept_open.contains(module)

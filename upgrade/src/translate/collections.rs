@@ -1,4 +1,4 @@
-//! Calls of the functions that take or give lists and maps.
+//! FolderCalls of the functions that take or give lists and maps.
 
 use super::Translator;
 use super::demands::Demand;

@@ -1,4 +1,4 @@
-//! Calls of the functions that take and give primitives.
+//! FolderCalls of the functions that take and give primitives.
 
 use tfhint_syntax::BinaryOperator::{Divide, Multiply};
 

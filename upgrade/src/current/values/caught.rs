@@ -1,4 +1,4 @@
-//! Calls that began or ceased to fail, which changes the result of a `try` or `can` around them.
+//! FolderCalls that began or ceased to fail, which changes the result of a `try` or `can` around them.
 
 use tfhint_syntax::{BinaryOperator, Call, Expr, ExprKind};
 use tfhint_values::{Type, Value};
