@@ -43,7 +43,7 @@ pub(crate) enum Command {
     #[command(subcommand)]
     #[command(after_help = examples::SCHEMA)]
     Schema(schema::Command),
-    /// List the rules
+    /// List the rules. `explain` also describes the errors that are always reported
     Rules(rules::ListArguments),
     /// Show what a rule finds, and why
     #[command(after_help = examples::EXPLAIN)]

@@ -51,6 +51,9 @@ pub(super) fn lines(
             counted(safe, "finding")
         )),
     });
+    if known > 0 && fixable.is_some_and(|[_, all]| all > 0) {
+        lines.push("The fixes include those for findings in the baseline.".to_owned());
+    }
     lines
 }
 

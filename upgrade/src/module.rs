@@ -12,7 +12,7 @@ use crate::legacy::parser::parse;
 use crate::legacy::tree::{Body, Item, Value};
 
 pub(crate) struct LegacyFile<'a> {
-    /// The same for every link to one file.
+    /// Identifies the file on disk, so symbolic links to one file share it.
     pub(crate) id: usize,
     pub(crate) source: &'a SourceFile,
     pub(crate) body: Body,

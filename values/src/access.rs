@@ -31,7 +31,10 @@ impl Value {
                  `[*].{name}`.",
                 holder()
             )),
-            _ => refuse(format!("This is {}, which has no attributes such as `{name}`.", holder())),
+            _ => refuse(format!(
+                "Only an object or a map has attributes such as `{name}`, but this is {}.",
+                holder()
+            )),
         }
     }
 

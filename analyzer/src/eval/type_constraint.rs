@@ -43,7 +43,7 @@ pub(super) fn read_type<'a>(expr: Expr<'a>, errors: &mut Errors<'a>) -> Constrai
 }
 
 fn invalid(expr: Expr<'_>, detail: impl Into<String>) -> EvalError<'_> {
-    EvalError::new(expr, EvalErrorKind::InvalidType, "Invalid type", detail)
+    EvalError::new(expr, EvalErrorKind::InvalidType, "This is not a valid type constraint", detail)
 }
 
 fn usage(name: &str) -> String {

@@ -124,7 +124,7 @@ impl<'a> PlanWalk<'_, 'a> {
         if was_within && !is_within {
             self.findings
                 .error(TOO_MANY_INSTANCES, declaration.location(), format!("The plan has more than {MAX_INSTANCES} instances"))
-                .detail(format!("`{}` adds {count}. tfhint plans no more than that; `tfhint validate` still checks the module.", declaration.describe()));
+                .detail(format!("`{}` adds {count} instances, and tfhint plans at most {MAX_INSTANCES}. `tfhint validate` still checks the module.", declaration.describe()));
         }
         is_within
     }

@@ -54,7 +54,7 @@ pub(crate) struct Frame<'a> {
     pub(crate) iterators: Vec<(Block<'a>, Value)>,
 }
 
-/// What about a value is being traced.
+/// The property of a value whose origin a finding explains.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Traced {
     Unknown,

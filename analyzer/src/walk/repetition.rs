@@ -29,7 +29,10 @@ impl<'w, 'a, P: Pass<'w, 'a>> Walk<'w, 'a, P> {
         };
         self.findings
             .error(INVALID_ARGUMENT, count.value(), format!("`count` {problem}"))
-            .detail("`count` is the number of instances, and Terraform stores it in the plan.");
+            .detail(match traced {
+                Traced::Any => "`count` is the number of instances, so it must be a whole number, 0 or more.",
+                _ => "Terraform stores the number of instances in the plan, so base it on other values.",
+            });
         self.explain_last(count.value(), traced);
         None
     }

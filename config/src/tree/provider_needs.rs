@@ -11,7 +11,8 @@ use crate::module::declaration::{Declaration, provider_name};
 
 /// What a module, with all that it calls, does with provider configurations.
 pub struct ProviderNeeds<'a> {
-    /// Those that some resource uses, by this module's names for them.
+    /// The provider configurations that a resource here or in a called module uses, as this
+    /// module names them.
     pub used: FxHashSet<ProviderName<'a>>,
     /// Whether a module that could not be read may use any default configuration.
     pub has_unknown_user: bool,

@@ -48,7 +48,7 @@ impl Default for Choices {
 #[derive(Clone)]
 pub struct Remarks {
     pub file: Arc<File>,
-    /// With any of these, the settings must not be relied on.
+    /// If there is any mistake, the file was only partly understood and must not be used.
     pub mistakes: Vec<Diagnostic>,
     /// The parts of a `.tflint.hcl` that have no counterpart.
     pub passed_over: Vec<String>,

@@ -104,6 +104,6 @@ impl ConversionError {
     /// The error as a sentence that starts with `subject`, such as "The index".
     pub fn describe(&self, subject: &str) -> Error {
         let kind = if self.is_limit { ErrorKind::LimitExceeded } else { ErrorKind::TypeMismatch };
-        Error::new(kind, format!("{subject} has an unsuitable value: {self}."))
+        Error::new(kind, format!("{subject} cannot be converted: {self}."))
     }
 }

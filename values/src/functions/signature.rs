@@ -162,7 +162,7 @@ impl Function {
         let wanted = self.parameters.len();
         let takes = || {
             format!(
-                "It takes {}{}",
+                "The function takes {}{}",
                 if self.variadic.is_some() { "at least " } else { "" },
                 counted(wanted, "argument")
             )

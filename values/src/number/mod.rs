@@ -24,7 +24,7 @@ const MAX_EXPONENT: i64 = 1 << 16;
 pub enum NumberError {
     #[error("The text is not a decimal number.")]
     Malformed,
-    #[error("The result is not a number, as with zero divided by zero or infinity minus infinity.")]
+    #[error("Zero divided by zero, and infinity minus infinity, have no result.")]
     Undefined,
     #[error("The number has more digits than tfhint supports, which is about 20,000.")]
     OutOfRange,
