@@ -29,6 +29,7 @@ impl<'a> PlanWalk<'_, 'a> {
 
     /// Why the plan has no instance at `address`. `None` if it has, or if that cannot be told.
     pub(super) fn absence(&mut self, address: &InstanceAddress) -> Option<DestroyReason> {
+        let project = self.project;
         let modules = &self.planner().modules;
         let mut state = &modules[0];
         for (name, key) in &address.module.0 {
@@ -36,7 +37,13 @@ impl<'a> PlanWalk<'_, 'a> {
                 return (!state.module.may_hide(name)).then_some(DestroyReason::NoResource);
             };
             let Some(&child) = state.children.get(&call.id)?.as_ref()?.get(key) else {
-                return Some(DestroyReason::NoModule);
+                // Terraform names a missing block before a missing module instance.
+                let along = modules_along(project, modules[0].module, &address.module);
+                return Some(if is_undeclared(&along, address) {
+                    DestroyReason::NoResource
+                } else {
+                    DestroyReason::NoModule
+                });
             };
             state = &modules[child];
         }
@@ -145,6 +152,16 @@ impl<'a> PlanWalk<'_, 'a> {
             }
         }
     }
+}
+
+/// Whether the last of the modules `along` an address certainly lacks its next call or its resource.
+fn is_undeclared(along: &[&Module<'_>], address: &InstanceAddress) -> bool {
+    let Some((last, callers)) = along.split_last() else { return false };
+    let (next, name) = match address.module.0.get(callers.len()) {
+        Some((name, _)) => (Address::Module(name), &**name),
+        None => (address.resource(), &*address.name),
+    };
+    last.find(next).is_none() && !last.may_hide(name)
 }
 
 fn constant_flag(attribute: tfhint_syntax::Attribute<'_>) -> Option<bool> {

@@ -35,9 +35,7 @@ pub(crate) fn verdict(folder: &Folder<'_>, random: &mut Rng) -> Result<Outcome> 
     let ours = json(&folder.tfhint(&format!("plan --format json {state}"))?)?;
     Ok(match (folder.plan()?, ours["valid"] == true) {
         (Err(_), false) => Outcome::Agrees(vec!["refused by plan"]),
-        (Err(errors), true)
-            if errors.starts_with("Error: Cycle") && errors.contains("(destroy") =>
-        {
+        (Err(errors), true) if is_cycle_of_destroys(&errors) => {
             Outcome::Unusable("left out: a cycle among replacements, which tfhint does not predict")
         }
         (Err(errors), true) => Outcome::Differs(format!("only Terraform's plan fails: {errors}")),
@@ -47,6 +45,12 @@ pub(crate) fn verdict(folder: &Folder<'_>, random: &mut Rng) -> Result<Outcome> 
         }
         (Ok(theirs), true) => same_changes(&theirs, &ours, has_state),
     })
+}
+
+/// Terraform calls a cycle of one object a self reference.
+fn is_cycle_of_destroys(errors: &str) -> bool {
+    ["Error: Cycle", "Error: Self reference"].iter().any(|start| errors.starts_with(start))
+        && errors.contains("(destroy")
 }
 
 fn same_changes(theirs: &Value, ours: &Value, has_state: bool) -> Outcome {
