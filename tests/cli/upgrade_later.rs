@@ -37,6 +37,8 @@ fn a_value_that_changed_after_0_12_is_kept_or_marked() {
         ("~> 0.12.0", "lookup(merge(var.tags), \"a\", 1)", "merge({}, var.tags)"),
         ("~> 0.12.0", "lookup(merge(var.tags), \"a\", \"\")", "merge(var.tags)"),
         (">= 0.12", "merge(var.tags) == {}", todo),
+        ("~> 0.12.0", "var.size > 0 ? var.numbers : values(merge(var.tags))", todo),
+        ("~> 0.12.0", "var.size > 0 ? var.open : values(merge(var.tags))", "merge(var.tags)"),
         ("~> 0.14.0", "var.size > 0 ? var.numbers : [\"1\"]", todo),
         ("~> 0.14.0", "var.size > 0 ? var.numbers : [1]", ": [1]"),
         ("~> 0.12.0", "yamldecode(\"a: 0x1F\")", todo),

@@ -143,7 +143,17 @@ impl<'a> Keeper<'_, 'a> {
                 value.is_null() || maps.iter().all(|map| !map.has_unknown_type() && fits(map))
             })
         };
-        if !self.place.type_shows(call.expr(), &fits) {
+        let uses = self.place.uses(call.expr(), &fits);
+        let may_hold_strings = call.arguments().any(|argument| {
+            self.may_be(argument, |map| map.has_unknown_type() || has_strings(map.ty()))
+        });
+        if may_hold_strings && uses.unified_with.iter().any(|ty| is_narrower(ty, &Type::STRING)) {
+            let message = "This `merge` may give strings, and its result is the alternative to a \
+                           collection of numbers or booleans. Terraform 0.12 converted the strings; \
+                           today the numbers and booleans become strings. Give both the same type.";
+            return self.todo(call.expr(), NEW_FUNCTIONS, message);
+        }
+        if !uses.type_shows {
             return;
         }
         if self.may_rewrite() && !call.file().is_json() {
@@ -289,6 +299,10 @@ fn took_strings(collection: &Type, written: &Type) -> bool {
         }
         _ => false,
     }
+}
+
+fn has_strings(ty: &Type) -> bool {
+    *ty == Type::STRING || ty.parts().iter().any(|part| has_strings(part))
 }
 
 /// Whether `one` has a number or a boolean in a place where `other` has a string.

@@ -7,7 +7,8 @@ use tfhint_syntax::{BinaryOperator, Call, Expr, ExprKind, File};
 use tfhint_values::Value;
 
 use super::samples::Samples;
-use super::{uses, written_argument};
+use super::uses::{self, Uses};
+use super::written_argument;
 use crate::current::edits::Edits;
 use crate::current::templates::templates_at;
 
@@ -24,8 +25,8 @@ pub(super) trait Place<'a> {
     fn is_input(&self, expr: Expr<'a>) -> bool;
     /// Whether both sides read the same thing, as in `var.a != null && var.a.on`.
     fn guards(&self, left: Expr<'a>, right: Expr<'a>) -> bool;
-    /// See [`uses::type_shows`]. `fits` gets the values of a fallback.
-    fn type_shows(&self, expr: Expr<'a>, fits: &dyn Fn(&[Value]) -> bool) -> bool;
+    /// See [`uses::follow`]. `fits` gets the values of a fallback.
+    fn uses(&self, expr: Expr<'a>, fits: &dyn Fn(&[Value]) -> bool) -> Uses;
     fn todo(&self, edits: &mut Edits, expr: Expr<'a>, message: &str);
 }
 
@@ -63,8 +64,8 @@ impl<'a> Place<'a> for InModule<'_, 'a> {
         takes_apart && targets(left).any(|one| targets(right).any(|other| other.id == one.id))
     }
 
-    fn type_shows(&self, expr: Expr<'a>, fits: &dyn Fn(&[Value]) -> bool) -> bool {
-        uses::type_shows(self.samples, self.module, expr, fits)
+    fn uses(&self, expr: Expr<'a>, fits: &dyn Fn(&[Value]) -> bool) -> Uses {
+        uses::follow(self.samples, self.module, expr, fits)
     }
 
     fn todo(&self, edits: &mut Edits, expr: Expr<'a>, message: &str) {
@@ -85,6 +86,29 @@ impl InTemplate<'_, '_> {
             let mut all = template.root().subtree().filter_map(Expr::cast);
             all.any(|expr| expr.as_variable() == Some(name) && self.type_shows(expr, fits))
         })
+    }
+
+    fn type_shows(&self, expr: Expr<'_>, fits: &dyn Fn(&[Value]) -> bool) -> bool {
+        for outer in std::iter::successors(expr.parent_expr(), |inner| inner.parent_expr()) {
+            match outer.kind() {
+                ExprKind::Binary {
+                    operator: BinaryOperator::Equal | BinaryOperator::NotEqual,
+                    left,
+                    right,
+                } => {
+                    return [left, right].iter().all(|side| !matches!(side.kind(), ExprKind::Null));
+                }
+                ExprKind::Call(call) => match (call.function(), call.arguments().nth(2)) {
+                    ("contains" | "index" | "distinct" | "concat", _) => return true,
+                    ("lookup", Some(fallback)) => return !fits(&self.search(fallback, 0)),
+                    ("coalesce" | "flatten" | "try", _) => {}
+                    _ => return false,
+                },
+                ExprKind::GetAttribute { .. } | ExprKind::Index { .. } => return false,
+                _ => {}
+            }
+        }
+        false
     }
 
     pub(super) fn templates(&self) -> Vec<File> {
@@ -148,27 +172,8 @@ impl<'t> Place<'t> for InTemplate<'_, '_> {
     }
 
     /// A template gives text, so only the expressions around this one can tell.
-    fn type_shows(&self, expr: Expr<'t>, fits: &dyn Fn(&[Value]) -> bool) -> bool {
-        for outer in std::iter::successors(expr.parent_expr(), |inner| inner.parent_expr()) {
-            match outer.kind() {
-                ExprKind::Binary {
-                    operator: BinaryOperator::Equal | BinaryOperator::NotEqual,
-                    left,
-                    right,
-                } => {
-                    return [left, right].iter().all(|side| !matches!(side.kind(), ExprKind::Null));
-                }
-                ExprKind::Call(call) => match (call.function(), call.arguments().nth(2)) {
-                    ("contains" | "index" | "distinct" | "concat", _) => return true,
-                    ("lookup", Some(fallback)) => return !fits(&self.search(fallback, 0)),
-                    ("coalesce" | "flatten" | "try", _) => {}
-                    _ => return false,
-                },
-                ExprKind::GetAttribute { .. } | ExprKind::Index { .. } => return false,
-                _ => {}
-            }
-        }
-        false
+    fn uses(&self, expr: Expr<'t>, fits: &dyn Fn(&[Value]) -> bool) -> Uses {
+        Uses { type_shows: self.type_shows(expr, fits), ..Uses::default() }
     }
 
     fn todo(&self, edits: &mut Edits, expr: Expr<'t>, message: &str) {

@@ -5,7 +5,7 @@ use tfhint_analyzer::Project;
 use tfhint_config::language::Address;
 use tfhint_config::{Module, ModuleId};
 use tfhint_syntax::{Attribute, BinaryOperator, Expr, ExprKind, ObjectItem};
-use tfhint_values::Value;
+use tfhint_values::{Type, TypeKind, Value};
 
 use super::places::{InModule, InTemplate};
 use super::samples::Samples;
@@ -21,15 +21,25 @@ struct Holder<'a> {
     depth: usize,
 }
 
-/// Whether a result could differ if `expr` were an object and not a map. `lookup` converts its
-/// default to a map's element type; `fits` says when that conversion changes nothing.
-pub(super) fn type_shows<'a>(
+/// How the uses of a value depend on whether it is an object or a map.
+#[derive(Default)]
+pub(super) struct Uses {
+    /// A result could differ.
+    pub(super) type_shows: bool,
+    /// The element types of the collections that it must share a type with, as in a conditional.
+    pub(super) unified_with: Vec<Type>,
+}
+
+/// Follows `expr` to its uses. `lookup` converts its default to a map's element type; `fits` says
+/// when that conversion changes nothing.
+pub(super) fn follow<'a>(
     samples: &Samples<'_, 'a>,
     module: &Module<'a>,
     expr: Expr<'a>,
     fits: &dyn Fn(&[Value]) -> bool,
-) -> bool {
+) -> Uses {
     let project = samples.project;
+    let mut uses = Uses::default();
     let mut waiting = vec![Holder { module: module.id, expr, depth: 0 }];
     let mut seen = FxHashSet::default();
     while let Some(holder) = waiting.pop() {
@@ -49,33 +59,40 @@ pub(super) fn type_shows<'a>(
             && call.function() == "templatefile"
             && (InTemplate { caller: &InModule { samples, module }, call }).tells_apart(name, fits)
         {
-            return true;
+            uses.type_shows = true;
         }
+        if depth == 0 {
+            let others =
+                alternatives(outer, expr).into_iter().flat_map(|it| samples.of(module, it));
+            uses.unified_with.extend(others.filter_map(|other| match other.ty().kind() {
+                TypeKind::List(ty) | TypeKind::Set(ty) | TypeKind::Map(ty) => Some(ty.clone()),
+                _ => None,
+            }));
+        }
+        let mut shows = || {
+            uses.type_shows = true;
+            None
+        };
         let next_depth = match outer.kind() {
             _ if outer.unwrapped() == expr.unwrapped() => Some(depth),
             ExprKind::Binary {
                 operator: BinaryOperator::Equal | BinaryOperator::NotEqual,
                 left,
                 right,
-            } => {
-                if [left, right].iter().all(|side| !matches!(side.kind(), ExprKind::Null)) {
-                    return true;
-                }
-                None
-            }
+            } if [left, right].iter().all(|side| !matches!(side.kind(), ExprKind::Null)) => shows(),
             ExprKind::Conditional { .. } | ExprKind::Splat(_) => Some(depth),
             ExprKind::Tuple(_) => Some(depth + 1),
             ExprKind::Object(_) if item.is_some() => Some(depth + 1),
             ExprKind::For(each) if each.result == expr => Some(depth + 1),
-            ExprKind::For(_) if depth > 0 => return true,
+            ExprKind::For(_) if depth > 0 => shows(),
             ExprKind::GetAttribute { .. } | ExprKind::Index { .. } => depth.checked_sub(1),
             ExprKind::Call(call) => match (call.function(), call.arguments().nth(2)) {
-                ("contains" | "index" | "distinct" | "concat", _) => return true,
+                ("contains" | "index" | "distinct" | "concat", _) => shows(),
                 ("lookup", Some(fallback)) if fallback == expr => Some(depth),
                 ("lookup", Some(fallback))
                     if depth == 0 && !fits(&samples.of(module, fallback)) =>
                 {
-                    return true;
+                    shows()
                 }
                 ("lookup" | "element", _) => depth.checked_sub(1),
                 ("merge", _) => Some(depth).filter(|depth| *depth > 0),
@@ -90,7 +107,17 @@ pub(super) fn type_shows<'a>(
         };
         waiting.extend(next_depth.map(|depth| Holder { expr: outer, depth, ..holder }));
     }
-    false
+    uses
+}
+
+/// The other results that `outer` may give in place of `expr`.
+fn alternatives<'a>(outer: Expr<'a>, expr: Expr<'a>) -> Vec<Expr<'a>> {
+    let results = match outer.kind() {
+        ExprKind::Conditional { then, otherwise, .. } => vec![then, otherwise],
+        ExprKind::Call(call) if call.function() == "coalesce" => call.arguments().collect(),
+        _ => Vec::new(),
+    };
+    results.into_iter().filter(|result| *result != expr).collect()
 }
 
 /// The references that read a local value, an output, or an input of a module.
