@@ -116,6 +116,17 @@ pub(super) fn imported_arguments(resource: &Declaration<'_>, configured: &Value)
     }))
 }
 
+/// An import of `terraform_data` sets none of its arguments.
+pub(super) fn imported_terraform_data() -> Object {
+    let unset = ["input", TRIGGERS].map(|name| (name.to_owned(), serde_json::Value::Null));
+    Object {
+        attributes: unset.into_iter().collect(),
+        sensitive: Vec::new(),
+        is_tainted: false,
+        has_types: true,
+    }
+}
+
 fn ignored(resource: &Declaration<'_>, name: &str) -> Ignored {
     let Some(list) = resource.lifecycle.value("ignore_changes") else {
         return Ignored::Nothing;

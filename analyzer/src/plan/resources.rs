@@ -11,7 +11,7 @@ use super::moves::apply::Prior;
 use super::objects::{Rest, planned_object, planned_terraform_data};
 use super::outcome::{Action, Change};
 use super::planner::PlanWalk;
-use super::replacement::{Existing, imported_arguments};
+use super::replacement::{Existing, imported_arguments, imported_terraform_data};
 use crate::walk::approximate::UNKNOWN_TO_US;
 
 impl<'a> PlanWalk<'_, 'a> {
@@ -126,6 +126,10 @@ impl<'a> PlanWalk<'_, 'a> {
                 // cause errors.
                 let rest = if existing.may_be_replaced() { Rest::Provider } else { rest };
                 (existing.planned_arguments(schema), rest)
+            }
+            Rest::Provider if is_built_in && !self.planner().has_unknown_import => {
+                let object = &imported_terraform_data();
+                (Existing { resource, configured, object }.planned_arguments(schema), rest)
             }
             Rest::Provider => (imported_arguments(resource, configured), rest),
             Rest::Apply => (configured.clone(), rest),
