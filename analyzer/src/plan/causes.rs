@@ -206,9 +206,10 @@ impl<'a> PlanWalk<'_, 'a> {
             (traced, is_whole, target.repetition())
         {
             let count = self.here().keys.get(&target.id)?.as_ref()?.len();
+            let noun = if count == 1 { "instance" } else { "instances" };
             trail.places.push(Related {
                 location: attribute.into(),
-                message: format!("this gives `{}` {count} instances", target.describe()),
+                message: format!("this gives `{}` {count} {noun}", target.describe()),
             });
             return Some((
                 Frame { instance: self.frame.instance, owner: Some(target.id), ..Frame::default() },
