@@ -302,7 +302,7 @@ fn took_strings(collection: &Type, written: &Type) -> bool {
 }
 
 fn has_strings(ty: &Type) -> bool {
-    *ty == Type::STRING || ty.parts().iter().any(|part| has_strings(part))
+    *ty == Type::STRING || ty.parts().iter().any(has_strings)
 }
 
 /// Whether `one` has a number or a boolean in a place where `other` has a string.
