@@ -6,6 +6,7 @@ mod commands;
 mod engine;
 mod examples;
 mod exit;
+mod fail_on_unchecked;
 mod fingerprint;
 mod inputs;
 mod output;

@@ -21,7 +21,7 @@ pub use files::staged_write::StagedWrite;
 pub use findings::diagnostic::{
     Applicability, Diagnostic, Findings, Fix, Location, MAX_SUGGESTIONS, Related, Severity,
 };
-pub use findings::unchecked::Unchecked;
+pub use findings::unchecked::{Gap, Omitted, Reason, Share, Unchecked};
 pub use flow::{Arrival, Part};
 pub use module::argument::{Argument, Site};
 pub use module::collect::runs_at_destroy;

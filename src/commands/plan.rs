@@ -6,6 +6,7 @@ use miette::Result;
 use tfhint_config::Severity;
 
 use crate::engine::{EngineArguments, without_lint_rules};
+use crate::fail_on_unchecked::FailOnUnchecked;
 use crate::inputs::InputArguments;
 use crate::output::{self, Format, Presentation};
 
@@ -16,6 +17,8 @@ pub(crate) struct Arguments {
     folder: PathBuf,
     #[command(flatten)]
     inputs: InputArguments,
+    #[command(flatten)]
+    fail_on_unchecked: FailOnUnchecked,
     /// Print no colours
     #[arg(long)]
     no_color: bool,
@@ -37,5 +40,6 @@ pub(crate) fn run(arguments: &Arguments) -> Result<ExitCode> {
         ..Presentation::default()
     };
     output::print_plan(&sources, &report, &presentation, arguments.inputs.has_state())?;
-    Ok(output::status(&report, report.count(Severity::Error) > 0))
+    let has_gaps = arguments.fail_on_unchecked.is_met(&report, &sources, &settings);
+    Ok(output::status(&report, has_gaps || report.count(Severity::Error) > 0))
 }

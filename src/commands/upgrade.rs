@@ -1,3 +1,4 @@
+use crate::fail_on_unchecked::FailOnUnchecked;
 use crate::output::escape::printable;
 use std::path::PathBuf;
 use std::process::ExitCode;
@@ -45,6 +46,8 @@ pub(crate) struct Arguments {
     /// Exit with 1 if a finding has at least this severity
     #[arg(long, value_enum, default_value_t)]
     fail_on: FailOn,
+    #[command(flatten)]
+    fail_on_unchecked: FailOnUnchecked,
     /// How to print findings
     #[arg(long, value_enum, default_value_t)]
     format: Format,
@@ -127,7 +130,8 @@ pub(crate) fn run(arguments: &Arguments) -> Result<ExitCode> {
     }
     let is_pending =
         !writes && changes().next().is_some() && !matches!(arguments.fail_on, FailOn::Never);
-    Ok(output::status(&report, is_pending || arguments.fail_on.is_met(&report)))
+    let has_gaps = arguments.fail_on_unchecked.is_met(&report, &sources, &settings);
+    Ok(output::status(&report, has_gaps || is_pending || arguments.fail_on.is_met(&report)))
 }
 
 impl Arguments {

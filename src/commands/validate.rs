@@ -3,10 +3,11 @@ use std::process::ExitCode;
 
 use clap::Args;
 use miette::{Result, bail};
-use tfhint_config::Severity;
+use tfhint_config::{Omitted, Reason, Severity};
 use tfhint_rules::Choices;
 
 use crate::engine::{EngineArguments, without_lint_rules};
+use crate::fail_on_unchecked::FailOnUnchecked;
 use crate::output::{self, Format, Presentation};
 
 #[derive(Args)]
@@ -21,6 +22,8 @@ pub(crate) struct Arguments {
     /// Also run the lint rules
     #[arg(long)]
     hints: bool,
+    #[command(flatten)]
+    fail_on_unchecked: FailOnUnchecked,
     /// Print no colours
     #[arg(long)]
     no_color: bool,
@@ -83,7 +86,8 @@ pub(crate) fn run(arguments: &Arguments) -> Result<ExitCode> {
     let (sources, options, settings) = arguments.engine.load_root(&arguments.folder, choices)?;
     let mut report = tfhint_rules::lint(&sources, &options, &settings);
     if arguments.unused.query {
-        report.unchecked.gaps.push(".tfquery.hcl files (run `terraform validate -query`)".into());
+        let reason = Reason::new("tfhint does not read them", "run `terraform validate -query`");
+        report.unchecked.add(Omitted::Other(".tfquery.hcl files".into()), [], reason);
     }
     if let Some(path) = &arguments.json_into {
         output::save_json(&sources, &report, path)?;
@@ -94,6 +98,7 @@ pub(crate) fn run(arguments: &Arguments) -> Result<ExitCode> {
         &report,
         &Presentation { format, is_plain: arguments.no_color, ..Presentation::default() },
     )?;
+    let has_gaps = arguments.fail_on_unchecked.is_met(&report, &sources, &settings);
     crate::exit::leave_to_exit(sources);
-    Ok(output::status(&report, report.count(Severity::Error) > 0))
+    Ok(output::status(&report, has_gaps || report.count(Severity::Error) > 0))
 }

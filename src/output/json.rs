@@ -1,14 +1,16 @@
 //! The document of `terraform validate -json`, with hints, rule names, related places and fixes.
 
+use std::collections::BTreeMap;
 use std::io::{self, Write};
 
 use rayon::prelude::*;
 use serde::Serialize;
+use serde_json::json;
 use tfhint_analyzer::{Report, Secrets};
-use tfhint_config::{Applicability, Diagnostic, Location, Severity};
+use tfhint_config::{Applicability, Diagnostic, Gap, Location, Severity, Share, Unchecked};
 use tfhint_syntax::{Block, File, Span};
 
-use super::{FindFile, Paths};
+use super::{FindFile, Paths, unchecked};
 
 /// How much of a long line a snippet keeps on each side of the finding's start.
 const SNIPPET_REACH: usize = 2000;
@@ -70,6 +72,14 @@ struct Edit<'r> {
     text: &'r str,
 }
 
+#[derive(Serialize)]
+struct ShownGap<'r> {
+    name: String,
+    reason: &'r str,
+    remedy: &'r str,
+    ranges: Vec<Range<'r>>,
+}
+
 /// One finding a line, so that files can be rendered in parallel and the output read by line.
 /// `more` are further members of the document, as JSON text.
 pub(super) fn write(
@@ -99,12 +109,41 @@ pub(super) fn write(
         out,
         "  \"error_count\": {errors},\n  \"warning_count\": {warnings},\n  \"hint_count\": {hints},"
     )?;
+    write_coverage(out, &report.unchecked, find, &paths)?;
     more.iter().try_for_each(|(name, text)| writeln!(out, "  \"{name}\": {text},"))?;
     write!(out, "  \"diagnostics\": [")?;
     for (index, bytes) in rendered.iter().enumerate() {
         out.write_all(&bytes[usize::from(index == 0)..])?;
     }
     writeln!(out, "{}]\n}}", if rendered.is_empty() { "" } else { "\n  " })
+}
+
+/// The members `coverage` and `unchecked`.
+fn write_coverage(
+    out: &mut dyn Write,
+    unchecked: &Unchecked,
+    find: &FindFile<'_>,
+    paths: &Paths,
+) -> io::Result<()> {
+    let mut lists = BTreeMap::from(unchecked::LISTS.map(|name| (name, Vec::new())));
+    for gap @ Gap { places, reason, .. } in unchecked.sorted() {
+        let range_of =
+            |Location { path, span }: &_| range(find(path), paths.show_folder(path).into(), *span);
+        lists.entry(unchecked::list(gap)).or_default().push(ShownGap {
+            name: unchecked::name(gap, paths),
+            reason: &reason.cause,
+            remedy: &reason.remedy,
+            ranges: places.iter().map(range_of).collect(),
+        });
+    }
+    write!(out, "  \"coverage\": {},\n  \"unchecked\": ", coverage(unchecked))?;
+    super::write_json(&mut *out, &lists)?;
+    writeln!(out, ",")
+}
+
+pub(super) fn coverage(unchecked: &Unchecked) -> serde_json::Value {
+    let share = |Share { checked, total }| json!({ "checked": checked, "total": total });
+    json!({ "resources": share(unchecked.resources), "module_calls": share(unchecked.module_calls) })
 }
 
 /// The file that findings are in. It is absent if it could not be read.

@@ -2,7 +2,7 @@
 
 use std::io::{self, Write};
 
-use tfhint_config::Severity;
+use tfhint_config::{Severity, Unchecked};
 
 use super::escape::printable;
 use super::placed::Placed;
@@ -17,9 +17,18 @@ pub(super) fn write_compact(out: &mut dyn Write, findings: &[Placed<'_>]) -> io:
 }
 
 /// Workflow commands, which GitHub Actions shows as annotations.
-pub(super) fn write_github(out: &mut dyn Write, findings: &[Placed<'_>]) -> io::Result<()> {
+pub(super) fn write_github(
+    out: &mut dyn Write,
+    findings: &[Placed<'_>],
+    unchecked: &Unchecked,
+) -> io::Result<()> {
     let data = |text: &str| printable(text).replace('%', "%25");
     let property = |text: &str| data(text).replace(':', "%3A").replace(',', "%2C");
+    // First, because GitHub shows only the first ten notices of a step.
+    let gaps = super::unchecked::lines(unchecked);
+    if !gaps.is_empty() {
+        writeln!(out, "::notice title=tfhint::{}", data(&gaps.join(" ")))?;
+    }
     for placed @ Placed { finding, path, start, end, .. } in findings {
         let level =
             if finding.severity == Severity::Hint { "notice" } else { finding.severity.name() };

@@ -13,6 +13,7 @@ mod sarif;
 mod statistics;
 pub(crate) mod summary;
 mod text;
+mod unchecked;
 mod xml;
 
 use std::io::{self, BufWriter, IsTerminal, Write};
@@ -82,6 +83,11 @@ impl Paths {
         let path = relative.as_deref().unwrap_or(path);
         with_slashes(path.strip_prefix(".").unwrap_or(path))
     }
+
+    /// As [`Paths::show`], with "." for the current folder.
+    fn show_folder(&self, path: &Path) -> String {
+        Some(self.show(path)).filter(|name| !name.is_empty()).unwrap_or(".".into())
+    }
 }
 
 /// A path as it is written on every system.
@@ -93,7 +99,7 @@ pub(crate) fn with_slashes(path: &Path) -> String {
 pub(crate) fn status(report: &Report, has_findings: bool) -> ExitCode {
     let paths = Paths::new();
     for (folder, message) in &report.failures {
-        let folder = Some(paths.show(folder)).filter(|name| !name.is_empty()).unwrap_or(".".into());
+        let folder = paths.show_folder(folder);
         note(&format!(
             "error: a bug in tfhint stopped the check of the module {folder}: {message}"
         ));
@@ -109,7 +115,6 @@ pub(crate) fn print_report(
     let (find, findings) = (|path: &Path| sources.file(path), &report.diagnostics);
     let placed = || placed::all(findings, &find);
     let table = presentation.has_statistics.then(|| statistics::Table::of(findings));
-    let mut afterword: Vec<_> = summary::unchecked(&report.unchecked).into_iter().collect();
     to_stdout(|out| match presentation.format {
         Format::Text => {
             match &table {
@@ -118,8 +123,7 @@ pub(crate) fn print_report(
                     text::write(out, findings, &find, &report.secrets, presentation.has_color())?
                 }
             }
-            let mut lines =
-                summary::lines(report, presentation).into_iter().chain(afterword.drain(..));
+            let mut lines = summary::lines(report, presentation).into_iter();
             lines.try_for_each(|line| writeln!(out, "{}", printable(&line)))
         }
         Format::Json => {
@@ -131,14 +135,17 @@ pub(crate) fn print_report(
             json::write(out, report, &find, more.as_slice())
         }
         Format::Compact => lines::write_compact(out, &placed()),
-        Format::Github => lines::write_github(out, &placed()),
+        Format::Github => lines::write_github(out, &placed(), &report.unchecked),
         Format::Gitlab => gitlab::write(out, &placed()),
-        Format::Sarif => sarif::write(out, &placed(), &find, &report.secrets),
-        Format::Junit => xml::write_junit(out, &placed()),
+        Format::Sarif => sarif::write(out, &placed(), &find, report),
+        Format::Junit => xml::write_junit(out, &placed(), &report.unchecked),
         Format::Checkstyle => xml::write_checkstyle(out, &placed()),
     })?;
     let table = table.filter(|_| !matches!(presentation.format, Format::Text | Format::Json));
-    table.iter().flat_map(statistics::Table::lines).chain(afterword).for_each(|line| note(&line));
+    table.iter().flat_map(statistics::Table::lines).for_each(|line| note(&line));
+    if presentation.format != Format::Text {
+        note_unchecked(report);
+    }
     Ok(())
 }
 
@@ -170,7 +177,7 @@ pub(crate) fn print_plan(
         note(&format!("These variables have no value, and count as unknown: {names}."));
     }
     if presentation.format == Format::Json {
-        summary::unchecked(&report.unchecked).iter().for_each(|line| note(line));
+        note_unchecked(report);
         return to_stdout(|out| {
             json::write(out, report, &find, &plan_json::members(plan.unwrap_or(&empty))?)
         });
@@ -181,7 +188,7 @@ pub(crate) fn print_plan(
     to_stdout(|out| {
         text::write(out, &report.diagnostics, &find, &report.secrets, presentation.has_color())?;
         plan_text::write(out, plan, has_state)?;
-        summary::unchecked(&report.unchecked)
+        unchecked::lines(&report.unchecked)
             .iter()
             .try_for_each(|line| writeln!(out, "{}", printable(line)))
     })
@@ -213,7 +220,14 @@ pub(crate) fn print_syntax_errors(
 /// Prints to standard error, for when standard output holds a diff.
 pub(crate) fn print_findings_aside(sources: &Sources<'_>, report: &Report) -> io::Result<()> {
     let (find, has_color) = (|path: &Path| sources.file(path), wants_color(&io::stderr()));
-    text::write(&mut io::stderr().lock(), &report.diagnostics, &find, &report.secrets, has_color)
+    text::write(&mut io::stderr().lock(), &report.diagnostics, &find, &report.secrets, has_color)?;
+    note_unchecked(report);
+    Ok(())
+}
+
+/// Prints to standard error what was not checked, if there is anything.
+pub(crate) fn note_unchecked(report: &Report) {
+    unchecked::lines(&report.unchecked).iter().for_each(|line| note(line));
 }
 
 pub(crate) fn note_unsearched(sources: &Sources<'_>, paths: &Paths) {

@@ -5,18 +5,20 @@ use std::io::{self, Write};
 
 use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, utf8_percent_encode};
 use serde_json::{Value, json};
-use tfhint_analyzer::Secrets;
+use tfhint_analyzer::{Report, Secrets};
 use tfhint_config::names::{engine_error_page, summary_of};
-use tfhint_config::{Applicability, Fix, Location, Severity};
+use tfhint_config::{Applicability, Fix, Gap, Location, Omitted, Severity};
 use tfhint_rules::Rule;
 use tfhint_syntax::{File, Span, TextEdit};
 
 use super::escape::printable;
 use super::placed::Placed;
-use super::{FindFile, Paths, write_json};
+use super::{FindFile, Paths, unchecked, write_json};
 
 const SCHEMA: &str =
     "https://docs.oasis-open.org/sarif/sarif/v2.1.0/errata01/os/schemas/sarif-schema-2.1.0.json";
+/// GitHub takes no longer one.
+const LONGEST_DESCRIPTION: usize = 1024;
 const NOT_IN_PATH: &AsciiSet =
     &NON_ALPHANUMERIC.remove(b'/').remove(b'.').remove(b'-').remove(b'_').remove(b'~');
 
@@ -25,7 +27,7 @@ pub(super) fn write(
     out: &mut dyn Write,
     findings: &[Placed<'_>],
     find: &FindFile<'_>,
-    secrets: &Secrets,
+    report: &Report,
 ) -> io::Result<()> {
     let names: Vec<_> = findings
         .iter()
@@ -42,14 +44,41 @@ pub(super) fn write(
         &mut *out,
         &json!({ "driver": { "name": "tfhint", "version": env!("CARGO_PKG_VERSION"), "rules": rules } }),
     )?;
+    let (paths, secrets) = (Paths::new(), &report.secrets);
+    write!(out, ",\n    \"invocations\": ")?;
+    write_json(&mut *out, &[invocation(report, find, &paths)])?;
     write!(out, ",\n    \"columnKind\": \"utf16CodeUnits\",\n    \"results\": [")?;
-    let paths = Paths::new();
     for (index, placed) in findings.iter().enumerate() {
         write!(out, "{}\n      ", if index == 0 { "" } else { "," })?;
         let rule_index = names.partition_point(|name| *name < placed.finding.rule);
         write_json(&mut *out, &result(placed, rule_index, find, secrets, &paths))?;
     }
     writeln!(out, "\n    ]\n  }}]\n}}")
+}
+
+/// Has a notification for each thing that was not checked.
+fn invocation(report: &Report, find: &FindFile<'_>, paths: &Paths) -> Value {
+    let notification = |gap: &Gap| {
+        let location = |Location { path, span }: &Location| {
+            let mut physical = json!({ "artifactLocation": artifact(&paths.show_folder(path)) });
+            if !matches!(gap.omitted, Omitted::File | Omitted::Folder) {
+                physical["region"] = region(find(path), *span);
+            }
+            json!({ "physicalLocation": physical })
+        };
+        json!({
+            "descriptor": { "id": format!("unchecked/{}", unchecked::list(gap)) },
+            "level": "warning",
+            "message": message(&unchecked::sentence(gap, paths)),
+            "locations": gap.places.iter().map(location).collect::<Vec<_>>(),
+        })
+    };
+    let notifications: Vec<_> = report.unchecked.sorted().into_iter().map(notification).collect();
+    json!({
+        "executionSuccessful": report.failures.is_empty(),
+        "toolExecutionNotifications": notifications,
+        "properties": { "coverage": super::json::coverage(&report.unchecked) },
+    })
 }
 
 fn level(severity: Severity) -> &'static str {
@@ -65,9 +94,21 @@ fn rule(name: &str) -> Value {
     json!({
         "id": name,
         "shortDescription": { "text": summary },
+        "fullDescription": { "text": full_description(page) },
         "help": { "text": summary, "markdown": page },
         "defaultConfiguration": { "level": level(severity) },
     })
+}
+
+/// The first two paragraphs of a rule's page: what it finds, and why that matters.
+fn full_description(page: &str) -> String {
+    let page = page.replace('\r', "");
+    let paragraphs = page
+        .split("\n\n")
+        .filter(|paragraph| !paragraph.starts_with('#'))
+        .take_while(|paragraph| !paragraph.starts_with('|') && !paragraph.starts_with("```"));
+    let text = paragraphs.take(2).flat_map(str::split_whitespace).collect::<Vec<_>>().join(" ");
+    text[..text.floor_char_boundary(LONGEST_DESCRIPTION)].to_owned()
 }
 
 fn result(

@@ -1,11 +1,9 @@
 //! The lines that end a run.
 
 use tfhint_analyzer::Report;
-use tfhint_config::{Severity, Unchecked};
+use tfhint_config::Severity;
 
-use super::Presentation;
-
-const NAMED_PROVIDERS: usize = 3;
+use super::{Presentation, unchecked};
 
 pub(crate) fn counted(count: usize, noun: &str) -> String {
     format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
@@ -16,7 +14,8 @@ pub(super) fn lines(
     &Presentation { fixed, fixable, known, .. }: &Presentation,
 ) -> Vec<String> {
     if report.files == 0 && report.diagnostics.is_empty() {
-        return vec!["No Terraform files found.".to_owned()];
+        let nothing = "No Terraform files found.".to_owned();
+        return [nothing].into_iter().chain(unchecked::gaps(&report.unchecked)).collect();
     }
     let counts = [Severity::Error, Severity::Warning, Severity::Hint]
         .map(|severity| (report.count(severity), severity.name()));
@@ -54,38 +53,7 @@ pub(super) fn lines(
     if known > 0 && fixable.is_some_and(|[_, all]| all > 0) {
         lines.push("The fixes include those for findings in the baseline.".to_owned());
     }
+    lines.extend(unchecked::shares(&report.unchecked));
+    lines.extend(unchecked::gaps(&report.unchecked));
     lines
-}
-
-pub(super) fn unchecked(unchecked: &Unchecked) -> Option<String> {
-    let mut parts = Vec::new();
-    if !unchecked.providers.is_empty() {
-        let mut names: Vec<_> = unchecked.providers.iter().take(NAMED_PROVIDERS).cloned().collect();
-        names.extend(
-            unchecked
-                .providers
-                .len()
-                .checked_sub(NAMED_PROVIDERS)
-                .filter(|&more| more > 0)
-                .map(|more| format!("{more} more")),
-        );
-        parts.push(format!(
-            "the resources of {} (no schema; run `tfhint schema sync`)",
-            names.join(", ")
-        ));
-    }
-    parts.extend_from_slice(&unchecked.gaps);
-    if unchecked.module_calls > 0 {
-        parts.push(format!(
-            "{} (not installed; run `terraform get`)",
-            counted(unchecked.module_calls, "module call")
-        ));
-    }
-    if unchecked.links_out > 0 {
-        parts.push(format!(
-            "{} (linked from outside the project)",
-            counted(unchecked.links_out, "file")
-        ));
-    }
-    (!parts.is_empty()).then(|| format!("Not checked: {}.", parts.join("; ")))
 }

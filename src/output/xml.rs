@@ -4,10 +4,11 @@ use std::io::{self, Write};
 
 use quick_xml::Writer;
 use quick_xml::events::{BytesDecl, BytesText, Event};
-use tfhint_config::Severity;
+use tfhint_config::{Gap, Severity, Unchecked};
 
 use super::escape::printable;
 use super::placed::Placed;
+use super::{Paths, unchecked};
 
 type Xml<'o> = Writer<&'o mut dyn Write>;
 /// Writes what is inside an element.
@@ -43,36 +44,66 @@ fn by_file<'p, 'r>(findings: &'p [Placed<'r>]) -> impl Iterator<Item = &'p [Plac
     findings.chunk_by(|a, b| a.path == b.path)
 }
 
-/// A suite for each file, and a failed case for each finding.
-pub(super) fn write_junit(out: &mut dyn Write, findings: &[Placed<'_>]) -> io::Result<()> {
+/// A suite for each file, a failed case for each finding, and a skipped case for each gap.
+pub(super) fn write_junit(
+    out: &mut dyn Write,
+    findings: &[Placed<'_>],
+    unchecked: &Unchecked,
+) -> io::Result<()> {
+    let (gaps, paths) = (unchecked.sorted(), Paths::new());
+    let all = Cases { failed: findings.len(), skipped: gaps.len() };
     document(out, |xml| {
-        counted(xml, "testsuites", "tfhint", findings.len(), &|xml| {
+        suite(xml, "testsuites", "tfhint", all, &|xml| {
             // Some CI systems refuse a report without any test.
-            if findings.is_empty() {
+            if findings.is_empty() && gaps.is_empty() {
                 let passed = [("name", "no findings"), ("classname", "tfhint")];
-                counted(xml, "testsuite", "tfhint", 0, &|xml| {
+                suite(xml, "testsuite", "tfhint", all, &|xml| {
                     element(xml, "testcase", &passed, None)
                 })?;
             }
-            by_file(findings).try_for_each(|group| {
-                counted(xml, "testsuite", &group[0].path, group.len(), &|xml| {
+            for group in by_file(findings) {
+                let cases = Cases { failed: group.len(), skipped: 0 };
+                suite(xml, "testsuite", &group[0].path, cases, &|xml| {
                     group.iter().try_for_each(|placed| failed_case(xml, placed))
-                })
+                })?;
+            }
+            if gaps.is_empty() {
+                return Ok(());
+            }
+            suite(xml, "testsuite", "not checked", Cases { failed: 0, ..all }, &|xml| {
+                gaps.iter().try_for_each(|gap| skipped_case(xml, gap, &paths))
             })
         })
     })
 }
 
-fn counted<'o>(
+#[derive(Clone, Copy)]
+struct Cases {
+    failed: usize,
+    skipped: usize,
+}
+
+fn suite<'o>(
     xml: &mut Xml<'o>,
     kind: &str,
     name: &str,
-    failures: usize,
+    Cases { failed, skipped }: Cases,
     content: Content<'_, 'o>,
 ) -> io::Result<()> {
-    let (tests, failures) = (failures.max(1).to_string(), failures.to_string());
-    let attributes = [("name", name), ("tests", &tests), ("failures", &failures), ("errors", "0")];
+    let counts = [(failed + skipped).max(1), failed, skipped].map(|count| count.to_string());
+    let [tests, failures, skips] = counts.each_ref().map(String::as_str);
+    let mut attributes =
+        vec![("name", name), ("tests", tests), ("failures", failures), ("errors", "0")];
+    // The JUnit schema allows this count on a single suite only.
+    attributes.extend((skipped > 0 && kind == "testsuite").then_some(("skipped", skips)));
     element(xml, kind, &attributes, Some(content))
+}
+
+fn skipped_case(xml: &mut Xml<'_>, gap: &Gap, paths: &Paths) -> io::Result<()> {
+    let path = gap.places.first().map_or("tfhint".into(), |place| paths.show_folder(&place.path));
+    let (name, message) = (unchecked::name(gap, paths), unchecked::sentence(gap, paths));
+    let skipped = |xml: &mut Xml<'_>| element(xml, "skipped", &[("message", &message)], None);
+    element(xml, "testcase", &[("name", &name), ("classname", &path)], Some(&skipped))
 }
 
 fn failed_case(xml: &mut Xml<'_>, placed: &Placed<'_>) -> io::Result<()> {

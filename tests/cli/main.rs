@@ -27,6 +27,7 @@ mod settings;
 mod strangers;
 mod terraform;
 mod tflint;
+mod unchecked;
 mod upgrade;
 mod upgrade_first;
 mod upgrade_later;

@@ -112,7 +112,7 @@ fn what_such_a_link_might_declare_or_set_causes_no_error() {
     workspace.link("checkout/terraform.tfvars", "../private/values.tfvars");
     let run = workspace.run("lint --deep checkout");
     assert!(
-        run.status == 0 && run.stdout.contains("1 file (linked from outside the project)"),
+        run.status == 0 && run.stdout.contains("1 file (linked from outside the project; "),
         "{}",
         run.stdout
     );

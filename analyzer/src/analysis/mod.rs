@@ -1,5 +1,6 @@
 //! Checks every module of a project, called modules first.
 
+mod coverage;
 mod origins;
 mod plans;
 pub(crate) mod report;
@@ -84,25 +85,17 @@ impl<'a> Project<'a> {
         }
         for module in self.modules().iter().filter(|module| module.folder.role == Role::Checked) {
             report.modules += usize::from(module.folder.is_module());
-            report.unchecked.providers.extend(self.schemas(module).missing.iter().cloned());
             report.files += module.folder.configuration().count();
-            report.unchecked.links_out += module.folder.links_out.len();
         }
-        report.unchecked.module_calls = self
-            .calls
-            .unknown()
-            .filter(|&caller| self.module(caller).folder.role == Role::Checked)
-            .count();
         if let Some(inputs) = plan {
             self.add_plans(inputs, &mut report);
         }
-        report.unchecked.gaps.extend(self.unknown_release_gaps());
-        self.providers.supply.add_gaps(&mut report.unchecked);
         report.failures = [self.sources().failures.sorted(), self.failures.sorted()].concat();
         let files = self.sources().folders().iter().flat_map(|folder| &folder.files);
         let excluded: FxHashSet<_> =
-            files.filter(|source| source.is_excluded).map(|source| source.file.path()).collect();
-        report.diagnostics.retain(|found| !excluded.contains(&found.location.path));
+            files.filter(|source| source.is_excluded).map(|source| &**source.file.path()).collect();
+        report.unchecked = self.unchecked(&excluded, &report.failures);
+        report.diagnostics.retain(|found| !excluded.contains(&*found.location.path));
         report.diagnostics.par_sort_by(|a, b| order(a).cmp(&order(b)));
         report.diagnostics.dedup_by(|a, b| order(a) == order(b));
         report.secrets = self.secrets().clone();

@@ -61,13 +61,13 @@ struct Chosen {
 /// The providers of one module, by local name.
 pub(crate) struct ModuleSchemas<'a> {
     found: FxHashMap<&'a str, Chosen>,
-    /// The providers of resources that have no schema.
-    pub(crate) missing: BTreeSet<String>,
+    /// The providers of resources that have no schema, each with the versions that it may be in.
+    pub(crate) missing: FxHashMap<&'a str, BTreeSet<String>>,
 }
 
 impl<'a> ModuleSchemas<'a> {
     pub(crate) fn of(all: &TreeSchemas<'a>, module: &Module<'a>) -> Self {
-        let mut schemas = Self { found: FxHashMap::default(), missing: BTreeSet::new() };
+        let mut schemas = Self { found: FxHashMap::default(), missing: FxHashMap::default() };
         for used in all.used_providers(module) {
             let needs = all.needs_for(module, &used.address);
             let built_in =
@@ -77,7 +77,8 @@ impl<'a> ModuleSchemas<'a> {
                     _ = schemas.found.insert(used.name, Chosen { choice, is_hidden: false.into() })
                 }
                 None if used.has_resources => {
-                    schemas.missing.extend(needs.iter().map(|need| need.name()))
+                    let names = needs.iter().map(|need| need.name());
+                    schemas.missing.entry(used.name).or_default().extend(names);
                 }
                 None => {}
             }

@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::sync::{Arc, OnceLock};
 
-use tfhint_config::Unchecked;
+use tfhint_config::{Omitted, Reason, Unchecked};
 use tfhint_providers::{
     Cache, CacheKey, Catalog, Complaint, Need, ProviderAddress, ProviderSchema, Section, Validator,
     Version,
@@ -156,25 +156,28 @@ impl Schemas {
     /// Adds the failures of schemas and providers so far to the list of what was not checked.
     pub(crate) fn add_gaps(&self, unchecked: &mut Unchecked) {
         for (key, damage) in self.catalog.iter().flat_map(Catalog::damage) {
-            unchecked.providers.retain(|missing| *missing != key.to_string());
-            let reason = format!("its cache entry is damaged: {damage}; run `tfhint schema sync`");
-            unchecked.gaps.push(format!("resources of {key} ({reason})"));
+            let provider = Omitted::Provider(key.to_string());
+            let missing = unchecked.gaps.extract_if(.., |gap| gap.omitted == provider);
+            let places: Vec<_> = missing.flat_map(|gap| gap.places).collect();
+            let cause = format!("its cache entry is damaged: {damage}");
+            unchecked.add(provider, places, Reason::new(cause, "run `tfhint sync`"));
         }
-        let in_files =
-            self.files.iter().filter_map(|(address, schema)| Some((address, schema.damage()?)));
-        unchecked
-            .gaps
-            .extend(in_files.map(|(address, damage)| format!("resources of {address} ({damage})")));
-        let not_installed = self
-            .not_installed
-            .iter()
-            .map(|provider| (provider.clone(), "not installed; run `terraform init`"));
-        let failed = self
-            .running
-            .iter()
-            .filter_map(|running| Some((running.key.to_string(), &**running.first_failure.get()?)));
-        unchecked.gaps.extend(not_installed.chain(failed).map(|(provider, reason)| {
-            format!("the validation done by {provider} itself ({reason})")
-        }));
+        for (address, schema) in &self.files {
+            if let Some(damage) = schema.damage() {
+                let reason = Reason::new(damage.to_owned(), "write the schema file again");
+                unchecked.add(Omitted::Provider(address.to_string()), [], reason);
+            }
+        }
+        let not_installed = self.not_installed.iter().map(|provider| {
+            (provider.clone(), Reason::new("not installed", "run `terraform init`"))
+        });
+        let failed = self.running.iter().filter_map(|running| {
+            let failure = running.first_failure.get()?.clone();
+            Some((running.key.to_string(), Reason::new(failure, "run `terraform validate`")))
+        });
+        for (provider, reason) in not_installed.chain(failed) {
+            let omitted = format!("the validation done by {provider} itself");
+            unchecked.add(Omitted::Other(omitted), [], reason);
+        }
     }
 }

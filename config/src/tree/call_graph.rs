@@ -95,14 +95,6 @@ impl Calls {
         self.callees.get(&(caller, call)).copied().unwrap_or(Callee::Unknown)
     }
 
-    /// The calling module of each call whose target is unknown.
-    pub fn unknown(&self) -> impl Iterator<Item = ModuleId> {
-        self.callees
-            .iter()
-            .filter(|(_, callee)| **callee == Callee::Unknown)
-            .map(|((caller, _), _)| *caller)
-    }
-
     pub fn callers(&self, module: ModuleId) -> &[(ModuleId, DeclarationId)] {
         &self.callers[module.0]
     }

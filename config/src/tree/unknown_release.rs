@@ -1,11 +1,10 @@
 //! Configurations that require a newer release than tfhint knows, where what looks unknown may exist.
 
-use std::collections::BTreeSet;
-
 use rustc_hash::FxHashMap;
 
 use super::ModuleTree;
 use crate::findings::diagnostic::{Diagnostic, Severity};
+use crate::findings::unchecked::{Omitted, Reason, Unchecked};
 use crate::language::dialect::Dialect;
 use crate::language::releases::Release;
 use crate::module::Module;
@@ -62,17 +61,17 @@ impl<'a> ModuleTree<'a> {
         }
     }
 
-    /// What was not checked for that reason, once for each required release.
-    pub fn unknown_release_gaps(&self) -> BTreeSet<String> {
+    /// Adds what was not checked for that reason.
+    pub fn add_unknown_releases(&self, unchecked: &mut Unchecked) {
         let checked = self.modules().iter().filter(|module| module.folder.role == Role::Checked);
-        let describe = |(product, required): (Dialect, Release)| {
-            format!(
-                "whether unknown blocks, arguments and functions exist in {} {required} (the \
-                 configuration requires it, and tfhint knows {}; update tfhint)",
-                product.product(),
-                Release::newest_known(product)
-            )
-        };
-        checked.filter_map(|module| self.unknown_release(module)).map(describe).collect()
+        for (product, required) in checked.filter_map(|module| self.unknown_release(module)) {
+            let omitted = format!(
+                "whether unknown blocks, arguments and functions exist in {} {required}",
+                product.product()
+            );
+            let newest = Release::newest_known(product);
+            let cause = format!("the configuration requires it, and tfhint knows {newest}");
+            unchecked.add(Omitted::Other(omitted), [], Reason::new(cause, "update tfhint"));
+        }
     }
 }

@@ -97,6 +97,11 @@ impl<'d> Settings<'d> {
         self.profile(folder, true).variables_files.clone()
     }
 
+    /// Whether the run fails if something at `path` could not be checked.
+    pub fn fails_on_unchecked(&self, path: &Path, is_folder: bool) -> bool {
+        self.profile(path, is_folder).fails_on_unchecked
+    }
+
     pub(crate) fn respects_versions(&self) -> bool {
         self.disk.is_some()
     }

@@ -46,6 +46,7 @@ fn section(reader: &mut Reader<'_, '_>, folder: &Path) -> Section {
         dialect: reader.one_of("dialect", &DIALECTS),
         target: target(reader),
         variables_files: variables_files(reader, "var_files", folder),
+        fails_on_unchecked: reader.flag("fail_on_unchecked"),
         ..Section::default()
     };
     if let Some(names) = reader.texts("select") {

@@ -8,7 +8,7 @@ use miette::{IntoDiagnostic, Result, WrapErr, bail};
 use tfhint_config::Overlay;
 use tfhint_rules::Fixed;
 
-use super::{Run, fixing};
+use super::Run;
 use crate::engine::{in_real_folder, secrets_in};
 use crate::output::{self, Format, Presentation};
 
@@ -55,7 +55,7 @@ impl Run<'_> {
         fixed.report.diagnostics.retain(|found| *found.location.path == path);
         let known = self.leave_out_known(&sources, &mut fixed.report);
         if let Some(secrets) = secrets {
-            return fixing::show_diff(&fixed, &secrets, arguments.fail_on);
+            return self.show_diff(&sources, &fixed, &secrets);
         } else if arguments.fix {
             let result = fixed.changes.get(&*path).map_or(&content, |change| &change.content);
             output::to_stdout(|out| out.write_all(result))?;
@@ -71,6 +71,6 @@ impl Run<'_> {
                 },
             )?;
         }
-        Ok(output::status(&fixed.report, arguments.fail_on.is_met(&fixed.report)))
+        Ok(output::status(&fixed.report, self.fails(&sources, &fixed.report)))
     }
 }

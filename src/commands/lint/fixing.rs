@@ -9,7 +9,7 @@ use tfhint_analyzer::{Options, Report, Secrets};
 use tfhint_config::{Applicability, Sources, StagedWrite};
 use tfhint_rules::{Fixed, Settings};
 
-use super::FailOn;
+use super::{FailOn, Run};
 use crate::output::diff::Patch;
 use crate::output::summary::counted;
 use crate::output::{self, Paths};
@@ -44,24 +44,34 @@ pub(super) fn fix_files(
     (tfhint_upgrade::lint(sources, options, settings), fixed, false)
 }
 
-pub(super) fn show_diff(
-    fixed: &Fixed,
-    secrets_before: &Secrets,
-    fail_on: FailOn,
-) -> Result<ExitCode> {
-    let paths = Paths::new();
-    let patch = Patch { sides: ["a", "b"], secrets: [secrets_before, &fixed.report.secrets] };
-    output::to_stdout(|out| {
-        fixed.changes.iter().try_for_each(|(path, change)| {
-            patch.write(out, path, &paths.show(path), [change.original.bytes(), &change.content])
-        })
-    })?;
-    let fixes = fixed.changes.values().map(|change| change.fixes).sum();
-    output::note(&format!(
-        "Would fix {} in {}.",
-        counted(fixes, "finding"),
-        counted(fixed.changes.len(), "file")
-    ));
-    let has_changes = !fixed.changes.is_empty() && !matches!(fail_on, FailOn::Never);
-    Ok(output::status(&fixed.report, has_changes || fail_on.is_met(&fixed.report)))
+impl Run<'_> {
+    pub(super) fn show_diff(
+        &self,
+        sources: &Sources<'_>,
+        fixed: &Fixed,
+        secrets_before: &Secrets,
+    ) -> Result<ExitCode> {
+        let paths = Paths::new();
+        let patch = Patch { sides: ["a", "b"], secrets: [secrets_before, &fixed.report.secrets] };
+        output::to_stdout(|out| {
+            fixed.changes.iter().try_for_each(|(path, change)| {
+                patch.write(
+                    out,
+                    path,
+                    &paths.show(path),
+                    [change.original.bytes(), &change.content],
+                )
+            })
+        })?;
+        let fixes = fixed.changes.values().map(|change| change.fixes).sum();
+        output::note(&format!(
+            "Would fix {} in {}.",
+            counted(fixes, "finding"),
+            counted(fixed.changes.len(), "file")
+        ));
+        output::note_unchecked(&fixed.report);
+        let has_changes =
+            !fixed.changes.is_empty() && !matches!(self.arguments.fail_on, FailOn::Never);
+        Ok(output::status(&fixed.report, self.fails(sources, &fixed.report) || has_changes))
+    }
 }

@@ -14,6 +14,7 @@ use tfhint_rules::{Choices, PRESETS, Selection, SelectionError, Settings};
 use super::rules::selection_failure;
 use crate::baseline::Baseline;
 use crate::engine::{EngineArguments, secrets_in};
+use crate::fail_on_unchecked::FailOnUnchecked;
 use crate::inputs::InputArguments;
 use crate::output::{self, Format, Paths, Presentation};
 
@@ -44,6 +45,8 @@ pub(crate) struct Arguments {
     /// Exit with 1 if a finding has at least this severity
     #[arg(long, value_enum, default_value_t)]
     fail_on: FailOn,
+    #[command(flatten)]
+    fail_on_unchecked: FailOnUnchecked,
     /// Hide the findings recorded in this baseline file
     #[arg(long, value_name = "FILE")]
     baseline: Option<PathBuf>,
@@ -160,7 +163,7 @@ impl Run<'_> {
                 None,
             );
             self.leave_out_known(&sources, &mut fixed.report);
-            return fixing::show_diff(&fixed, &secrets, arguments.fail_on);
+            return self.show_diff(&sources, &fixed, &secrets);
         }
         let (mut report, fixed, is_written) = if arguments.fix {
             fixing::fix_files(&mut sources, &options, settings, arguments.fixes_up_to())
@@ -181,12 +184,18 @@ impl Run<'_> {
             &Presentation { fixed, fixable, known, ..self.presentation() },
         )?;
         let status = if is_written {
-            output::status(&report, arguments.fail_on.is_met(&report))
+            output::status(&report, self.fails(&sources, &report))
         } else {
             crate::exit::FAILURE.into()
         };
         crate::exit::leave_to_exit((sources, report));
         Ok(status)
+    }
+
+    /// Whether the findings or the gaps make the exit status 1.
+    fn fails(&self, sources: &Sources<'_>, report: &Report) -> bool {
+        self.arguments.fail_on_unchecked.is_met(report, sources, &self.settings)
+            || self.arguments.fail_on.is_met(report)
     }
 
     /// `None` for the formats that have no summary.

@@ -65,7 +65,7 @@ pub(crate) fn code_actions(
         ..CodeAction::default()
     };
     let lacks_schemas =
-        !report.unchecked.providers.is_empty() && workspace.engine.config.cache.is_some();
+        report.unchecked.providers().next().is_some() && workspace.engine.config.cache.is_some();
     if is_wanted(&CodeActionKind::SOURCE) && lacks_schemas {
         let title = "Load provider schemas (downloads and runs the providers)";
         actions.push(command(title, CodeActionKind::SOURCE, LOAD_SCHEMAS));

@@ -39,7 +39,7 @@ impl Server {
                 |bad| format!("Cannot use the lock file {}: {}.", bad.path.display(), bad.error),
             )?;
         let missing = self.workspace.engine.lint(&sources).0.unchecked;
-        let is_missing = |need: &&Need| missing.providers.contains(&need.name());
+        let is_missing = |need: &&Need| missing.providers().any(|name| name == need.name());
         let wanted = all_needs.iter().filter(is_missing).cloned().collect();
         let roots = self.workspace.roots.iter().map(|root| root.real.clone());
         let trees = roots.chain([folder_of(path).to_owned()]).collect();

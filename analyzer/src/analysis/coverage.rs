@@ -1,0 +1,111 @@
+//! Counts what a run checked, and lists what it did not.
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::path::{Path, PathBuf};
+
+use rustc_hash::FxHashSet;
+use tfhint_config::{
+    Callee, Declaration, Folder, Location, MAX_MODULE_DEPTH, Module, Omitted, Reason, Role,
+    Unchecked, is_local,
+};
+
+use crate::project::Project;
+
+impl<'a> Project<'a> {
+    /// What is in an `excluded` file was not asked for, so it is no gap. `failures` are the folders
+    /// on which tfhint panicked.
+    pub(super) fn unchecked(
+        &self,
+        excluded: &FxHashSet<&Path>,
+        failures: &[(PathBuf, String)],
+    ) -> Unchecked {
+        let mut unchecked = Unchecked::default();
+        let mut without_schema = BTreeMap::<_, Vec<_>>::new();
+        for module in self.modules().iter().filter(|module| module.folder.role == Role::Checked) {
+            let is_asked_for = |declaration: &&Declaration<'_>| {
+                excluded.is_empty() || !excluded.contains(&*declaration.location().path)
+            };
+            let declarations = module.declarations().iter().filter(is_asked_for);
+            for call in declarations.clone().filter(|found| found.keyword() == "module") {
+                let reason = self.why_call_is_unchecked(module, call);
+                unchecked.module_calls.count(reason.is_none());
+                if let Some(reason) = reason {
+                    unchecked.add(Omitted::ModuleCall(call.describe()), [call.location()], reason);
+                }
+            }
+            for (provider, first) in self.count_resources(module, declarations, &mut unchecked) {
+                without_schema.entry(provider).or_default().push(first);
+            }
+            add_unread_files(module.folder, &mut unchecked);
+        }
+        for (provider, mut places) in without_schema {
+            places.sort();
+            let reason = Reason::new("no schema", "run `tfhint sync`");
+            unchecked.add(Omitted::Provider(provider.to_owned()), places, reason);
+        }
+        for folder in self.sources().unsearched() {
+            unchecked.add_folder(&folder.path, unreadable());
+        }
+        for (folder, _) in failures {
+            unchecked.add_folder(folder, Reason::new("a bug in tfhint", "please report it"));
+        }
+        self.add_unknown_releases(&mut unchecked);
+        self.providers.supply.add_gaps(&mut unchecked);
+        unchecked
+    }
+
+    /// Returns each provider that has no schema, with the place of its first resource.
+    fn count_resources<'p>(
+        &'p self,
+        module: &'p Module<'a>,
+        declarations: impl Iterator<Item = &'p Declaration<'a>>,
+        unchecked: &mut Unchecked,
+    ) -> BTreeMap<&'p str, Location> {
+        let (schemas, mut firsts) = (self.schemas(module), BTreeMap::new());
+        for resource in declarations {
+            let Some(provider) = resource.provider() else { continue };
+            unchecked.resources.count(schemas.provider(provider.name).is_some());
+            for name in schemas.missing.get(provider.name).into_iter().flat_map(BTreeSet::iter) {
+                firsts.entry(&**name).or_insert_with(|| resource.location());
+            }
+        }
+        firsts
+    }
+
+    /// `None` if the call was checked, even if only to find that it leads nowhere.
+    fn why_call_is_unchecked(&self, module: &Module<'a>, call: &Declaration<'a>) -> Option<Reason> {
+        let source = call.content.value("source").and_then(|source| source.unwrapped().as_string());
+        Some(match (self.calls.callee(module.id, call.id), source) {
+            (Callee::Module(_) | Callee::Missing | Callee::Recursive, _) => return None,
+            (Callee::TooDeep, _) => Reason::new(
+                format!("more than {MAX_MODULE_DEPTH} levels of calls"),
+                "nest modules less deeply",
+            ),
+            (Callee::Unknown, None) => {
+                Reason::new("the source is not known", "write `source` as a plain string")
+            }
+            (Callee::Unknown, Some(source)) if is_local(source) => Reason::new(
+                "the folder is unreadable or linked from outside the project",
+                "put a readable copy in the project",
+            ),
+            (Callee::Unknown, Some(_)) => Reason::new("not installed", "run `tfhint sync`"),
+        })
+    }
+}
+
+fn add_unread_files(folder: &Folder, unchecked: &mut Unchecked) {
+    for link in &folder.links_out {
+        unchecked.add_file(link, Reason::new("linked from outside the project", "copy it in"));
+    }
+    for failure in &folder.failures {
+        if failure.path == folder.path {
+            unchecked.add_folder(&failure.path, unreadable());
+        } else {
+            unchecked.add_file(&failure.path, unreadable());
+        }
+    }
+}
+
+fn unreadable() -> Reason {
+    Reason::new("unreadable", "make it readable")
+}
