@@ -64,7 +64,7 @@ fn the_locked_version_is_used_and_no_other() {
     let output = workspace.run("lint").stdout;
     let last = output.lines().last().unwrap();
     assert!(
-        last.contains("hashicorp/demo 2.1.0") && last.contains("`tfhint schema sync`"),
+        last.contains("hashicorp/demo 2.1.0") && last.contains("`tfhint sync`"),
         "{last}"
     );
 }
