@@ -7,7 +7,7 @@ use clap::{CommandFactory, Parser, Subcommand};
 use miette::Result;
 
 use crate::commands::{
-    completions, console, fmt, lint, lsp, plan, rules, schema, upgrade, validate,
+    completions, console, fmt, lint, lsp, plan, rules, schema, sync, upgrade, validate,
 };
 use crate::examples;
 
@@ -39,8 +39,11 @@ pub(crate) enum Command {
     /// Format files as `terraform fmt` does
     #[command(after_help = examples::FMT)]
     Fmt(fmt::Arguments),
-    /// Get provider schemas without `init`, and manage their cache
-    #[command(subcommand)]
+    /// Download the remote modules and provider schemas that the modules need, without `init`
+    #[command(after_help = examples::SYNC)]
+    Sync(sync::Arguments),
+    /// Get provider schemas, and manage the cache of schemas and modules
+    #[command(subcommand, visible_alias = "cache")]
     #[command(after_help = examples::SCHEMA)]
     Schema(schema::Command),
     /// List the rules. `explain` also describes the errors that are always reported
@@ -64,6 +67,7 @@ impl Command {
             Command::Console(arguments) => console::run(&arguments),
             Command::Upgrade(arguments) => upgrade::run(&arguments),
             Command::Fmt(arguments) => fmt::run(&arguments),
+            Command::Sync(arguments) => sync::run(&arguments),
             Command::Schema(command) => schema::run(&command),
             Command::Rules(arguments) => rules::list(&arguments),
             Command::Explain(arguments) => rules::explain(&arguments),

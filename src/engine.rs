@@ -7,11 +7,14 @@ use clap::{Args, ValueEnum};
 use miette::{IntoDiagnostic, Result, bail, miette};
 use tfhint_analyzer::{Options, Project, Secrets};
 use tfhint_config::language::Dialect;
-use tfhint_config::{Disk, Extent, FileSystem, ReadFailure, Sources};
+use tfhint_config::{Disk, Extent, FileSystem, ModulePlaces, ReadFailure, Sources};
+use tfhint_providers::Environment;
 use tfhint_rules::{Choices, Selection, Settings};
 
 use crate::output::{self, Paths};
 use crate::providers::SchemaArguments;
+use crate::syncing::outcome::Fetching;
+use crate::syncing::{modules, schemas};
 
 #[derive(Clone, Copy, ValueEnum)]
 enum DialectName {
@@ -35,12 +38,13 @@ impl DialectArguments {
         })
     }
 
-    fn settings(&self, choices: Choices) -> Settings<'static> {
+    fn settings(&self, choices: Choices, uses_cache: bool) -> Settings<'static> {
         Settings::new(&Disk, Choices { dialect: self.dialect(), ..choices })
+            .with_modules(ModulePlaces::for_user(&Environment::of_process(), uses_cache))
     }
 
     pub(crate) fn load(&self, paths: &[PathBuf], extent: Extent) -> Result<Sources<'static>> {
-        load(&Disk, paths, extent, &self.settings(Choices::default()))
+        load(&Disk, paths, extent, &self.settings(Choices::default(), true))
     }
 }
 
@@ -50,11 +54,14 @@ pub(crate) struct EngineArguments {
     dialect: DialectArguments,
     #[command(flatten)]
     schemas: SchemaArguments,
+    /// First download the remote modules and provider schemas, as `tfhint sync` does
+    #[arg(long, conflicts_with = "no_cache")]
+    sync: bool,
 }
 
 impl EngineArguments {
     pub(crate) fn settings(&self, choices: Choices) -> Settings<'static> {
-        self.dialect.settings(choices)
+        self.dialect.settings(choices, !self.schemas.no_cache)
     }
 
     /// Loads one root module and what it calls, as Terraform would.
@@ -84,11 +91,22 @@ impl EngineArguments {
         extent: Extent,
         settings: &Settings<'_>,
     ) -> Result<(Sources<'d>, Options)> {
+        if self.sync {
+            self.sync(|| load(disk, paths, extent, settings))?;
+        }
         let (schemas, sources) =
             rayon::join(|| self.schemas.read_files(), || load(disk, paths, extent, settings));
         let sources = sources?;
         let schemas = self.schemas.complete(schemas?, &sources)?;
         Ok((sources, Options { schemas, ..Options::default() }))
+    }
+
+    /// What cannot be downloaded does not end the run, which then lists it as not checked.
+    fn sync<'d>(&self, load: impl Fn() -> Result<Sources<'d>>) -> Result<()> {
+        let how = Fetching::default();
+        modules::sync(&how, &load)?.print_failures("warning");
+        schemas::sync(&how, &self.schemas.versions, &load()?)?.print_failures("warning");
+        Ok(())
     }
 }
 

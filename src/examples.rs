@@ -4,7 +4,7 @@ pub(crate) const MAIN: &str = "Examples:
   tfhint lint                  check every module below this folder
   tfhint lint --fix            also apply the safe fixes
   tfhint validate -json infra  stand in for `terraform validate`
-  tfhint schema sync           get provider schemas, without `init`
+  tfhint sync                  get remote modules and provider schemas, without `init`
   tfhint upgrade --diff        preview the rewrite of old syntax
   tfhint explain legacy-splat  what a rule finds, and why";
 
@@ -38,9 +38,15 @@ pub(crate) const FMT: &str = "Examples:
   tfhint fmt -recursive    format every file below this folder
   tfhint fmt -check -diff  show what is not formatted";
 
+pub(crate) const SYNC: &str = "Examples:
+  tfhint sync                       get all that the modules below this folder need
+  tfhint sync --refresh             also move on to newer versions and commits
+  tfhint sync --only modules infra  run no provider";
+
 pub(crate) const SCHEMA: &str = "Examples:
   tfhint schema sync               cache the schemas that the modules need
-  tfhint schema show aws_instance  show the arguments of a resource type";
+  tfhint schema show aws_instance  show the arguments of a resource type
+  tfhint cache list                list the cached schemas and modules";
 
 pub(crate) const EXPLAIN: &str = "Examples:
   tfhint explain legacy-splat               one rule

@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use clap::{Arg, ArgAction, ArgMatches, Args, Command, FromArgMatches, value_parser};
 use miette::{IntoDiagnostic, Result, WrapErr, bail, miette};
-use tfhint_analyzer::plan::{Inputs, Setting, State};
+use tfhint_analyzer::plan::{Inputs, Setting, State, computed_sources};
 use tfhint_analyzer::{Options, Project, Schemas};
 use tfhint_config::{Role, Sources};
 use tfhint_rules::Settings;
@@ -116,18 +116,23 @@ impl InputArguments {
                     .wrap_err_with(unreadable)
             }
         };
-        let settings = self.given.iter().map(setting).collect::<Result<_>>()?;
+        let given = self.given.iter().map(setting).collect::<Result<_>>()?;
         let variables = std::env::vars_os().filter_map(|(name, value)| {
             Some((name.to_str()?.strip_prefix("TF_VAR_")?.to_owned(), value.into_string().ok()?))
         });
         let state = self.state.as_deref().map(read_state).transpose()?;
-        Ok(Inputs {
+        let inputs = Inputs {
             environment: variables.collect(),
             files_by_root,
-            settings,
+            settings: given,
             state,
             workspace: root.map(|root| workspace(sources, root)),
-        })
+        };
+        // Only `plan` has all the values of its run. `lint --deep` goes on assuming.
+        if root.is_some() {
+            sources.follow_computed(settings, &|sources| computed_sources(sources, Some(&inputs)));
+        }
+        Ok(inputs)
     }
 }
 

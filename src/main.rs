@@ -11,12 +11,14 @@ mod fingerprint;
 mod inputs;
 mod output;
 mod providers;
+mod syncing;
 
 use std::io::Write;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::process::ExitCode;
 
 use clap::Parser;
+use tfhint_config::STACK_BYTES;
 
 use cli::{Cli, Command};
 use exit::FAILURE;
@@ -24,9 +26,6 @@ use output::escape::printable;
 
 #[global_allocator]
 static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
-
-/// Enough for the deepest nesting that the parser accepts, also in a debug build.
-const STACK_BYTES: usize = 16 << 20;
 
 fn main() -> ExitCode {
     let cli = Cli::parse_from(cli::with_terraform_flags(std::env::args_os()));

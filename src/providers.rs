@@ -63,10 +63,10 @@ pub(crate) struct SchemaArguments {
     #[arg(long)]
     run_providers: bool,
     #[command(flatten)]
-    versions: VersionArguments,
-    /// Do not read or write the schema cache
+    pub(crate) versions: VersionArguments,
+    /// Do not read or write the cache of schemas and modules
     #[arg(long)]
-    no_cache: bool,
+    pub(crate) no_cache: bool,
 }
 
 impl SchemaArguments {

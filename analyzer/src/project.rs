@@ -51,7 +51,11 @@ impl Drop for Project<'_> {
 
 impl<'a> Project<'a> {
     pub fn new(sources: &'a Sources<'a>, schemas: &'a Schemas) -> Self {
-        let tree = Arc::new(ModuleTree::new(sources));
+        Self::of_tree(ModuleTree::new(sources), schemas)
+    }
+
+    pub(crate) fn of_tree(tree: ModuleTree<'a>, schemas: &'a Schemas) -> Self {
+        let tree = Arc::new(tree);
         Self {
             providers: TreeSchemas::new(tree.clone(), schemas),
             derived: tree.modules().iter().map(|_| Derived::default()).collect(),

@@ -42,10 +42,14 @@ pub use sources::folder::{Folder, Role, SourceFile};
 pub use sources::in_editor::{called_folders, terraform_folders};
 pub use sources::kind::{FileKind, is_automatic};
 pub use sources::preferences::Preferences;
-pub use sources::{Extent, ReadFailure, Sources, is_local};
-pub use stack::with_stack;
+pub use sources::remote::{
+    CallSource, ComputedSources, MAX_MODULE_DEPTH, ModulePlaces, Unfollowed,
+};
+pub use sources::{Extent, ReadFailure, Sources};
+pub use stack::{STACK_BYTES, with_stack};
+pub use tfhint_providers::is_local;
 pub use tree::ModuleTree;
-pub use tree::call_graph::{Callee, MAX_MODULE_DEPTH};
+pub use tree::call_graph::Callee;
 pub use tree::dependencies::report_cycles;
 pub use tree::lookup::Lookup;
 pub use tree::paths::module_path;

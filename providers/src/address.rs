@@ -27,6 +27,11 @@ impl Host {
         &self.0
     }
 
+    /// The registry of a source that names none.
+    pub fn default_registry(is_tofu: bool) -> Self {
+        Self(if is_tofu { TOFU_REGISTRY } else { TERRAFORM_REGISTRY }.into())
+    }
+
     /// Whether it is the default registry of Terraform or of OpenTofu.
     pub fn is_default_registry(&self) -> bool {
         [TERRAFORM_REGISTRY, TOFU_REGISTRY].contains(&self.as_str())

@@ -29,8 +29,13 @@ impl Environment {
         self.get(name).map(PathBuf::from)
     }
 
+    /// tfhint's cache folder. `None` where neither that nor a home is named.
+    pub(crate) fn own_cache(&self) -> Option<PathBuf> {
+        self.path("TFHINT_CACHE_DIR").or_else(|| Some(self.cache_home()?.join("tfhint")))
+    }
+
     /// Where the platform keeps a user's caches.
-    pub(crate) fn cache_home(&self) -> Option<PathBuf> {
+    fn cache_home(&self) -> Option<PathBuf> {
         if cfg!(windows) {
             self.path("LOCALAPPDATA")
         } else if cfg!(target_os = "macos") {

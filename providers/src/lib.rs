@@ -1,10 +1,12 @@
-//! Provider addresses, versions, lock files and schemas, and the cache of schemas.
+//! Provider addresses, versions, lock files and schemas; the sources of modules; and the caches
+//! of both.
 
 mod address;
 mod cache;
 mod constraints;
 mod environment;
 mod lock;
+mod modules;
 mod need;
 mod schema;
 mod validation;
@@ -16,6 +18,10 @@ pub use cache::{Cache, CacheKey, enclosing_projects, hex, is_repository, names_i
 pub use constraints::Constraints;
 pub use environment::Environment;
 pub use lock::{LockFile, LockFileError, Locked};
+pub use modules::cache::{CachedModule, ModuleCache};
+pub use modules::contents::Flaw;
+pub use modules::grammar::{Mistake, is_local};
+pub use modules::source::{ModuleRequest, Package, RemoteSource, Service};
 pub use need::Need;
 pub use schema::block::{Attribute, Block, Function, NestedBlock, NestedType, Nesting, Parameter};
 pub use schema::built_in::{

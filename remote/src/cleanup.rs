@@ -2,8 +2,9 @@
 
 use std::io;
 use std::path::{Path, PathBuf};
-use std::process::{Child, ChildStderr, ChildStdout, Command, Stdio};
+use std::process::{Child, ChildStderr, ChildStdout, Command, ExitStatus, Stdio};
 use std::sync::{Mutex, MutexGuard, Once, PoisonError};
+use std::time::{Duration, Instant};
 
 const INTERRUPTED_STATUS: i32 = 130;
 
@@ -34,11 +35,15 @@ pub(crate) struct Scratch(tempfile::TempDir);
 
 impl Scratch {
     pub(crate) fn new() -> io::Result<Self> {
+        Self::new_in(&std::env::temp_dir())
+    }
+
+    pub(crate) fn new_in(parent: &Path) -> io::Result<Self> {
         let mut live = live();
         let mut builder = tempfile::Builder::new();
         #[cfg(unix)]
         builder.permissions(std::os::unix::fs::PermissionsExt::from_mode(0o700));
-        let folder = builder.prefix("tfhint-").tempdir()?;
+        let folder = builder.prefix("tfhint-").tempdir_in(parent)?;
         live.folders.push(folder.path().to_owned());
         Ok(Self(folder))
     }
@@ -106,6 +111,24 @@ impl Process {
         let (output, errors) = pipes.ok_or(io::ErrorKind::BrokenPipe)?;
         live.processes.push(family);
         Ok((Self(id), output, errors))
+    }
+
+    /// `None` if the program is still running after `patience`.
+    pub(crate) fn wait(&self, patience: Duration) -> io::Result<Option<ExitStatus>> {
+        let started = Instant::now();
+        loop {
+            // The lock is not held while waiting, so that Ctrl-C can take it.
+            let mut live = live();
+            let mut children = live.processes.iter_mut().filter_map(|family| family.child.as_mut());
+            let child =
+                children.find(|child| child.id() == self.0).ok_or(io::ErrorKind::NotFound)?;
+            let status = child.try_wait()?;
+            drop(live);
+            if status.is_some() || started.elapsed() >= patience {
+                return Ok(status);
+            }
+            std::thread::sleep(Duration::from_millis(1).max(started.elapsed() / 10));
+        }
     }
 }
 

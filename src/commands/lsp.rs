@@ -3,6 +3,7 @@ use std::process::ExitCode;
 
 use clap::Args;
 use miette::{IntoDiagnostic, Result, bail};
+use tfhint_config::ModulePlaces;
 use tfhint_lsp::Config;
 use tfhint_providers::{Cache, Environment};
 
@@ -25,10 +26,12 @@ pub(crate) struct Arguments {
 }
 
 pub(crate) fn run(arguments: &Arguments) -> Result<ExitCode> {
+    let environment = Environment::of_process();
     let mut config = Config {
+        modules: ModulePlaces::for_user(&environment, !arguments.no_cache),
         dialect: arguments.dialect.dialect(),
         schemas: Vec::new(),
-        cache: Cache::for_user(&Environment::of_process()).filter(|_| !arguments.no_cache),
+        cache: Cache::for_user(&environment).filter(|_| !arguments.no_cache),
     };
     for path in &arguments.schema {
         if path == "-" {

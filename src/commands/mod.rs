@@ -8,5 +8,6 @@ pub(crate) mod lsp;
 pub(crate) mod plan;
 pub(crate) mod rules;
 pub(crate) mod schema;
+pub(crate) mod sync;
 pub(crate) mod upgrade;
 pub(crate) mod validate;

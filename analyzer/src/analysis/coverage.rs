@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use rustc_hash::FxHashSet;
 use tfhint_config::{
     Callee, Declaration, Folder, Location, MAX_MODULE_DEPTH, Module, Omitted, Reason, Role,
-    Unchecked, is_local,
+    Unchecked,
 };
 
 use crate::project::Project;
@@ -74,22 +74,14 @@ impl<'a> Project<'a> {
 
     /// `None` if the call was checked, even if only to find that it leads nowhere.
     fn why_call_is_unchecked(&self, module: &Module<'a>, call: &Declaration<'a>) -> Option<Reason> {
-        let source = call.content.value("source").and_then(|source| source.unwrapped().as_string());
-        Some(match (self.calls.callee(module.id, call.id), source) {
-            (Callee::Module(_) | Callee::Missing | Callee::Recursive, _) => return None,
-            (Callee::TooDeep, _) => Reason::new(
+        match self.calls.callee(module.id, call.id) {
+            Callee::Module(_) | Callee::Missing | Callee::Recursive => None,
+            Callee::TooDeep => Some(Reason::new(
                 format!("more than {MAX_MODULE_DEPTH} levels of calls"),
                 "nest modules less deeply",
-            ),
-            (Callee::Unknown, None) => {
-                Reason::new("the source is not known", "write `source` as a plain string")
-            }
-            (Callee::Unknown, Some(source)) if is_local(source) => Reason::new(
-                "the folder is unreadable or linked from outside the project",
-                "put a readable copy in the project",
-            ),
-            (Callee::Unknown, Some(_)) => Reason::new("not installed", "run `tfhint sync`"),
-        })
+            )),
+            Callee::Unknown(unfollowed) => Some(unfollowed.reason()),
+        }
     }
 }
 

@@ -1,5 +1,6 @@
 //! Checks every module of a project, called modules first.
 
+mod assumed_modules;
 mod coverage;
 mod origins;
 mod plans;
@@ -90,6 +91,8 @@ impl<'a> Project<'a> {
         if let Some(inputs) = plan {
             self.add_plans(inputs, &mut report);
         }
+        report.diagnostics.retain(|found| !self.sources().is_downloaded(&found.location.path));
+        self.allow_for_assumed_modules(plan, &mut report);
         report.failures = [self.sources().failures.sorted(), self.failures.sorted()].concat();
         let files = self.sources().folders().iter().flat_map(|folder| &folder.files);
         let excluded: FxHashSet<_> =

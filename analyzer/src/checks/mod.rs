@@ -11,7 +11,6 @@ mod providers;
 pub(crate) mod references;
 pub(crate) mod releases;
 pub(crate) mod settings;
-mod sources;
 mod static_contexts;
 mod steps;
 

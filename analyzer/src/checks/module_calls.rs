@@ -6,9 +6,9 @@ use tfhint_config::names::{
     CYCLE, INVALID_MODULE_SOURCE, LIMIT_EXCEEDED, MISSING_ARGUMENT, UNKNOWN_ARGUMENT,
 };
 use tfhint_config::{Callee, Declaration, Findings, MAX_MODULE_DEPTH, Module, ignored_by_override};
+use tfhint_providers::{Package, RemoteSource, is_local};
 use tfhint_syntax::ExprKind;
 
-use super::sources::{SourceKind, classify};
 use crate::project::Project;
 
 pub(super) fn check<'a>(
@@ -27,7 +27,10 @@ pub(super) fn check<'a>(
                     source,
                     format!("The source folder of `{}` does not exist", call.describe()),
                 )
-                .detail("A local source is relative to the folder of this file.");
+                .detail(match source.as_string() {
+                    Some(text) if !is_local(text) => "The package has no such folder after `//`.",
+                    _ => "A local source is relative to the folder of this file.",
+                });
         }
         Callee::Recursive => {
             findings
@@ -43,7 +46,7 @@ pub(super) fn check<'a>(
                 "tfhint follows at most {MAX_MODULE_DEPTH} levels of calls, so this one is not checked."
             ));
         }
-        Callee::Unknown => {}
+        Callee::Unknown(_) => {}
     }
     for (name, written) in
         ["source", "version"].into_iter().filter_map(|name| Some((name, call.content.value(name)?)))
@@ -58,8 +61,9 @@ pub(super) fn check<'a>(
         }
     }
     let Some(text) = source.as_string() else { return };
-    let kind = match classify(text) {
-        Ok(kind) => kind,
+    let is_registry = match RemoteSource::parse(text) {
+        _ if is_local(text) => false,
+        Ok(remote) => matches!(remote.package, Package::Registry { .. }),
         Err(mistake) => {
             let (summary, advice) = mistake.describe();
             let finding = findings.error(INVALID_MODULE_SOURCE, source, summary).detail(advice);
@@ -71,7 +75,7 @@ pub(super) fn check<'a>(
     };
     if let Some(version) =
         call.content.attribute("version").filter(|version| version.value().as_string().is_some())
-        && kind != SourceKind::Registry
+        && !is_registry
     {
         findings
             .error(

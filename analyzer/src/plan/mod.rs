@@ -7,6 +7,7 @@
 mod actions;
 mod address;
 mod causes;
+mod computed_sources;
 mod conditions;
 mod expansion;
 mod imports;
@@ -40,6 +41,7 @@ use moves::Moves;
 use planner::{ModuleInstance, PlanWalk, Planner};
 
 pub use address::Key;
+pub use computed_sources::computed_sources;
 pub use inputs::{Inputs, Setting};
 pub use outcome::{Action, Change, DestroyReason, Plan, PlannedOutput, ReadReason};
 pub use state::State;

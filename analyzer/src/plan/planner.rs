@@ -4,7 +4,10 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use rustc_hash::FxHashMap;
 use tfhint_config::language::Address;
-use tfhint_config::{Declaration, DeclarationId, Diagnostic, Findings, Location, Module, Subject};
+use tfhint_config::names::LIMIT_EXCEEDED;
+use tfhint_config::{
+    Declaration, DeclarationId, Diagnostic, Findings, Location, Module, Related, Severity, Subject,
+};
 use tfhint_syntax::Expr;
 use tfhint_values::Value;
 
@@ -144,12 +147,36 @@ impl<'w, 'a> PlanWalk<'w, 'a> {
         std::mem::replace(&mut self.frame, frame)
     }
 
+    /// Moves an error in a downloaded module to the user's call that leads there, since that is
+    /// what the user can change. `None` for any other finding in such a module.
+    fn at_own_code(&self, mut finding: Diagnostic) -> Option<Diagnostic> {
+        let sources = self.project.sources();
+        if !sources.is_downloaded(&finding.location.path) {
+            return Some(finding);
+        }
+        if finding.severity != Severity::Error && finding.rule != LIMIT_EXCEEDED {
+            return None;
+        }
+        let caller_of = |frame: &Frame<'a>| self.pass.modules[frame.instance].caller.as_ref();
+        let mut callers = std::iter::successors(Some(&self.frame), |frame| caller_of(frame));
+        let call = callers.find_map(|frame| {
+            let module = self.pass.modules[frame.instance].module;
+            let owner = frame.owner.filter(|_| !sources.is_downloaded(&module.folder.path))?;
+            Some(&module[owner])
+        })?;
+        let inner = std::mem::replace(&mut finding.location, call.location());
+        finding.related.insert(0, Related { location: inner, message: "it fails here".into() });
+        finding.fix = None;
+        Some(finding)
+    }
+
     fn record(&mut self, finding: Diagnostic) {
         let key = (finding.location.clone(), finding.rule);
         if let Some(&index) = self.planner().mistake_index.get(&key) {
             self.planner().mistakes[index].2 += 1;
             return;
         }
+        let Some(finding) = self.at_own_code(finding) else { return };
         let instance_key = self.frame.key.as_ref().and_then(Key::of_value).unwrap_or(Key::None);
         let owner = self.frame.owner.map(|owner| self.module[owner].describe());
         let path = self.here().path.clone();

@@ -11,7 +11,7 @@ use crate::names::{SYNTAX_ERROR, TYPE_MISMATCH};
 /// How many findings of a module get a "did you mean".
 pub const MAX_SUGGESTIONS: usize = 100;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub enum Severity {
     Hint,
     Warning,

@@ -1,15 +1,16 @@
 //! Loading for an editor, which checks one module at a time and keeps track of its callers.
 
-use std::collections::{BTreeSet, HashMap, HashSet};
+use std::collections::{BTreeSet, HashSet};
 use std::path::{Path, PathBuf};
+
+use tfhint_providers::is_local;
 
 use super::discover::{self, Discovered};
 use super::folder::{self, Role};
 use super::kind::FileKind;
 use super::preferences::Preferences;
-use super::{Extent, Sources, is_local, local_path};
+use super::{Extent, Sources, local_path};
 use crate::files::file_system::FileSystem;
-use crate::files::isolation::Failures;
 
 impl<'d> Sources<'d> {
     /// Loads the module in `folder` to be checked as part of a tree that holds `others`. All paths
@@ -21,30 +22,13 @@ impl<'d> Sources<'d> {
         workspace: Option<&Path>,
         preferences: impl Preferences,
     ) -> Self {
-        let mut sources = Self {
-            disk,
-            extent: Extent::Tree,
-            folders: Vec::new(),
-            by_path: HashMap::new(),
-            local_sources: HashMap::new(),
-            installed: HashMap::new(),
-            roots: vec![folder.to_owned()],
-            tops: vec![
-                discover::repository_root(folder).or(workspace).unwrap_or(folder).to_owned(),
-            ],
-            knows_all_callers: false,
-            sees_callers: true,
-            walk_failures: Vec::new(),
-            extra_files: Vec::new(),
-            failures: Failures::default(),
-        };
+        let top = discover::repository_root(folder).or(workspace).unwrap_or(folder).to_owned();
+        let (roots, places) = (vec![folder.to_owned()], preferences.module_places());
+        let mut sources = Self::empty(disk, Extent::Tree, roots, vec![top], places);
         let others = others.iter().filter(|other| *other != folder);
         // A root module's manifest also lists what was installed for the modules below it.
-        for root in std::iter::once(folder).chain(others.clone().map(PathBuf::as_path)) {
-            for (call, module) in super::installed::read(disk, root, &sources.tops) {
-                sources.installed.entry(call).or_insert(module);
-            }
-        }
+        let all = std::iter::once(folder).chain(others.clone().map(PathBuf::as_path));
+        sources.read_installed(&all.collect::<Vec<_>>());
         let mut wanted = vec![(folder.to_owned(), Role::Checked)];
         wanted.extend(others.map(|other| (other.clone(), Role::Called)));
         sources.load_with_callees(wanted, &preferences, &HashSet::new());

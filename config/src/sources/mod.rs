@@ -6,6 +6,7 @@ pub(crate) mod in_editor;
 mod installed;
 pub(crate) mod kind;
 pub(crate) mod preferences;
+pub(crate) mod remote;
 
 use std::collections::{BTreeSet, HashMap, HashSet};
 use std::io;
@@ -13,6 +14,7 @@ use std::path::{Component, Path, PathBuf};
 use std::sync::Arc;
 
 use rayon::prelude::*;
+use tfhint_providers::is_local;
 use tfhint_syntax::File;
 
 use crate::files::file_system::FileSystem;
@@ -22,6 +24,9 @@ use folder::{Folder, Loader, Role, SourceFile};
 use installed::Installed;
 use kind::FileKind;
 use preferences::Preferences;
+use remote::{
+    CallSource, ComputedSources, InPackage, MAX_MODULE_DEPTH, ModulePlaces, Target, Unfollowed,
+};
 
 #[derive(Debug)]
 pub struct ReadFailure {
@@ -47,8 +52,14 @@ pub struct Sources<'d> {
     folders: Vec<Folder>,
     by_path: HashMap<PathBuf, usize>,
     /// The real path of each folder that a local source names, or why there is none.
-    local_sources: HashMap<PathBuf, Result<PathBuf, io::ErrorKind>>,
+    local_sources: HashMap<PathBuf, Result<PathBuf, Unfollowed>>,
     installed: HashMap<(PathBuf, String), Installed>,
+    /// The `.terraform/modules` folders that `installed` is from.
+    installation_folders: HashSet<PathBuf>,
+    places: ModulePlaces,
+    /// What the cache has for each remote source that is not installed.
+    cached: HashMap<CallSource, Target>,
+    computed: ComputedSources,
     /// The real paths that were asked for.
     roots: Vec<PathBuf>,
     /// The top folders of the repositories that contain `roots`.
@@ -95,6 +106,12 @@ impl<'d> Sources<'d> {
             }
             roots.push(root);
         }
+        // A cache may lie inside the checkout, as some CI services require.
+        let places = preferences.module_places();
+        let is_cached = |path: &Path| {
+            places.cache.as_ref().is_some_and(|cache| path.starts_with(cache.folder()))
+        };
+        found.folders.retain(|path| !is_cached(path));
         let (excluded, checked): (Vec<_>, Vec<_>) =
             found.folders.par_iter().partition(|path| preferences.excludes(path, true));
         let mut wanted: Vec<_> =
@@ -111,28 +128,48 @@ impl<'d> Sources<'d> {
         if extent == Extent::TreeWithCallers {
             let mut around = Discovered::default();
             unsearched.iter().for_each(|top| discover::walk(top, &mut around));
+            around.folders.retain(|path| !is_cached(path));
             let others = around.folders.difference(&found.folders).chain(excluded.iter().copied());
             wanted.extend(others.map(|path| (path.clone(), Role::Surrounding)));
         }
 
         let mut sources = Self {
+            knows_all_callers: extent == Extent::TreeWithCallers
+                || unsearched.is_empty() && excluded.is_empty(),
+            sees_callers: extent == Extent::TreeWithCallers || unsearched.is_empty(),
+            walk_failures: found.failures,
+            ..Self::empty(disk, extent, roots, tops, places)
+        };
+        sources.load_with_callees(wanted, &preferences, &found.ignored_files);
+        Ok(sources)
+    }
+
+    fn empty(
+        disk: &'d dyn FileSystem,
+        extent: Extent,
+        roots: Vec<PathBuf>,
+        tops: Vec<PathBuf>,
+        places: ModulePlaces,
+    ) -> Self {
+        Self {
             disk,
             extent,
             folders: Vec::new(),
             by_path: HashMap::new(),
             local_sources: HashMap::new(),
             installed: HashMap::new(),
+            installation_folders: HashSet::new(),
+            places,
+            cached: HashMap::new(),
+            computed: ComputedSources::new(),
             roots,
             tops,
-            knows_all_callers: extent == Extent::TreeWithCallers
-                || unsearched.is_empty() && excluded.is_empty(),
-            sees_callers: extent == Extent::TreeWithCallers || unsearched.is_empty(),
-            walk_failures: found.failures,
+            knows_all_callers: false,
+            sees_callers: true,
+            walk_failures: Vec::new(),
             extra_files: Vec::new(),
             failures: Failures::default(),
-        };
-        sources.load_with_callees(wanted, &preferences, &found.ignored_files);
-        Ok(sources)
+        }
     }
 
     /// The same paths read again, with every caller that the project has.
@@ -160,8 +197,42 @@ impl<'d> Sources<'d> {
         while !wanted.is_empty() {
             wanted = self.load_folders(wanted, &loader);
         }
+        self.load_computed(&loader, &|sources| preferences.computed_sources(sources));
         if self.extent != Extent::Configuration {
             self.load_tests_above(&loader);
+        }
+    }
+
+    /// Follows the sources that are not plain strings again, with the values that `evaluate` gives.
+    pub fn follow_computed(
+        &mut self,
+        preferences: &dyn Preferences,
+        evaluate: &dyn Fn(&Sources<'_>) -> ComputedSources,
+    ) {
+        let (ignored_files, tops) = (&HashSet::new(), &self.tops.clone());
+        self.load_computed(&Loader { disk: self.disk, preferences, ignored_files, tops }, evaluate);
+    }
+
+    /// A module that is loaded this way may have a computed source of its own.
+    fn load_computed(
+        &mut self,
+        loader: &Loader<'_>,
+        evaluate: &dyn Fn(&Sources<'_>) -> ComputedSources,
+    ) {
+        let computes = |folder| remote::written_calls(folder).values().any(Option::is_none);
+        if !self.folders.par_iter().any(computes) {
+            return;
+        }
+        for _ in 0..MAX_MODULE_DEPTH {
+            let computed = evaluate(self);
+            if computed == self.computed {
+                return;
+            }
+            self.computed = computed;
+            let mut wanted = self.needed_from(0, loader);
+            while !wanted.is_empty() {
+                wanted = self.load_folders(wanted, loader);
+            }
         }
     }
 
@@ -183,36 +254,35 @@ impl<'d> Sources<'d> {
         wanted: Vec<(PathBuf, Role)>,
         loader: &Loader<'_>,
     ) -> Vec<(PathBuf, Role)> {
-        let (disk, failures) = (self.disk, &self.failures);
         let load = |(path, role): (PathBuf, Role)| {
-            let folder = failures.isolate(&path, || loader.load(path.clone(), role))?;
-            let has_manifest = folder.is_initialized && role == Role::Checked;
-            let installed = if has_manifest {
-                installed::read(disk, &folder.path, loader.tops)
-            } else {
-                Vec::new()
-            };
-            let local = module_sources(&folder).filter(|(_, source)| is_local(source));
-            let paths: HashSet<_> =
-                local.map(|(_, source)| local_path(&folder.path, source)).collect();
-            let resolve = |path: PathBuf| {
-                let real = real_folder(disk, &path).and_then(|real| loader.followable(&path, real));
-                (path, real)
-            };
-            Some((paths.into_iter().map(resolve).collect::<Vec<_>>(), folder, installed))
+            self.failures.isolate(&path, || match self.package_around(&path) {
+                Some(top) => {
+                    let dialect =
+                        self.first_root().and_then(|root| loader.preferences.dialect(root));
+                    let (preferences, tops) = (&InPackage(dialect), &[top.to_owned()]);
+                    Loader { preferences, tops, ..*loader }.load(path.clone(), role)
+                }
+                None => loader.load(path.clone(), role),
+            })
         };
+        let loaded: Vec<_> = wanted.into_par_iter().with_max_len(4).filter_map(load).collect();
+        let may_have_manifest = |folder: &&Folder| {
+            folder.role == Role::Checked
+                && (folder.is_initialized || self.places.data_folder.is_some())
+        };
+        let roots: Vec<_> = loaded.iter().filter(may_have_manifest).map(|it| &*it.path).collect();
+        self.read_installed(&roots);
         let first = self.folders.len();
-        for (local, folder, installed) in
-            wanted.into_par_iter().with_max_len(4).filter_map(load).collect::<Vec<_>>()
-        {
+        for folder in loaded {
             self.by_path.insert(folder.path.clone(), self.folders.len());
             self.folders.push(folder);
-            self.local_sources.extend(local);
-            for (call, module) in installed {
-                self.installed.entry(call).or_insert(module);
-            }
         }
+        self.needed_from(first, loader)
+    }
 
+    /// The folders that `self.folders[first..]` need and that are not loaded yet.
+    fn needed_from(&mut self, first: usize, loader: &Loader<'_>) -> Vec<(PathBuf, Role)> {
+        self.resolve_calls(first, loader);
         let mut called: HashMap<PathBuf, Role> = HashMap::new();
         let needed =
             self.folders[first..].par_iter().flat_map_iter(|folder| self.needed_by(folder));
@@ -228,17 +298,13 @@ impl<'d> Sources<'d> {
     }
 
     /// The folders that `folder` calls or keeps its tests in, and that are not loaded yet.
-    fn needed_by(&self, folder: &Folder) -> impl Iterator<Item = (PathBuf, Role)> {
+    fn needed_by<'s>(&'s self, folder: &'s Folder) -> impl Iterator<Item = (PathBuf, Role)> {
         let is_checked = self.extent == Extent::Configuration && folder.role == Role::Checked;
         let has_tests = folder.has_tests_folder && folder.role == Role::Checked;
-        let called = module_sources(folder).filter_map(move |(name, source)| {
-            if is_local(source) {
-                let real =
-                    self.local_sources.get(&local_path(&folder.path, source))?.clone().ok()?;
-                return Some((real, if is_checked { Role::Checked } else { Role::Called }));
-            }
-            let installed = self.installed.get(&(folder.path.clone(), name.to_owned()))?;
-            Some((installed.folder.clone(), Role::Called))
+        let called = self.calls_in(folder).filter_map(move |(name, call)| {
+            let is_own = is_checked && is_local(&call.source) && !call.is_assumed;
+            let path = self.target(folder, name, &call).folder.ok()?;
+            Some((path, if is_own { Role::Checked } else { Role::Called }))
         });
         let tests = has_tests.then(|| (folder.path.join("tests"), Role::Surrounding));
         called.chain(tests).filter(|(path, _)| !self.by_path.contains_key(path))
@@ -355,26 +421,6 @@ impl<'d> Sources<'d> {
     pub(crate) fn is_given(&self, folder: &Folder) -> bool {
         self.roots.contains(&folder.path)
     }
-
-    /// The index of the folder that a local `source` in `caller` names.
-    pub(crate) fn local_module(
-        &self,
-        caller: &Folder,
-        source: &str,
-    ) -> Result<usize, io::ErrorKind> {
-        let real = self.local_sources.get(&local_path(&caller.path, source));
-        let real = real.ok_or(io::ErrorKind::Other)?.as_ref().map_err(|kind| *kind)?;
-        self.by_path.get(real).copied().ok_or(io::ErrorKind::Other)
-    }
-
-    pub(crate) fn installed_module(
-        &self,
-        caller: &Folder,
-        name: &str,
-    ) -> Option<(usize, &Installed)> {
-        let installed = self.installed.get(&(caller.path.clone(), name.to_owned()))?;
-        Some((*self.by_path.get(&installed.folder)?, installed))
-    }
 }
 
 /// Whether `path` is one of `folders`, or lies below one.
@@ -406,20 +452,6 @@ fn project_top(disk: &dyn FileSystem, root: &Path) -> PathBuf {
     let current =
         || disk.real_path(Path::new(".")).ok().filter(|current| root.starts_with(current));
     discover::repository_root(root).map(Path::to_owned).or_else(current).unwrap_or(root.to_owned())
-}
-
-/// The name and source of every module call whose source is a plain string.
-fn module_sources(folder: &Folder) -> impl Iterator<Item = (&str, &str)> {
-    let blocks = folder.configuration().flat_map(|source| source.file.body().blocks());
-    blocks.filter(|block| block.is("module")).filter_map(|block| {
-        let source = block.body().attribute("source")?.value().unwrapped().as_string()?;
-        Some((block.label(0)?.text(), source))
-    })
-}
-
-/// Whether a module source is a path.
-pub fn is_local(source: &str) -> bool {
-    ["./", "../", ".\\", "..\\"].iter().any(|prefix| source.starts_with(prefix))
 }
 
 /// Terraform resolves `..` in the text of the path, before it follows any link.

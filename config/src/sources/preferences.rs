@@ -2,6 +2,8 @@
 
 use std::path::Path;
 
+use super::Sources;
+use super::remote::{ComputedSources, ModulePlaces};
 use crate::language::dialect::Dialect;
 
 /// All paths are absolute.
@@ -12,6 +14,15 @@ pub trait Preferences: Sync {
     /// Whether a file or folder is to be neither reported on nor changed.
     fn excludes(&self, _path: &Path, _is_folder: bool) -> bool {
         false
+    }
+
+    fn module_places(&self) -> ModulePlaces {
+        ModulePlaces::default()
+    }
+
+    /// Evaluates the module sources that are not plain strings, which this crate cannot do.
+    fn computed_sources(&self, _: &Sources<'_>) -> ComputedSources {
+        ComputedSources::new()
     }
 }
 
@@ -28,5 +39,13 @@ impl<P: Preferences + ?Sized> Preferences for &P {
 
     fn excludes(&self, path: &Path, is_folder: bool) -> bool {
         P::excludes(self, path, is_folder)
+    }
+
+    fn module_places(&self) -> ModulePlaces {
+        P::module_places(self)
+    }
+
+    fn computed_sources(&self, sources: &Sources<'_>) -> ComputedSources {
+        P::computed_sources(self, sources)
     }
 }

@@ -1,49 +1,63 @@
 //! Which module calls which.
 
 use std::cmp::Reverse;
-use std::io;
+use std::path::PathBuf;
 
 use petgraph::algo::kosaraju_scc;
 use petgraph::graph::{DiGraph, NodeIndex};
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
-use tfhint_providers::{Constraints, Version};
 
 use crate::module::declaration::{Declaration, DeclarationId};
 use crate::module::{Module, ModuleId};
-use crate::sources::{Sources, is_local};
-
-pub const MAX_MODULE_DEPTH: usize = 64;
+use crate::sources::Sources;
+use crate::sources::remote::{CallSource, MAX_MODULE_DEPTH, Target, Unfollowed};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Callee {
     Module(ModuleId),
-    /// A local source that names no folder.
+    /// A source that names no folder.
     Missing,
     /// A call that leads back to the calling module.
     Recursive,
     /// More than [`MAX_MODULE_DEPTH`] levels of modules lie below it.
     TooDeep,
-    /// Not installed, installed in another version, or with a computed source.
-    Unknown,
+    Unknown(Unfollowed),
 }
 
 pub struct Calls {
     callees: FxHashMap<(ModuleId, DeclarationId), Callee>,
     callers: Vec<Vec<(ModuleId, DeclarationId)>>,
+    assumptions: FxHashMap<(ModuleId, DeclarationId), String>,
     /// Every module comes in a later layer than all those it calls.
     pub layers: Vec<Vec<ModuleId>>,
 }
 
 impl Calls {
-    pub fn resolve(sources: &Sources<'_>, modules: &[Module<'_>]) -> Self {
+    /// Unless it `assumes`, a call that may lead to several modules is not followed.
+    pub(super) fn resolve(sources: &Sources<'_>, modules: &[Module<'_>], assumes: bool) -> Self {
         let mut graph = DiGraph::<(), ()>::with_capacity(modules.len(), 0);
         modules.iter().for_each(|_| _ = graph.add_node(()));
         let calls_in = |module: &Module<'_>| -> Vec<_> {
             let calls = module.declarations().iter().filter(|found| found.keyword() == "module");
-            calls.map(|call| ((module.id, call.id), callee(sources, module, call))).collect()
+            calls.map(|call| ((module.id, call.id), target(sources, module, call))).collect()
         };
-        let mut calls: Vec<_> = modules.par_iter().flat_map_iter(calls_in).collect();
+        let (mut calls, mut assumptions) = (Vec::new(), FxHashMap::default());
+        for (call, target) in modules.par_iter().flat_map_iter(calls_in).collect::<Vec<_>>() {
+            let position = |path: PathBuf| sources.position(&path).ok_or(Unfollowed::Unusable);
+            calls.push((
+                call,
+                match target.folder.and_then(position) {
+                    _ if target.assumption.is_some() && !assumes => {
+                        Callee::Unknown(Unfollowed::Computed)
+                    }
+                    Ok(index) => Callee::Module(ModuleId(index)),
+                    Err(Unfollowed::Missing) => Callee::Missing,
+                    Err(reason) => Callee::Unknown(reason),
+                },
+            ));
+            assumptions.extend(target.assumption.map(|assumption| (call, assumption)));
+        }
         for &((caller, _), callee) in &calls {
             if let Callee::Module(child) = callee {
                 graph.add_edge(NodeIndex::new(caller.0), NodeIndex::new(child.0), ());
@@ -88,11 +102,20 @@ impl Calls {
         for layer in &mut layers {
             layer.sort_by_key(|id| Reverse(modules[id.0].references().len()));
         }
-        Self { callees: calls.into_iter().collect(), callers, layers }
+        Self { callees: calls.into_iter().collect(), callers, assumptions, layers }
     }
 
     pub fn callee(&self, caller: ModuleId, call: DeclarationId) -> Callee {
-        self.callees.get(&(caller, call)).copied().unwrap_or(Callee::Unknown)
+        self.callees.get(&(caller, call)).copied().unwrap_or(Callee::Unknown(Unfollowed::Unusable))
+    }
+
+    /// What a call was taken to mean, if Terraform may install another module for it.
+    pub fn assumption(&self, caller: ModuleId, call: DeclarationId) -> Option<&str> {
+        self.assumptions.get(&(caller, call)).map(String::as_str)
+    }
+
+    pub fn has_assumptions(&self) -> bool {
+        !self.assumptions.is_empty()
     }
 
     pub fn callers(&self, module: ModuleId) -> &[(ModuleId, DeclarationId)] {
@@ -100,29 +123,13 @@ impl Calls {
     }
 }
 
-fn callee(sources: &Sources<'_>, module: &Module<'_>, call: &Declaration<'_>) -> Callee {
-    let text = |name| call.content.value(name).map(|value| value.unwrapped().as_string());
-    let (Some(Some(source)), Some(name)) = (text("source"), call.name()) else {
-        return Callee::Unknown;
+fn target(sources: &Sources<'_>, module: &Module<'_>, call: &Declaration<'_>) -> Target {
+    let (Some(source), Some(name)) = (call.content.value("source"), call.name()) else {
+        return Err(Unfollowed::Unusable).into();
     };
-    if is_local(source) {
-        return match sources.local_module(module.folder, source) {
-            Ok(index) => Callee::Module(ModuleId(index)),
-            Err(io::ErrorKind::NotFound | io::ErrorKind::NotADirectory) => Callee::Missing,
-            Err(_) => Callee::Unknown,
-        };
-    }
-    let Some((index, installed)) = sources.installed_module(module.folder, name.text()) else {
-        return Callee::Unknown;
-    };
-    let fits = |wanted: Option<&str>| {
-        let version: Version = installed.version.as_ref()?.parse().ok()?;
-        Some(Constraints::parse_core(wanted?).ok()?.allows(&version))
-    };
-    let is_current = text("version").is_none_or(|wanted| fits(wanted) == Some(true));
-    if is_current && installed.came_from(source) {
-        Callee::Module(ModuleId(index))
-    } else {
-        Callee::Unknown
+    let written = CallSource::written(source, call.content.value("version"));
+    match written.or_else(|| sources.computed_source(module.folder, name.text())) {
+        Some(source) => sources.target(module.folder, name.text(), &source),
+        None => Err(Unfollowed::Computed).into(),
     }
 }

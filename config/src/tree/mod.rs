@@ -62,6 +62,15 @@ impl Drop for ModuleTree<'_> {
 
 impl<'a> ModuleTree<'a> {
     pub fn new(sources: &'a Sources<'a>) -> Self {
+        Self::build(sources, true)
+    }
+
+    /// The same modules, but a call whose version or commit is only assumed is not followed.
+    pub fn without_assumptions(sources: &'a Sources<'a>) -> Self {
+        Self::build(sources, false)
+    }
+
+    fn build(sources: &'a Sources<'a>, assumes: bool) -> Self {
         let folders = sources.folders().par_iter().enumerate();
         let failures = Failures::default();
         let build = |(index, folder): (usize, &'a Folder)| {
@@ -73,7 +82,7 @@ impl<'a> ModuleTree<'a> {
         let links = files.filter(|source| source.real_path != *source.file.path());
         Self {
             sources,
-            calls: Calls::resolve(sources, &modules),
+            calls: Calls::resolve(sources, &modules, assumes),
             derived: modules.iter().map(|_| Derived::default()).collect(),
             modules,
             linked_files: links.map(|source| &*source.real_path).collect(),

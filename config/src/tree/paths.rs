@@ -54,8 +54,8 @@ impl<'a> ModuleTree<'a> {
         resolved(anchor(self.working_folder(module), module, name).or_else(own)?, name)
     }
 
-    /// The file that the evaluator may open for `name`. What lies outside the project is never
-    /// read, so that no finding can show it; `validate` may still find it missing.
+    /// The file that the evaluator may open for `name`. What lies outside the project and the
+    /// module's own package is never read, so that no finding can show it; `validate` may still find it missing.
     pub fn readable(
         &self,
         root: Option<&'a Path>,
@@ -63,8 +63,11 @@ impl<'a> ModuleTree<'a> {
         name: &str,
     ) -> Option<PathBuf> {
         let (sources, path) = (self.sources(), resolved(anchor(root, module, name)?, name)?);
+        let package = sources.package_around(&module.folder.path);
         let is_allowed = match sources.disk().real_path(&path) {
-            Ok(real) => sources.is_in_project(&real),
+            Ok(real) => {
+                sources.is_in_project(&real) || package.is_some_and(|it| real.starts_with(it))
+            }
             Err(_) => sources.is_in_project(&path) || sources.extent() == Extent::Configuration,
         };
         is_allowed.then_some(path)

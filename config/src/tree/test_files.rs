@@ -3,13 +3,14 @@
 use std::path::Path;
 
 use rustc_hash::FxHashMap;
+use tfhint_providers::is_local;
 use tfhint_syntax::{Block, Expr, File, ObjectItem};
 
 use super::ModuleTree;
 use crate::module::{Module, ModuleId};
 use crate::sources::folder::SourceFile;
 use crate::sources::kind::FileKind;
-use crate::sources::{is_local, local_path};
+use crate::sources::local_path;
 
 /// A test file, as `terraform test` reads it in one folder.
 pub(crate) struct Test<'a> {

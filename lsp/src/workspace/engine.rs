@@ -37,6 +37,7 @@ impl Engine {
     /// Read again for each job, so that a change is never missed.
     pub(crate) fn settings<'d>(&self, disk: &'d dyn FileSystem) -> Settings<'d> {
         Settings::new(disk, Choices { dialect: self.config.dialect, ..Choices::default() })
+            .with_modules(self.config.modules.clone())
     }
 
     /// The mistakes in settings files are among the findings. Those files are returned too.

@@ -4,7 +4,7 @@ pub(crate) mod call_index;
 pub(crate) mod config;
 mod diagnostics;
 pub(crate) mod edits;
-mod engine;
+pub(crate) mod engine;
 mod files;
 mod rule_pages;
 pub(crate) mod view;

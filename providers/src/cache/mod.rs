@@ -63,8 +63,7 @@ pub struct Cache {
 impl Cache {
     /// `None` where the environment names neither a cache folder nor a home.
     pub fn for_user(environment: &Environment) -> Option<Self> {
-        let default = || Some(environment.cache_home()?.join("tfhint"));
-        environment.path("TFHINT_CACHE_DIR").or_else(default).map(|folder| Self::at(&folder))
+        environment.own_cache().map(|folder| Self::at(&folder))
     }
 
     pub fn at(folder: &Path) -> Self {
@@ -191,7 +190,7 @@ pub fn names_in(folder: &Path) -> impl Iterator<Item = String> + use<> {
     names.into_iter()
 }
 
-fn unless_gone(removal: io::Result<()>) -> io::Result<()> {
+pub(crate) fn unless_gone(removal: io::Result<()>) -> io::Result<()> {
     removal
         .or_else(|error| if error.kind() == io::ErrorKind::NotFound { Ok(()) } else { Err(error) })
 }

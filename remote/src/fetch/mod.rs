@@ -3,6 +3,7 @@
 mod config;
 pub(crate) mod error;
 mod local;
+pub(crate) mod modules;
 mod package;
 mod remote;
 mod signature;
@@ -20,7 +21,7 @@ use crate::cleanup::Scratch;
 use crate::plugin::Plugin;
 use config::{CliConfig, ConfigError, Source};
 use error::FetchError;
-use package::{Expected, Package};
+use package::{Expected, LARGEST_PACKAGE, Package};
 use remote::Remote;
 use url::Url;
 use web::{Login, Web};
@@ -185,7 +186,7 @@ impl<'a> Fetcher<'a> {
             .map_err(|error| FetchError::io("write in", &std::env::temp_dir(), &error))?;
         let path = scratch.path().join("package.zip");
         let progress = |done, total| (self.report)(Event::Downloading { key, done, total });
-        self.web().download(&archive.url, &remote.login, &path, &progress)?;
+        self.web().download(&archive.url, &remote.login, &path, LARGEST_PACKAGE, &progress)?;
         let origin = archive.url.to_string();
         let published = Expected { hashes: &archive.hashes, by: archive.hashes_from };
         let package = Package::open(&path, &origin, key.address.type_name(), &[published, locked])?;

@@ -6,13 +6,13 @@ use std::path::Path;
 use std::sync::Arc;
 use std::time::Duration;
 
+use http::Response;
 use serde::de::DeserializeOwned;
 use tfhint_providers::Environment;
 use ureq::tls::{Certificate, RootCerts, TlsConfig};
 use ureq::{Agent, Body, Proxy};
 
 use super::error::FetchError;
-use super::package::LARGEST_PACKAGE;
 use super::url::Url;
 
 const LARGEST_DOCUMENT: u64 = 32 << 20;
@@ -25,6 +25,14 @@ const LONGEST_PAUSE: Duration = Duration::from_secs(30);
 pub(super) struct Login {
     pub(super) origin: Url,
     pub(super) token: Option<String>,
+}
+
+pub(super) struct Pointer {
+    /// The `X-Terraform-Get` header.
+    pub(super) source: Option<String>,
+    pub(super) body: Vec<u8>,
+    /// After redirects.
+    pub(super) url: Url,
 }
 
 enum Failure {
@@ -92,13 +100,15 @@ impl<'a> Web<'a> {
         url: &Url,
         login: &Login,
         target: &Path,
+        largest: u64,
         progress: &dyn Fn(u64, Option<u64>),
     ) -> Result<(), FetchError> {
         let unwritable = |error| Failure::Final(FetchError::io("write", target, &error));
-        let save = |body: Body, url: &Url| {
+        let save = |response: Response<Body>, url: &Url| {
+            let body = response.into_body();
             let mut file = File::create(target).map_err(unwritable)?;
             let (total, mut done, mut buffer) = (body.content_length(), 0, vec![0; 1 << 16]);
-            let mut body = body.into_with_config().limit(LARGEST_PACKAGE).reader();
+            let mut body = body.into_with_config().limit(largest).reader();
             loop {
                 progress(done, total);
                 let count = body.read(&mut buffer).map_err(|error| failure(url, error.into()))?;
@@ -113,9 +123,21 @@ impl<'a> Web<'a> {
     }
 
     fn document(&self, url: &Url, login: &Login) -> Result<Option<(Vec<u8>, Url)>, FetchError> {
-        self.get(url, login, |body, url| {
-            let bytes = body.into_with_config().limit(LARGEST_DOCUMENT).read_to_vec();
-            Ok((bytes.map_err(|error| failure(url, error))?, url.clone()))
+        Ok(self.pointer(url, login)?.map(|answer| (answer.body, answer.url)))
+    }
+
+    /// A document that may point to the source of a module.
+    pub(super) fn pointer(&self, url: &Url, login: &Login) -> Result<Option<Pointer>, FetchError> {
+        self.get(url, login, |response, url| {
+            let source = response.headers().get("x-terraform-get");
+            let source = source.and_then(|value| value.to_str().ok()).map(String::from);
+            let body =
+                response.into_body().into_with_config().limit(LARGEST_DOCUMENT).read_to_vec();
+            Ok(Pointer {
+                source,
+                body: body.map_err(|error| failure(url, error))?,
+                url: url.clone(),
+            })
         })
     }
 
@@ -123,7 +145,7 @@ impl<'a> Web<'a> {
         &self,
         url: &Url,
         login: &Login,
-        read: impl Fn(Body, &Url) -> Result<T, Failure>,
+        read: impl Fn(Response<Body>, &Url) -> Result<T, Failure>,
     ) -> Result<Option<T>, FetchError> {
         let mut retries = self.environment.number("TF_REGISTRY_DISCOVERY_RETRY").unwrap_or(2);
         let mut pause = FIRST_PAUSE;
@@ -142,7 +164,7 @@ impl<'a> Web<'a> {
         }
     }
 
-    fn open(&self, first: &Url, login: &Login) -> Result<Option<(Body, Url)>, Failure> {
+    fn open(&self, first: &Url, login: &Login) -> Result<Option<(Response<Body>, Url)>, Failure> {
         let mut url = first.clone();
         for _ in 0..=MOST_REDIRECTS {
             let proxy = proxy_for(&url, self.environment).map(Proxy::new).transpose();
@@ -156,7 +178,7 @@ impl<'a> Web<'a> {
             let header = |name| response.headers().get(name).and_then(|value| value.to_str().ok());
             let unexpected = || FetchError::bad_answer(&url, response.status());
             match (response.status().as_u16(), header("location")) {
-                (200, _) => return Ok(Some((response.into_body(), url))),
+                (200 | 204, _) => return Ok(Some((response, url))),
                 (404, _) => return Ok(None),
                 (301..=303 | 307 | 308, Some(location)) => {
                     url = url

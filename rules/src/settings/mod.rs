@@ -12,7 +12,8 @@ use std::sync::{Arc, Mutex, PoisonError, RwLock};
 use rustc_hash::FxHashMap;
 use tfhint_config::language::Dialect;
 use tfhint_config::{
-    Diagnostic, FileSystem, Location, Preferences, Role, Sources, repository_root,
+    ComputedSources, Diagnostic, FileSystem, Location, ModulePlaces, Preferences, Role, Sources,
+    repository_root,
 };
 use tfhint_syntax::{File, Span};
 
@@ -58,6 +59,7 @@ pub struct Remarks {
 pub struct Settings<'d> {
     disk: Option<&'d dyn FileSystem>,
     choices: Choices,
+    modules: ModulePlaces,
     by_folder: RwLock<FxHashMap<PathBuf, Arc<Chain>>>,
     remarks: Mutex<Vec<Remarks>>,
 }
@@ -71,13 +73,23 @@ struct Chain {
 
 impl<'d> Settings<'d> {
     pub fn new(disk: &'d dyn FileSystem, choices: Choices) -> Self {
-        Self { disk: Some(disk), choices, by_folder: RwLock::default(), remarks: Mutex::default() }
+        Self::reading(Some(disk), choices)
+    }
+
+    fn reading(disk: Option<&'d dyn FileSystem>, choices: Choices) -> Self {
+        let (modules, by_folder, remarks) = Default::default();
+        Self { disk, choices, modules, by_folder, remarks }
+    }
+
+    /// Remote modules are also looked for in these places.
+    pub fn with_modules(self, modules: ModulePlaces) -> Self {
+        Self { modules, ..self }
     }
 
     /// Exactly these rules, with no file read and no fix held back for an old release.
     pub fn fixed(selection: Selection) -> Self {
         let choices = Choices { select: Some(selection), ..Choices::default() };
-        Self { disk: None, choices, by_folder: RwLock::default(), remarks: Mutex::default() }
+        Self::reading(None, choices)
     }
 
     /// The remarks on every settings file that applies to a checked folder, sorted by path.
@@ -213,6 +225,14 @@ fn content(disk: &dyn FileSystem, folder: &Path, path: &Path) -> io::Result<Vec<
 impl Preferences for Settings<'_> {
     fn dialect(&self, folder: &Path) -> Option<Dialect> {
         self.profile(folder, true).dialect
+    }
+
+    fn module_places(&self) -> ModulePlaces {
+        self.modules.clone()
+    }
+
+    fn computed_sources(&self, sources: &Sources<'_>) -> ComputedSources {
+        tfhint_analyzer::plan::computed_sources(sources, None)
     }
 
     fn excludes(&self, path: &Path, is_folder: bool) -> bool {

@@ -6,9 +6,10 @@ use tfhint_config::{Disk, FileSystem};
 use tfhint_providers::{CacheKey, LockFile};
 use tfhint_syntax::File;
 
-use super::{print_lines, user_cache};
 use crate::output;
+use crate::output::listing::print_lines;
 use crate::providers::{VersionArguments, read_schema_file};
+use crate::syncing::schemas::user_cache;
 
 const LOCK_FILE: &str = ".terraform.lock.hcl";
 

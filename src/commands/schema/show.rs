@@ -12,9 +12,10 @@ use tfhint_providers::{
 };
 use tfhint_values::closest;
 
-use super::{print_json, print_lines, user_cache};
 use crate::output::listing::ListFormat;
+use crate::output::listing::{print_json, print_lines};
 use crate::providers::{VersionArguments, read_schema_file};
+use crate::syncing::schemas::user_cache;
 
 const KEYWORDS: [(Section, &str); 5] = [
     (Section::Resource, "resource"),

@@ -5,6 +5,7 @@ mod generate;
 mod growth;
 mod parsing;
 mod process;
+mod sync;
 
 use std::path::{Path, PathBuf};
 
@@ -33,6 +34,9 @@ struct Arguments {
     /// The output of `terraform providers schema -json` for that module
     #[arg(long)]
     schema: Option<PathBuf>,
+    /// For `sync`, the source of a remote module; repeatable
+    #[arg(long)]
+    source: Vec<String>,
     #[arg(long, default_value = "target/release/tfhint")]
     tfhint: PathBuf,
     #[arg(long, default_value = "terraform")]
@@ -52,6 +56,8 @@ enum Part {
     Growth,
     /// Needs --module
     Cache,
+    /// Needs --source
+    Sync,
     Parse,
 }
 
@@ -131,6 +137,16 @@ fn run(arguments: &Arguments) -> Result<()> {
                 )?,
                 _ => println!("cached schema: not measured without --module"),
             },
+            Part::Sync if arguments.source.is_empty() => {
+                println!("sync: not measured without --source");
+            }
+            Part::Sync => sync::measure(
+                &tfhint,
+                &terraform,
+                &arguments.source,
+                scratch.path(),
+                arguments.runs,
+            )?,
             Part::Parse => parsing::measure(&tree, arguments.runs)?,
         }
     }

@@ -64,10 +64,11 @@ pub(crate) fn code_actions(
         command: Some(Command::new(title.into(), name.into(), Some(vec![uri.as_str().into()]))),
         ..CodeAction::default()
     };
-    let lacks_schemas =
-        report.unchecked.providers().next().is_some() && workspace.engine.config.cache.is_some();
-    if is_wanted(&CodeActionKind::SOURCE) && lacks_schemas {
-        let title = "Load provider schemas (downloads and runs the providers)";
+    let needs_sync =
+        report.unchecked.gaps.iter().any(|gap| gap.reason.remedy.contains("tfhint sync"));
+    if is_wanted(&CodeActionKind::SOURCE) && needs_sync && workspace.engine.config.cache.is_some() {
+        let title =
+            "Load provider schemas and remote modules (downloads them, and runs the providers)";
         actions.push(command(title, CodeActionKind::SOURCE, LOAD_SCHEMAS));
     }
     // Some editors keep source actions in a menu of their own, and ask for them by kind.

@@ -1,6 +1,6 @@
 //! The commands behind code actions. Each takes the URI of a file, and acts on its module.
 
-mod load_schemas;
+mod sync;
 mod upgrade;
 
 use crate::protocol::offered::{LOAD_SCHEMAS, UPGRADE_MODULE};
@@ -15,7 +15,7 @@ impl Server {
         let uri = params.arguments.first().and_then(|uri| uri.as_str()?.parse().ok());
         let path = document_path(&uri.ok_or(Error::invalid_params("the argument must be a URI"))?);
         let outcome = match &*params.command {
-            LOAD_SCHEMAS => self.load_schemas(&path),
+            LOAD_SCHEMAS => self.sync(&path),
             UPGRADE_MODULE => self.upgrade(&path),
             _ => return Err(Error::invalid_params("there is no such command")),
         };

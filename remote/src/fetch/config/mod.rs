@@ -42,6 +42,8 @@ pub(super) struct CliConfig {
     pub(super) credentials: Credentials,
     /// `providers.v1` of `host` blocks, which stand in for service discovery.
     pub(super) registries: BTreeMap<Host, String>,
+    /// Their `modules.v1`.
+    pub(super) module_registries: BTreeMap<Host, String>,
     /// `None` without a `provider_installation` block.
     methods: Option<Vec<Method>>,
     implied_mirrors: Vec<Source>,
@@ -104,19 +106,23 @@ impl CliConfig {
                 "provider_installation" => self.methods = Some(methods(item)?),
                 "credentials" => self.credentials.add_tokens(item),
                 "credentials_helper" => self.credentials.set_helper(item),
-                "host" => self.registries.extend(item.entries().into_iter().filter_map(
-                    |(host, block)| {
-                        Some((
-                            host.parse().ok()?,
-                            block.get("services")?.get("providers.v1")?.text()?.into(),
-                        ))
-                    },
-                )),
+                "host" => {
+                    self.registries.extend(services(item, "providers.v1"));
+                    self.module_registries.extend(services(item, "modules.v1"));
+                }
                 _ => {}
             }
         }
         Ok(())
     }
+}
+
+/// Where each of the `host` blocks says that a service is.
+fn services(hosts: &Item, service: &str) -> Vec<(Host, String)> {
+    let located = |(host, block): (&str, &Item)| {
+        Some((host.parse().ok()?, block.get("services")?.get(service)?.text()?.into()))
+    };
+    hosts.entries().into_iter().filter_map(located).collect()
 }
 
 fn methods(installation: &Item) -> Result<Vec<Method>, String> {

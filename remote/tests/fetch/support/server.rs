@@ -89,11 +89,11 @@ impl Server {
     }
 
     pub(crate) fn serve(&self, path: &str, body: impl AsRef<[u8]>) {
-        self.state
-            .lock()
-            .unwrap()
-            .answers
-            .insert(path.into(), [answer(200, "", body.as_ref())].into());
+        self.answer_always(path, answer(200, "", body.as_ref()));
+    }
+
+    pub(crate) fn answer_always(&self, path: &str, answer: Vec<u8>) {
+        self.state.lock().unwrap().answers.insert(path.into(), [answer].into());
     }
 
     /// Gives this answer before any that the path already has.

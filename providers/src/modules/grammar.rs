@@ -1,18 +1,10 @@
-//! The forms of a module's `source`.
+//! Which texts Terraform accepts as a module's `source`.
 
-use tfhint_config::is_local;
-use tfhint_providers::Host;
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum SourceKind {
-    Local,
-    Registry,
-    Remote,
-}
+use crate::address::Host;
 
 /// What is wrong with a source. Its message never quotes the source, which may hold a password.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Mistake {
+pub enum Mistake {
     NoKnownForm,
     Port,
     Host,
@@ -22,7 +14,8 @@ pub(super) enum Mistake {
 }
 
 impl Mistake {
-    pub(super) fn describe(self) -> (&'static str, &'static str) {
+    /// The mistake, and what to write instead.
+    pub fn describe(self) -> (&'static str, &'static str) {
         match self {
             Self::NoKnownForm => (
                 "The module source is not a registry address, a URL or a local path",
@@ -48,38 +41,12 @@ impl Mistake {
     }
 }
 
-pub(super) fn classify(source: &str) -> Result<SourceKind, Mistake> {
-    if is_local(source) {
-        return Ok(SourceKind::Local);
-    }
-    let (address, query) = source.split_once('?').map_or((source, None), |(a, q)| (a, Some(q)));
-    let after_scheme = address.find("://").map_or(0, |start| start + 3);
-    let (package, folder) = match address[after_scheme..].find("//") {
-        Some(offset) => (&address[..after_scheme + offset], &address[after_scheme + offset + 2..]),
-        None => (address, ""),
-    };
-    if leaves_package(folder) {
-        return Err(Mistake::LeavesPackage);
-    }
-    if query.is_none() && is_registry_address(package) {
-        return Ok(SourceKind::Registry);
-    }
-    let is_method = |name: &str| name.bytes().all(|byte| byte.is_ascii_alphanumeric());
-    let forced = package.split_once("::").filter(|(method, _)| is_method(method));
-    check_remote(forced.map_or(package, |(_, rest)| rest)).map(|()| SourceKind::Remote)
+/// Whether a module source is a path.
+pub fn is_local(source: &str) -> bool {
+    ["./", "../", ".\\", "..\\"].iter().any(|prefix| source.starts_with(prefix))
 }
 
-fn leaves_package(folder: &str) -> bool {
-    let mut parts = Vec::new();
-    for part in folder.split('/').filter(|part| !matches!(*part, "" | ".")) {
-        if part != ".." || parts.pop_if(|last| *last != "..").is_none() {
-            parts.push(part);
-        }
-    }
-    !folder.starts_with('/') && matches!(parts[..], ["..", _, ..])
-}
-
-fn is_registry_address(package: &str) -> bool {
+pub(super) fn is_registry_address(package: &str) -> bool {
     let is_name = |name: &str| {
         let is_edge = |c: char| c.is_ascii_alphanumeric();
         name.len() <= 64
@@ -100,7 +67,7 @@ fn is_registry_address(package: &str) -> bool {
         && system.bytes().all(|byte| byte.is_ascii_lowercase() || byte.is_ascii_digit())
 }
 
-fn check_remote(address: &str) -> Result<(), Mistake> {
+pub(super) fn check_remote(address: &str) -> Result<(), Mistake> {
     let is_scheme = |name: &str| {
         name.starts_with(|c: char| c.is_ascii_alphabetic())
             && name.chars().all(|c| c.is_ascii_alphanumeric() || "+-.".contains(c))
@@ -136,39 +103,5 @@ fn check_url(url: &str) -> Result<(), Mistake> {
         Err(Mistake::Escape)
     } else {
         Ok(())
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn agrees_with_terraform() {
-        let groups = [
-            (Ok(SourceKind::Registry), "a/b/c a/b/c//x example.invalid/a_1/b-2/c"),
-            (
-                Ok(SourceKind::Remote),
-                "github.com/a/b github.com/a/b/c git@example.invalid:a/b.git \
-                 git::git@example.invalid:a/b.git example.invalid:a/b.git foo://example.invalid/a \
-                 example.com:x/team/net/aws b.s3.amazonaws.com/x git::https://[::1]:22/a.git \
-                 git::https://u:p@example.invalid:8443/a.git git::ssh://git@example.invalid:/a.git",
-            ),
-            (
-                Err(Mistake::NoKnownForm),
-                "-bad-.example/team/net/aws bad_host.example/a/b/c localhost/a/b/c a/b/AWS a/b/c-d \
-                 _a/b/c a/b/c/d/e a/b/c?ref=1 example.com/a/b git::example.invalid/a.git git::./x \
-                 modules/x.y . .. s3::bucket ~/x xn--bcher-kva.example/a/b/c",
-            ),
-            (Err(Mistake::Port), "git::ssh://git@example.invalid:team/repo.git?ref=v1"),
-            (Err(Mistake::Escape), "git::https://example.invalid/a%zz.git"),
-            (Err(Mistake::NoRepository), "github.com/a"),
-            (Err(Mistake::LeavesPackage), "a/b/c//../.. git::https://example.invalid/a.git//../x"),
-        ];
-        for (expected, sources) in groups {
-            sources
-                .split(' ')
-                .for_each(|source| assert_eq!(classify(source), expected, "{source}"));
-        }
     }
 }

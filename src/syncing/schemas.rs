@@ -1,0 +1,104 @@
+//! Gets provider schemas, with progress bars.
+
+use std::collections::BTreeSet;
+use std::sync::{Mutex, PoisonError};
+
+use indicatif::{ProgressBar, ProgressStyle};
+use miette::{IntoDiagnostic, Result};
+use serde_json::json;
+use tfhint_config::Sources;
+use tfhint_providers::{Cache, CacheKey, Environment};
+use tfhint_remote::{Event, FetchError, Fetcher};
+
+use super::outcome::{Fetching, Synced, no_cache_folder};
+use crate::output;
+use crate::providers::{VersionArguments, announce, needs_of};
+
+pub(crate) fn sync(
+    how: &Fetching,
+    versions: &VersionArguments,
+    sources: &Sources<'_>,
+) -> Result<Synced> {
+    let (environment, cache) = (Environment::of_process(), user_cache()?);
+    let needs = versions.needs(sources)?;
+    for (address, _) in &versions.provider_version {
+        needs_of(&needs, address).map(drop)?;
+    }
+    let progress = Mutex::new(Progress::default());
+    let report =
+        |event: Event<'_>| progress.lock().unwrap_or_else(PoisonError::into_inner).hear(&event);
+    let fetcher = Fetcher::new(&environment, sources.roots(), &needs, &report).into_diagnostic()?;
+    let outcomes = fetcher.sync(&cache, &needs, how.offline);
+
+    let mut progress = progress.lock().unwrap_or_else(PoisonError::into_inner);
+    progress.end_download();
+    for (key, failure) in &progress.skipped {
+        if !outcomes.iter().any(|outcome| outcome.as_ref().err() == Some(failure)) {
+            output::note(&format!("warning: {key}: {failure}"));
+        }
+    }
+    let mut synced = Synced::default();
+    for schema in outcomes.iter().flatten().collect::<BTreeSet<_>>() {
+        let key = &schema.key;
+        synced.lines.push(match &schema.origin {
+            Some(origin) => format!("{key}: cached from {origin}"),
+            None => format!("{key}: already cached"),
+        });
+        let mut entry = as_json(key);
+        entry["origin"] = schema.origin.as_deref().into();
+        synced.entries.push(entry);
+    }
+    let failures = needs.iter().zip(&outcomes).filter_map(|(need, outcome)| {
+        Some(format!("{}: {}", need.describe(), outcome.as_ref().err()?))
+    });
+    synced.failures.extend(failures.collect::<BTreeSet<_>>());
+    Ok(synced)
+}
+
+pub(crate) fn user_cache() -> Result<Cache> {
+    Cache::for_user(&Environment::of_process()).ok_or_else(no_cache_folder)
+}
+
+pub(crate) fn as_json(key: &CacheKey) -> serde_json::Value {
+    let project = key.project.as_ref().map(|path| path.to_string_lossy());
+    json!({"source": format!("{:#}", key.address), "version": key.version.to_string(), "project": project})
+}
+
+#[derive(Default)]
+struct Progress {
+    /// Drawn only on a terminal.
+    download: Option<ProgressBar>,
+    skipped: Vec<(CacheKey, FetchError)>,
+}
+
+impl Progress {
+    fn hear(&mut self, event: &Event<'_>) {
+        match *event {
+            Event::Downloading { key, done: 0, total } => {
+                self.end_download();
+                let (bar, template) = match total {
+                    Some(total) => {
+                        (ProgressBar::new(total), "{msg} {wide_bar} {bytes} of {total_bytes}")
+                    }
+                    None => (ProgressBar::no_length(), "{msg} {bytes}"),
+                };
+                ProgressStyle::with_template(template)
+                    .into_iter()
+                    .for_each(|style| bar.set_style(style));
+                self.download = Some(bar.with_message(key.to_string()));
+            }
+            Event::Downloading { done, .. } => {
+                self.download.iter().for_each(|bar| bar.set_position(done))
+            }
+            Event::Skipped(key, failure) => self.skipped.push((key.clone(), failure.clone())),
+            Event::NoConfiguration(_) | Event::Rebuilding(..) | Event::RunningFromCheckout(_) => {
+                self.end_download();
+                announce(event);
+            }
+        }
+    }
+
+    fn end_download(&mut self) {
+        self.download.take().inspect(|bar| bar.finish_and_clear());
+    }
+}
