@@ -7,6 +7,7 @@ mod fix;
 mod indexing;
 mod json_template;
 mod lint;
+mod logic;
 mod module_source;
 mod options;
 mod registry;

@@ -4,7 +4,7 @@ use std::path::Path;
 
 use rustc_hash::FxHashMap;
 use tfhint_analyzer::{Analysis, Options, Project, Report};
-use tfhint_config::{Diagnostic, Sources};
+use tfhint_config::{Diagnostic, FileKind, Sources};
 use tfhint_syntax::File;
 
 use crate::context::{Context, Switches};
@@ -62,6 +62,11 @@ fn run_rules(analysis: &Analysis<'_, '_>, switches: &FileSwitches<'_>) -> Vec<Di
     let mut expression_rules = Vec::new();
     for rule in rules {
         cx.rule = (rule.name, rule.severity);
+        if let Some(check) = rule.values_check {
+            let kinds = [FileKind::Variables, FileKind::Test].into_iter();
+            let files = kinds.flat_map(|kind| analysis.module.folder.of_kind(kind));
+            files.for_each(|source| check(&source.file, &mut cx));
+        }
         match rule.check {
             Check::Module(check) => check(&mut cx),
             Check::Declaration(check) => {

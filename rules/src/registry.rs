@@ -11,20 +11,21 @@ use crate::options::value::RuleOptions;
 use crate::releases::FIRST_WITH_EXPRESSIONS;
 use crate::rules::{
     comment_syntax, constant_comparison, documented, duplicate_key, element_constant_index,
-    empty_list_equality, file_created_during_apply, interpolation_only, json_in_template,
-    json_syntax, legacy_index, legacy_splat, literal_operand_conversion, lookup_with_default,
-    lookup_without_default, module_pinned_source, module_shallow_clone, module_version,
-    naming_convention, non_converging_function, over_specified_depends_on, quoted_keyword,
-    quoted_reference, redundant_depends_on, required_providers, required_version,
-    splat_on_for_each, splat_then_index, standard_module_structure, untyped_variable,
-    unused_declaration, unused_required_providers, workspace_remote,
+    empty_list_equality, feature_too_new, file_created_during_apply, interpolation_only,
+    json_in_template, json_syntax, legacy_index, legacy_splat, literal_operand_conversion,
+    lookup_with_default, lookup_without_default, module_pinned_source, module_shallow_clone,
+    module_version, naming_convention, non_converging_function, over_specified_depends_on,
+    quoted_keyword, quoted_reference, redundant_depends_on, replacement_name_clash,
+    required_providers, required_version, splat_on_for_each, splat_then_index,
+    standard_module_structure, unguarded_index, untyped_variable, unused_declaration,
+    unused_required_providers, workspace_remote,
 };
 
 /// The kind of syntax that a rule is run on, with the function to run.
 #[derive(Clone, Copy)]
 pub(crate) enum Check {
     Module(fn(&mut Context<'_, '_>)),
-    File(for<'a> fn(&'a File, &mut Context<'_, 'a>)),
+    File(FileCheck),
     Declaration(for<'a> fn(&Declaration<'a>, &mut Context<'_, 'a>)),
     Argument(for<'a> fn(&Argument<'a>, &mut Context<'_, 'a>)),
     Expression(for<'a> fn(Expr<'a>, &Argument<'a>, &mut Context<'_, 'a>)),
@@ -44,6 +45,8 @@ pub struct Rule {
     /// The rule's page, in Markdown.
     pub page: &'static str,
     pub(crate) check: Check,
+    /// What it runs on variables files and tests.
+    pub(crate) values_check: Option<FileCheck>,
     pub(crate) read_options: Option<ReadOptions>,
     /// The first release that has the syntax of the fix.
     pub(crate) fix_needs: Release,
@@ -53,6 +56,7 @@ pub struct Rule {
     pub(crate) uses_types: bool,
 }
 
+type FileCheck = for<'a> fn(&'a File, &mut Context<'_, 'a>);
 type ReadOptions = fn(&mut Reader<'_, '_>, &mut RuleOptions);
 
 macro_rules! rule {
@@ -63,6 +67,7 @@ macro_rules! rule {
             is_default: true,
             page: include_str!(concat!("../../rule-docs/", $name, ".md")),
             check: $check,
+            values_check: None,
             read_options: None,
             fix_needs: FIRST_WITH_EXPRESSIONS,
             rewrites_comments: false,
@@ -74,6 +79,10 @@ macro_rules! rule {
 impl Rule {
     const fn off_by_default(self) -> Self {
         Self { is_default: false, ..self }
+    }
+
+    const fn in_values_files(self, check: FileCheck) -> Self {
+        Self { values_check: Some(check), ..self }
     }
 
     const fn with_options(self, read: ReadOptions) -> Self {
@@ -121,12 +130,15 @@ pub static RULES: &[Rule] = &[
     rule!("deprecated", Warning, Check::Engine),
     rule!("documented-outputs", Hint, Check::Declaration(documented::outputs)).off_by_default(),
     rule!("documented-variables", Hint, Check::Declaration(documented::variables)).off_by_default(),
-    rule!("duplicate-key", Warning, Check::Expression(duplicate_key::check)),
+    rule!("duplicate-key", Warning, Check::Expression(duplicate_key::check))
+        .in_values_files(duplicate_key::check_values_file),
     rule!("element-constant-index", Hint, Check::Call(element_constant_index::check)).using_types(),
     rule!("empty-list-equality", Hint, Check::Expression(empty_list_equality::check))
         .off_by_default(),
     rule!("failed-check", Warning, Check::Plan),
     rule!("fails-at-plan", Warning, Check::Engine),
+    rule!("feature-too-new", Warning, Check::Module(feature_too_new::check))
+        .fixed_since(Release::ANY),
     rule!("file-created-during-apply", Warning, Check::Module(file_created_during_apply::check))
         .using_types(),
     rule!("interpolation-only", Hint, Check::Expression(interpolation_only::check)),
@@ -164,6 +176,7 @@ pub static RULES: &[Rule] = &[
         .using_types()
         .fixed_since(Release::ANY),
     rule!("removed-function", Error, Check::Engine),
+    rule!("replacement-name-clash", Warning, Check::Declaration(replacement_name_clash::check)),
     rule!("required-providers", Hint, Check::Module(required_providers::check))
         .with_options(required_providers::read_options)
         .off_by_default(),
@@ -173,7 +186,9 @@ pub static RULES: &[Rule] = &[
     rule!("standard-module-structure", Hint, Check::Module(standard_module_structure::check))
         .off_by_default(),
     rule!("undeclared-variable-value", Warning, Check::Engine),
-    rule!("untyped-variable", Hint, Check::Declaration(untyped_variable::check)),
+    rule!("unguarded-index", Warning, Check::Declaration(unguarded_index::check)),
+    rule!("untyped-variable", Hint, Check::Declaration(untyped_variable::check))
+        .with_options(untyped_variable::read_options),
     rule!("unused-declaration", Warning, Check::Module(unused_declaration::check))
         .fixed_since(Release::ANY),
     rule!("unused-required-providers", Hint, Check::Module(unused_required_providers::check))

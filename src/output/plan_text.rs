@@ -6,6 +6,7 @@ use tfhint_analyzer::plan::{Action, Change, DestroyReason, Key, Plan, ReadReason
 use tfhint_values::{Marks, Value};
 
 use super::escape::printable;
+use super::summary::counted;
 
 /// When more instances of a resource than this have the same action, they share one line.
 const MOST_LISTED: usize = 5;
@@ -134,8 +135,12 @@ fn totals(plan: &Plan) -> String {
         (count(|change| change.action == Action::Keep), "keep"),
     ];
     let parts = always.into_iter().chain(others.into_iter().filter(|(count, _)| *count > 0));
+    let unknown = match plan.unexpanded.len() {
+        0 => String::new(),
+        count => format!(", and the unknown instances of {} marked `?`", counted(count, "block")),
+    };
     format!(
-        "Plan: {}.",
+        "Plan: {}{unknown}.",
         parts.map(|(count, verb)| format!("{count} to {verb}")).collect::<Vec<_>>().join(", ")
     )
 }

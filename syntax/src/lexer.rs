@@ -256,9 +256,11 @@ impl<'a> Lexer<'a> {
     fn open_heredoc(&mut self) -> Option<usize> {
         let start = self.position + if self.rest().starts_with(b"<<-") { 3 } else { 2 };
         let end = start + identifier_length(&self.text[start..]);
-        let line_end = line_end_length(&self.bytes[end..]).filter(|_| end > start)?;
+        // Blanks after the marker are an error, which the parser reports.
+        let blanks = self.bytes[end..].iter().take_while(|byte| b" \t".contains(byte)).count();
+        let line_end = line_end_length(&self.bytes[end + blanks..]).filter(|_| end > start)?;
         self.modes.push(Mode::Heredoc { marker: Span::of(start..end) });
-        Some(end + line_end - self.position)
+        Some(end + blanks + line_end - self.position)
     }
 
     /// Takes `${` or `%{` if that is next.

@@ -48,6 +48,16 @@ pub enum Feature<'n> {
     Function(&'n str),
     /// Expressions without `"${ }"` around them.
     Expressions,
+    /// `optional(…)` in a type.
+    OptionalAttributes,
+    /// The resource type `terraform_data`.
+    DataResource,
+    /// `provider::NAME::FUNCTION(…)`.
+    ProviderFunctions,
+    /// A validation that refers to more than its own variable.
+    WideValidation,
+    /// `&&` and `||` pass over an error on the right if the left decides the result.
+    ShortCircuit,
     /// `list.` starts a reference to a `list` block, and no longer to a resource of that type.
     ListReferences,
     /// `caller` in an action, and `self`, `count` and `each` in the condition of any trigger.
@@ -76,6 +86,11 @@ const FIRST_RELEASES: &[(Feature<'static>, Option<Release>, Option<Release>)] = 
     (Function("can"), Some(Release(0, 12, 20)), FORK),
     (Function("try"), Some(Release(0, 12, 20)), FORK),
     (Function("sum"), Some(Release(0, 13, 0)), FORK),
+    (Syntax("module.count"), Some(Release(0, 13, 0)), FORK),
+    (Syntax("module.depends_on"), Some(Release(0, 13, 0)), FORK),
+    (Syntax("module.for_each"), Some(Release(0, 13, 0)), FORK),
+    (Syntax("variable.validation"), Some(Release(0, 13, 0)), FORK),
+    (Syntax("variable.sensitive"), Some(Release(0, 14, 0)), FORK),
     (Function("alltrue"), Some(Release(0, 14, 0)), FORK),
     (Function("anytrue"), Some(Release(0, 14, 0)), FORK),
     (Function("textdecodebase64"), Some(Release(0, 14, 0)), FORK),
@@ -95,6 +110,8 @@ const FIRST_RELEASES: &[(Feature<'static>, Option<Release>, Option<Release>)] = 
     (Function("endswith"), minor(3), FORK),
     (Function("startswith"), minor(3), FORK),
     (Function("timecmp"), minor(3), FORK),
+    (OptionalAttributes, minor(3), FORK),
+    (DataResource, minor(4), FORK),
     (Syntax("check"), minor(5), FORK),
     (Syntax("import"), minor(5), FORK),
     (Function("plantimestamp"), minor(5), FORK),
@@ -102,11 +119,14 @@ const FIRST_RELEASES: &[(Feature<'static>, Option<Release>, Option<Release>)] = 
     (Syntax("import.for_each"), minor(7), minor(7)),
     (Syntax("removed"), minor(7), minor(7)),
     (Function("issensitive"), minor(8), minor(7)),
+    (ProviderFunctions, minor(8), minor(7)),
+    (WideValidation, minor(9), minor(9)),
     (Function("templatestring"), minor(9), minor(7)),
     (Syntax("ephemeral"), minor(10), minor(11)),
     (Syntax("output.ephemeral"), minor(10), minor(11)),
     (Syntax("variable.ephemeral"), minor(10), minor(11)),
     (Function("ephemeralasnull"), minor(10), minor(11)),
+    (ShortCircuit, minor(12), minor(10)),
     (Syntax("import.identity"), minor(12), minor(12)),
     (Syntax("action"), minor(14), None),
     (Syntax("resource.lifecycle.action_trigger"), minor(14), None),
@@ -157,6 +177,12 @@ impl Feature<'_> {
             Some(&(_, terraform, _)) => terraform,
             None => Some(Release::ANY),
         }
+    }
+
+    /// Whether the table has an argument or a block inside the block at `path`.
+    pub fn has_syntax_in(path: &str) -> bool {
+        let is_inside = |own: &str| own.strip_prefix(path).is_some_and(|it| it.starts_with('.'));
+        FIRST_RELEASES.iter().any(|row| matches!(row.0, Syntax(own) if is_inside(own)))
     }
 
     /// For constants. It does not compile if Terraform's release is not in the table.

@@ -2,7 +2,7 @@ use std::borrow::Cow;
 
 use rustc_hash::FxHashMap;
 use tfhint_config::Argument;
-use tfhint_syntax::{Expr, ObjectItem};
+use tfhint_syntax::{Expr, File, ObjectItem};
 use tfhint_values::{Type, Value};
 
 use crate::context::Context;
@@ -16,6 +16,14 @@ enum Key<'a> {
 
 /// Of two items with the same key, Terraform silently drops the first.
 pub(crate) fn check<'a>(expr: Expr<'a>, _: &Argument<'a>, cx: &mut Context<'_, 'a>) {
+    check_object(expr, cx);
+}
+
+pub(crate) fn check_values_file<'a>(file: &'a File, cx: &mut Context<'_, 'a>) {
+    file.root().subtree().filter_map(Expr::cast).for_each(|expr| check_object(expr, cx));
+}
+
+fn check_object<'a>(expr: Expr<'a>, cx: &mut Context<'_, 'a>) {
     // In JSON, a repeated property is an error, or else one more nested block.
     let Some(items) = expr.as_object().filter(|_| !expr.file().is_json()) else { return };
     let mut seen = FxHashMap::default();

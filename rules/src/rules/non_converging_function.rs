@@ -1,10 +1,13 @@
 use rustc_hash::FxHashSet;
-use tfhint_config::{Arrival, Module, Part, Role, Segment, StaticPath};
+use tfhint_config::language::Meaning;
+use tfhint_config::{Arrival, Module, Part, Role, Segment, Severity, StaticPath};
 use tfhint_syntax::Call;
 
 use crate::context::Context;
 
 const FUNCTIONS: [&str; 4] = ["timestamp", "plantimestamp", "uuid", "bcrypt"];
+/// Words in the names of arguments and keys that exist to make something run again.
+const TRIGGER_WORDS: [&str; 6] = ["always", "force", "keepers", "redeploy", "restart", "trigger"];
 const LABELLED_HOPS: usize = 8;
 
 /// A resource argument that differs on every run never lets the plan come out empty.
@@ -57,6 +60,21 @@ fn is_ignored(arrival: &Arrival<'_, '_>) -> bool {
     list.as_tuple().is_none() || entries.any(|entry| covers(&entry.0, &arrival.path))
 }
 
+/// Whether the value is there in order to change: it sets a trigger, or a resource that is one.
+fn is_trigger(arrival: &Arrival<'_, '_>) -> bool {
+    let keys = arrival.path.iter().filter_map(|part| match part {
+        Part::Key(key) => Some(*key),
+        _ => None,
+    });
+    let mut names = keys.chain([arrival.attribute.name().text()]).map(str::to_ascii_lowercase);
+    let replaces_another = |module: &Module<'_>| {
+        let mut uses = module.references_to(arrival.resource.id);
+        uses.any(|reference| module.argument(reference).meaning == Meaning::Triggers)
+    };
+    names.any(|name| TRIGGER_WORDS.iter().any(|word| name.contains(word)))
+        || arrival.hops.last().is_some_and(|last| replaces_another(last.module))
+}
+
 fn covers(entry: &[Segment<'_>], path: &[Part<'_>]) -> bool {
     match (entry, path) {
         ([], _) | (_, [Part::Mixed, ..]) => true,
@@ -85,6 +103,10 @@ fn report<'a>(call: Call<'a>, arrival: &Arrival<'_, 'a>, cx: &mut Context<'_, 'a
     );
     let finding = cx.report(arrival.hops[shown].expr, summary);
     finding.detail("Every plan will then update or replace the resource. Keep the value in a `time_static` or `random_*` resource, or list the argument in `ignore_changes`.");
+    if is_trigger(arrival) {
+        finding.severity = Severity::Hint;
+        finding.detail("A trigger that always changes makes every apply run the resource again, so no plan is ever empty. If that is not meant, use a hash of the inputs instead.");
+    }
     let last = arrival.hops.len() - 1;
     for (index, hop) in arrival
         .hops

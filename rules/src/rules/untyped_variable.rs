@@ -3,11 +3,21 @@ use tfhint_syntax::{Expr, TextEdit};
 
 use crate::context::Context;
 use crate::edits::{add_argument, replace_code};
+use crate::options::reader::Reader;
+use crate::options::value::{OptionValue, RuleOptions};
 use crate::type_inference::inferred_type;
 
-/// A variable without a type, or with `any` in it, takes values that the module cannot use.
+pub(crate) fn read_options(reader: &mut Reader<'_, '_>, options: &mut RuleOptions) {
+    options.extend(reader.flag("report_any").map(|flag| ("report_any", OptionValue::Flag(flag))));
+}
+
+/// A variable without a type takes values that the module cannot use. So does one with `any` in its
+/// type, but that is mostly meant.
 pub(crate) fn check<'a>(variable: &Declaration<'a>, cx: &mut Context<'_, 'a>) {
-    if variable.keyword() != "variable" {
+    if variable.keyword() != "variable"
+        || variable.content.value("type").is_some()
+            && cx.flag(variable.block.file(), "report_any") != Some(true)
+    {
         return;
     }
     let name = variable.describe();

@@ -1,7 +1,7 @@
 use rustc_hash::FxHashSet;
 use tfhint_config::language::{Address, Mode, ProviderName};
 use tfhint_config::usage::OutOfSight;
-use tfhint_config::{Declaration, FileKind};
+use tfhint_config::{Declaration, FileKind, Severity};
 use tfhint_syntax::{Node, TextEdit};
 
 use crate::context::Context;
@@ -35,12 +35,14 @@ pub(crate) fn check(cx: &mut Context<'_, '_>) {
                     .map(|local| *local)
             };
             let edits: Option<Vec<TextEdit>> = item.map(remove_item);
-            cx.report(
-                declaration.location(),
-                format!("The {} `{address}` is never used", address.noun()),
-            )
-            .detail(consequence(declaration, address))
-            .unsafe_fix(format!("Remove `{address}`"), edits);
+            let summary = format!("The {} `{address}` is never used", address.noun());
+            let finding = cx.report(declaration.location(), summary);
+            // Objects in the state may still need it, to be destroyed.
+            if matches!(address, Address::Provider(_)) {
+                finding.severity = Severity::Hint;
+            }
+            finding.detail(consequence(declaration, address));
+            finding.unsafe_fix(format!("Remove `{address}`"), edits);
         }
     }
 }
@@ -76,6 +78,8 @@ fn is_unused<'a>(
     let is_candidate = match address {
         Address::Variable(_) => declaration.content.attribute("deprecated").is_none(),
         Address::Local(_) => true,
+        // Reading these writes a file, or runs a program.
+        Address::Resource { kind: "archive_file" | "external", .. } => false,
         // A data source with a precondition or postcondition is read for the sake of that check.
         Address::Resource { mode: Mode::Data, .. } => declaration.lifecycle.blocks.is_empty(),
         Address::Provider(provider) => provider.alias.is_some() && !providers.contains(&provider),

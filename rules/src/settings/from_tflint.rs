@@ -2,11 +2,13 @@
 
 use std::path::Path;
 
+use tfhint_config::Severity;
 use tfhint_syntax::File;
 
 use super::layer::{Layer, RuleSection, Section};
 use super::native;
 use crate::options::reader::{Notes, Reader};
+use crate::options::value::RuleOptions;
 use crate::selection::Selection;
 use crate::selection::tflint::{ALIASES, counterparts, rules_of};
 
@@ -14,10 +16,11 @@ pub(super) fn read(file: &File, notes: &mut Notes) -> Layer {
     let folder = file.path().parent().unwrap_or(Path::new(""));
     let section = Reader::read(file.body(), notes, true, |reader| {
         let mut section = Section::default();
-        let mut is_opt_in = false;
+        let (mut is_opt_in, mut never_fails) = (false, false);
         for block in reader.blocks("config", 0) {
             reader.inside(block, |config| {
                 is_opt_in = config.flag("disabled_by_default").unwrap_or(false);
+                never_fails = config.flag("force").unwrap_or(false);
                 section.variables_files = native::variables_files(config, "varfile", folder);
             });
         }
@@ -25,6 +28,12 @@ pub(super) fn read(file: &File, notes: &mut Notes) -> Layer {
         let theirs =
             if is_opt_in { Selection::matching(|_| true) } else { rules_of(ALIASES.iter()) };
         section.switches = vec![(theirs, false), (preset(reader, is_opt_in), true)];
+        // In tflint, a finding of any severity fails the run.
+        section.rules.push(RuleSection {
+            rules: rules_of(ALIASES.iter()),
+            severity: Some(if never_fails { Severity::Hint } else { Severity::Warning }),
+            options: RuleOptions::default(),
+        });
         rule_blocks(reader, &mut section);
         section
     });

@@ -42,6 +42,7 @@ impl<'a> Parser<'a> {
         let open = self.advance();
         let start = open.span.start;
         if open.kind == OpenHeredoc {
+            self.check_end_of_opener(open);
             let is_indented = self.source(open.span).starts_with("<<-");
             let dedent = if is_indented { self.common_indentation() } else { 0 };
             return self.template(TemplateStyle::Heredoc, start, dedent, |p| p.close_heredoc(open));
@@ -90,6 +91,19 @@ impl<'a> Parser<'a> {
             "A quoted string ends on the line where it starts. For several lines use `\\n` or a \
              heredoc.",
         )))
+    }
+
+    fn check_end_of_opener(&mut self, open: Token) {
+        let line = self.source(open.span).trim_end_matches(['\r', '\n']);
+        let opener = line.trim_end();
+        if opener.len() < line.len() {
+            let start = open.span.start as usize;
+            self.report(SyntaxError::new(
+                Span::of(start + opener.len()..start + line.len()),
+                format!("A space or a tab follows the heredoc marker `{opener}`"),
+                "The line must end right after the marker. Remove the space.",
+            ));
+        }
     }
 
     fn close_heredoc(&mut self, open: Token) -> Parsed {
