@@ -7,7 +7,7 @@ use clap::{CommandFactory, Parser, Subcommand};
 use miette::Result;
 
 use crate::commands::{
-    completions, console, fmt, lint, lsp, plan, rules, schema, sync, upgrade, validate,
+    completions, console, fmt, init, lint, lsp, plan, rules, schema, sync, upgrade, validate,
 };
 use crate::examples;
 
@@ -24,6 +24,8 @@ pub(crate) enum Command {
     /// Validate and lint every module below the given paths
     #[command(after_help = examples::LINT)]
     Lint(lint::Arguments),
+    /// Write settings and a baseline, so that `lint` fails only on new findings
+    Init(init::Arguments),
     /// Check one configuration as `terraform validate` does, without `init`
     #[command(after_help = examples::VALIDATE)]
     Validate(validate::Arguments),
@@ -62,6 +64,7 @@ impl Command {
     pub(crate) fn run(self) -> Result<ExitCode> {
         match self {
             Command::Lint(arguments) => lint::run(&arguments),
+            Command::Init(arguments) => init::run(&arguments),
             Command::Validate(arguments) => validate::run(&arguments),
             Command::Plan(arguments) => plan::run(&arguments),
             Command::Console(arguments) => console::run(&arguments),

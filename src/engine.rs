@@ -70,6 +70,16 @@ impl EngineArguments {
         folder: &Path,
         choices: Choices,
     ) -> Result<(Sources<'static>, Options, Settings<'static>)> {
+        self.load_with_tests(folder, choices, None)
+    }
+
+    /// As [`Self::load_root`], with the tests beside the module and in the folder `tests`, if given.
+    pub(crate) fn load_with_tests(
+        &self,
+        folder: &Path,
+        choices: Choices,
+        tests: Option<String>,
+    ) -> Result<(Sources<'static>, Options, Settings<'static>)> {
         if folder.is_file() {
             bail!(
                 help = "Give the module's folder, or use `tfhint lint` to check a file.",
@@ -77,7 +87,8 @@ impl EngineArguments {
                 folder.display()
             );
         }
-        let settings = self.settings(Choices { is_like_terraform: true, ..choices });
+        let settings =
+            self.settings(Choices { is_like_terraform: true, ..choices }).with_tests(tests);
         let (sources, options) =
             self.load(&Disk, &[folder.to_owned()], Extent::Configuration, &settings)?;
         Ok((sources, options, settings))

@@ -2,6 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
+use clap::builder::NonEmptyStringValueParser;
 use clap::{Arg, ArgAction, ArgMatches, Args, Command, FromArgMatches, value_parser};
 use miette::{IntoDiagnostic, Result, WrapErr, bail, miette};
 use tfhint_analyzer::plan::{Inputs, Setting, State, computed_sources};
@@ -15,6 +16,7 @@ use crate::output::{self, Paths};
 const VALUE: &str = "var";
 const FILE: &str = "var-file";
 const STATE: &str = "state";
+const WORKSPACE: &str = "workspace";
 
 enum Given {
     Value(String),
@@ -26,6 +28,7 @@ enum Given {
 pub(crate) struct InputArguments {
     given: Vec<Given>,
     state: Option<PathBuf>,
+    workspace: Option<String>,
 }
 
 impl Args for InputArguments {
@@ -44,6 +47,11 @@ impl Args for InputArguments {
                 "Plan against this state file, or output of `terraform show -json`; it is never \
                  written",
             ))
+            .arg(
+                option(WORKSPACE, "NAME")
+                    .value_parser(NonEmptyStringValueParser::new())
+                    .help("The value of `terraform.workspace`"),
+            )
     }
 
     fn augment_args_for_update(command: Command) -> Command {
@@ -64,6 +72,7 @@ impl FromArgMatches for InputArguments {
         Ok(Self {
             given: given.into_iter().map(|(_, given)| given).collect(),
             state: matches.get_one(STATE).cloned(),
+            workspace: matches.get_one(WORKSPACE).cloned(),
         })
     }
 
@@ -82,6 +91,9 @@ impl InputArguments {
     ) -> Result<Option<Inputs>> {
         if !is_deep && (self.has_state() || !self.given.is_empty()) {
             bail!("--var, --var-file and --state need --deep");
+        }
+        if !is_deep && self.workspace.is_some() {
+            bail!("--workspace needs --deep");
         }
         if self.has_state() && Project::new(sources, &Schemas::default()).roots().count() != 1 {
             bail!(
@@ -126,7 +138,7 @@ impl InputArguments {
             files_by_root,
             settings: given,
             state,
-            workspace: root.map(|root| workspace(sources, root)),
+            workspace: self.workspace.clone().or_else(|| root.map(|root| workspace(sources, root))),
         };
         // Only `plan` has all the values of its run. `lint --deep` goes on assuming.
         if root.is_some() {

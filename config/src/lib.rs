@@ -15,6 +15,7 @@ mod stack;
 mod tree;
 pub mod usage;
 
+pub use files::encryption::is_git_crypt;
 pub use files::file_system::{Disk, Entry, FileSystem, Overlay};
 pub use files::isolation::Failures;
 pub use files::staged_write::StagedWrite;
@@ -35,22 +36,25 @@ pub use module::origins::{Searched, any_source, has_uncertain_type};
 pub use module::path::{Segment, StaticPath, bare_word};
 pub use module::reference::{Reference, Subject, static_steps};
 pub use module::requirements::Requirement;
-pub use module::shape::{as_argument_advice, as_block_advice, ignored_by_override};
+pub use module::shape::{as_argument_advice, as_block_advice, check_shape, ignored_by_override};
 pub use module::{Module, ModuleId, may_spell, mentions, unescaped};
 pub use sources::discover::{folders_with_variables_files, repository_root};
 pub use sources::folder::{Folder, Role, SourceFile};
 pub use sources::in_editor::{called_folders, terraform_folders};
-pub use sources::kind::{FileKind, is_automatic};
+pub use sources::kind::{FileKind, is_automatic, is_mock_data};
 pub use sources::preferences::Preferences;
 pub use sources::remote::{
     CallSource, ComputedSources, MAX_MODULE_DEPTH, ModulePlaces, Unfollowed,
 };
+pub use sources::test_folders::source_of;
 pub use sources::{Extent, ReadFailure, Sources};
 pub use stack::{STACK_BYTES, with_stack};
 pub use tfhint_providers::is_local;
 pub use tree::ModuleTree;
 pub use tree::call_graph::Callee;
 pub use tree::dependencies::report_cycles;
+pub use tree::environments::Environment;
 pub use tree::lookup::Lookup;
 pub use tree::paths::module_path;
 pub use tree::provider_needs::{ProviderNeeds, passed, undeclared_aliases};
+pub use tree::test_files::Test;

@@ -126,7 +126,7 @@ pub static RULES: &[Rule] = &[
         .fixed_since(Release::ANY),
     rule!("constant-comparison", Warning, Check::Expression(constant_comparison::check))
         .using_types(),
-    rule!("deferred-read", Hint, Check::Plan),
+    rule!("deferred-read", Hint, Check::Plan).off_by_default(),
     rule!("deprecated", Warning, Check::Engine),
     rule!("documented-outputs", Hint, Check::Declaration(documented::outputs)).off_by_default(),
     rule!("documented-variables", Hint, Check::Declaration(documented::variables)).off_by_default(),
@@ -137,10 +137,12 @@ pub static RULES: &[Rule] = &[
         .off_by_default(),
     rule!("failed-check", Warning, Check::Plan),
     rule!("fails-at-plan", Warning, Check::Engine),
+    rule!("fails-in-test", Warning, Check::Engine),
     rule!("feature-too-new", Warning, Check::Module(feature_too_new::check))
         .fixed_since(Release::ANY),
     rule!("file-created-during-apply", Warning, Check::Module(file_created_during_apply::check))
         .using_types(),
+    rule!("ineffective-mock", Warning, Check::Engine),
     rule!("interpolation-only", Hint, Check::Expression(interpolation_only::check)),
     rule!("json-in-template", Hint, Check::Expression(json_in_template::check)),
     rule!("json-syntax", Hint, Check::File(json_syntax::check)),
@@ -187,6 +189,7 @@ pub static RULES: &[Rule] = &[
         .off_by_default(),
     rule!("undeclared-variable-value", Warning, Check::Engine),
     rule!("unguarded-index", Warning, Check::Declaration(unguarded_index::check)),
+    rule!("unset-test-variable", Hint, Check::Engine),
     rule!("untyped-variable", Hint, Check::Declaration(untyped_variable::check))
         .with_options(untyped_variable::read_options),
     rule!("unused-declaration", Warning, Check::Module(unused_declaration::check))

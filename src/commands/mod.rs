@@ -3,6 +3,7 @@
 pub(crate) mod completions;
 pub(crate) mod console;
 pub(crate) mod fmt;
+pub(crate) mod init;
 pub(crate) mod lint;
 pub(crate) mod lsp;
 pub(crate) mod plan;

@@ -30,6 +30,12 @@ pub(crate) struct Arguments {
     /// Also write the findings to this file, as JSON
     #[arg(long, value_name = "FILE")]
     json_into: Option<PathBuf>,
+    /// Do not check test files
+    #[arg(long)]
+    no_tests: bool,
+    /// The folder of the test files, relative to the module
+    #[arg(long, value_name = "FOLDER", default_value = "tests")]
+    test_directory: String,
     #[command(flatten)]
     unused: UnusedFlags,
     /// How to print findings
@@ -39,14 +45,10 @@ pub(crate) struct Arguments {
     engine: EngineArguments,
 }
 
-/// The flags of `terraform validate` and `tofu validate` that change nothing here: test and query
-/// files are not validated, variables count as unknown, and each finding is shown in full.
+/// The flags of `terraform validate` and `tofu validate` that change nothing here: query files
+/// are not validated, variables count as unknown, and each finding is shown in full.
 #[derive(Args)]
 struct UnusedFlags {
-    #[arg(long, hide = true)]
-    no_tests: bool,
-    #[arg(long, hide = true)]
-    test_directory: Option<PathBuf>,
     #[arg(long, hide = true)]
     query: bool,
     #[arg(long, hide = true)]
@@ -83,7 +85,9 @@ impl UnusedFlags {
 pub(crate) fn run(arguments: &Arguments) -> Result<ExitCode> {
     arguments.unused.check()?;
     let choices = if arguments.hints { Choices::default() } else { without_lint_rules() };
-    let (sources, options, settings) = arguments.engine.load_root(&arguments.folder, choices)?;
+    let tests = (!arguments.no_tests).then(|| arguments.test_directory.clone());
+    let (sources, options, settings) =
+        arguments.engine.load_with_tests(&arguments.folder, choices, tests)?;
     let mut report = tfhint_rules::lint(&sources, &options, &settings);
     if arguments.unused.query {
         let reason = Reason::new("tfhint does not read them", "run `terraform validate -query`");

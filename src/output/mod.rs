@@ -10,6 +10,7 @@ mod placed;
 mod plan_json;
 mod plan_text;
 mod sarif;
+mod screen;
 mod statistics;
 pub(crate) mod summary;
 mod text;
@@ -24,6 +25,7 @@ use clap::ValueEnum;
 use miette::{IntoDiagnostic, Result, WrapErr};
 use tfhint_analyzer::plan::Plan;
 use tfhint_analyzer::{Report, Secrets};
+use tfhint_config::names::DEFERRED_READ;
 use tfhint_config::{Diagnostic, Disk, FileSystem, Findings, Severity, Sources};
 use tfhint_syntax::File;
 
@@ -56,6 +58,10 @@ pub(crate) struct Presentation {
     /// Without colour, even on a terminal.
     pub(crate) is_plain: bool,
     pub(crate) has_statistics: bool,
+    /// Without the summary.
+    pub(crate) is_quiet: bool,
+    /// Whether a terminal shows only the first hints and warnings of each rule.
+    pub(crate) is_folded: bool,
     /// How many findings this run fixed.
     pub(crate) fixed: usize,
     /// How many findings `lint --fix` would fix, without and with `--unsafe-fixes`. Only `lint` knows.
@@ -119,11 +125,10 @@ pub(crate) fn print_report(
         Format::Text => {
             match &table {
                 Some(table) => table.lines().try_for_each(|line| writeln!(out, "{line}"))?,
-                None => {
-                    text::write(out, findings, &find, &report.secrets, presentation.has_color())?
-                }
+                None => write_findings(out, findings, &find, &report.secrets, presentation)?,
             }
-            let mut lines = summary::lines(report, presentation).into_iter();
+            let summary = (!presentation.is_quiet).then(|| summary::lines(report, presentation));
+            let mut lines = summary.into_iter().flatten();
             lines.try_for_each(|line| writeln!(out, "{}", printable(&line)))
         }
         Format::Json => {
@@ -143,10 +148,26 @@ pub(crate) fn print_report(
     })?;
     let table = table.filter(|_| !matches!(presentation.format, Format::Text | Format::Json));
     table.iter().flat_map(statistics::Table::lines).for_each(|line| note(&line));
-    if presentation.format != Format::Text {
+    if presentation.format != Format::Text || presentation.is_quiet {
         note_unchecked(report);
     }
     Ok(())
+}
+
+/// As text: arranged for a terminal, and otherwise whole and in the order of the files.
+fn write_findings(
+    out: &mut dyn Write,
+    findings: &[Diagnostic],
+    find: &FindFile<'_>,
+    secrets: &Secrets,
+    presentation: &Presentation,
+) -> io::Result<()> {
+    if !io::stdout().is_terminal() {
+        return text::write(out, findings, find, secrets, presentation.has_color());
+    }
+    let (shown, rest) = screen::arrange(findings, !presentation.is_folded);
+    text::write(out, &shown, find, secrets, presentation.has_color())?;
+    rest.iter().try_for_each(|line| writeln!(out, "{line}"))
 }
 
 /// Writes what `--format json` prints to a file.
@@ -186,8 +207,12 @@ pub(crate) fn print_plan(
         return print_report(sources, report, presentation);
     };
     to_stdout(|out| {
-        text::write(out, &report.diagnostics, &find, &report.secrets, presentation.has_color())?;
+        let (late, early): (Vec<_>, Vec<_>) =
+            report.diagnostics.iter().cloned().partition(|found| found.rule == DEFERRED_READ);
+        write_findings(out, &early, &find, &report.secrets, presentation)?;
         plan_text::write(out, plan, has_state)?;
+        late.first().map_or(Ok(()), |_| writeln!(out))?;
+        write_findings(out, &late, &find, &report.secrets, presentation)?;
         unchecked::lines(&report.unchecked)
             .iter()
             .try_for_each(|line| writeln!(out, "{}", printable(line)))

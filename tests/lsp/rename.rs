@@ -250,7 +250,6 @@ fn a_name_that_is_written_with_escapes_is_renamed_or_refused() {
         assert_eq!(editor.text(name), text.replace(r"\u006fld", "new"));
     }
     check_refused(&[main, ("a.tfvars.json", r#"{"\u006eew": 5}"#)], "already names");
-    check_refused(&[main, ("a.tftest.json", r#"{"variables": {"\u006fld": 1}}"#)], "JSON");
     let quoted = "resource \"terraform_data\" \"old\" {}\n\
                   resource \"terraform_data\" \"b\" { depends_on = [\"terraform_data.\\u006fld\"] }\n";
     check_refused(&[("main.tf", quoted)], "escape sequences");
@@ -327,7 +326,7 @@ fn a_variable_keeps_its_name_where_a_setting_is_in_doubt() {
         ("app/terraform.tfvars", "old = 1\nnew = 2\n", "already names"),
         ("app/env/a.tfvars.json", r#"{"new": 2}"#, "already names"),
         ("app/tests/a.tftest.hcl", "variables {\n  new = 1\n}\n", "already names"),
-        ("app/a.tftest.json", r#"{"variables": {"old": 1}}"#, "JSON"),
+        ("app/a.tftest.json", r#"{"variables": {"new": 1}}"#, "already names"),
         ("app/backend.tfvars", "old = 1\n", "backend"),
         ("common.tfvars", "old = 1\n", "may also be meant"),
     ] {

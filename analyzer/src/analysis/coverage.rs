@@ -89,6 +89,9 @@ fn add_unread_files(folder: &Folder, unchecked: &mut Unchecked) {
     for link in &folder.links_out {
         unchecked.add_file(link, Reason::new("linked from outside the project", "copy it in"));
     }
+    for path in &folder.encrypted {
+        unchecked.add_file(path, Reason::new("encrypted by git-crypt or SOPS", "decrypt it first"));
+    }
     for failure in &folder.failures {
         if failure.path == folder.path {
             unchecked.add_folder(&failure.path, unreadable());

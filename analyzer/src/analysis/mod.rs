@@ -2,6 +2,7 @@
 
 mod assumed_modules;
 mod coverage;
+mod fragments;
 mod origins;
 mod plans;
 pub(crate) mod report;
@@ -88,6 +89,7 @@ impl<'a> Project<'a> {
             report.modules += usize::from(module.folder.is_module());
             report.files += module.folder.configuration().count();
         }
+        report.diagnostics.extend(self.check_tests());
         if let Some(inputs) = plan {
             self.add_plans(inputs, &mut report);
         }
@@ -98,6 +100,7 @@ impl<'a> Project<'a> {
         let excluded: FxHashSet<_> =
             files.filter(|source| source.is_excluded).map(|source| &**source.file.path()).collect();
         report.unchecked = self.unchecked(&excluded, &report.failures);
+        self.pass_over_fragments(&mut report);
         report.diagnostics.retain(|found| !excluded.contains(&*found.location.path));
         report.diagnostics.par_sort_by(|a, b| order(a).cmp(&order(b)));
         report.diagnostics.dedup_by(|a, b| order(a) == order(b));

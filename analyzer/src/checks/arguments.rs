@@ -35,16 +35,7 @@ pub(super) fn check<'a>(
         Meaning::Actions => _ = list(name, value, findings),
         Meaning::IgnoreChanges => ignore_changes(value, findings),
         Meaning::Provider => provider(value, takes_keys, findings),
-        Meaning::ProviderMap => match value.as_object() {
-            Some(items) => items
-                .flat_map(|item| [(item.key(), false), (item.value(), takes_keys)])
-                .for_each(|(side, takes_key)| provider(side, takes_key, findings)),
-            None => {
-                _ = findings
-                    .error(INVALID_ARGUMENT, value, "`providers` must be written out as a map")
-                    .detail("For example `{ aws = aws.west }`.")
-            }
-        },
+        Meaning::ProviderMap => provider_map(value, takes_keys, findings),
         Meaning::Keyword(words) => keyword(name, value, words, findings),
         Meaning::Words if name == "events" => _ = list(name, value, findings),
         Meaning::Words if name == "iterator" && bare_word(value).is_none() => {
@@ -72,7 +63,7 @@ pub(crate) fn check_constant(name: &str, value: Expr<'_>, findings: &mut Finding
     findings.error(INVALID_ARGUMENT, part, format!("`{name}` cannot {what}")).detail(advice);
 }
 
-fn list<'a>(
+pub(crate) fn list<'a>(
     name: &str,
     value: Expr<'a>,
     findings: &mut Findings,
@@ -176,6 +167,19 @@ fn ignore_changes(value: Expr<'_>, findings: &mut Findings) {
     }
 }
 
+pub(crate) fn provider_map(value: Expr<'_>, takes_keys: bool, findings: &mut Findings) {
+    let Some(items) = value.as_object() else {
+        findings
+            .error(INVALID_ARGUMENT, value, "`providers` must be written out as a map")
+            .detail("For example `{ aws = aws.west }`.");
+        return;
+    };
+    for item in items {
+        provider(item.key(), false, findings);
+        provider(item.value(), takes_keys, findings);
+    }
+}
+
 fn provider(value: Expr<'_>, takes_key: bool, findings: &mut Findings) {
     let has_key = StaticPath::of_maybe_quoted(value).is_some_and(|path| path.0.len() > 2);
     if provider_name(value).is_none() || has_key && !takes_key {
@@ -188,7 +192,7 @@ fn provider(value: Expr<'_>, takes_key: bool, findings: &mut Findings) {
 }
 
 /// Checks the name that a module knows a provider by.
-pub(super) fn check_local_name(name: &str, at: impl Into<Location>, findings: &mut Findings) {
+pub(crate) fn check_local_name(name: &str, at: impl Into<Location>, findings: &mut Findings) {
     let advice = match ProviderAddress::implied(name) {
         Ok(address) if address.type_name() == name => return,
         Ok(address) => format!("Write it in lower case: `{}`.", address.type_name()),

@@ -4,7 +4,7 @@ use rustc_hash::FxHashMap;
 use tfhint_config::language::{Address, Dialect};
 use tfhint_config::names::INVALID_PROVIDER;
 use tfhint_config::{
-    Declaration, Findings, Module, ProviderNeeds, StaticPath, passed, undeclared_aliases,
+    Declaration, Findings, Module, ProviderNeeds, Severity, StaticPath, passed, undeclared_aliases,
 };
 use tfhint_values::closest;
 
@@ -20,10 +20,15 @@ pub(super) fn check<'a>(project: &Project<'a>, module: &Module<'a>, findings: &m
             _ => None,
         });
         let suggestion = name.alias.and_then(|alias| closest(alias, aliases));
-        findings
+        let finding = findings
             .error(INVALID_PROVIDER, at, format!("No provider configuration `{name}` is declared"))
             .detail("Add a provider block with that `alias`, or list it in `configuration_aliases` for callers to pass.")
             .suggest(suggestion.map(|alias| format!("{}.{alias}", name.name)));
+        if !project.is_certainly_root(module) {
+            finding.severity = Severity::Warning;
+            finding.detail += " Terraform refuses this in a root module, and only warns if a \
+                caller passes the alias.";
+        }
     }
     if module.dialect().accepts(Dialect::Tofu) {
         instance_keys(module, findings);

@@ -267,30 +267,11 @@ impl<'a> Check<'_, 'a> {
     fn instance_key(&mut self, reference: &Reference<'a>, target: &Declaration<'a>) {
         let Some((step, at)) = reference.static_steps().next() else { return };
         let repetition = target.repetition();
-        if matches!(repetition, Repetition::Single) == step.name().is_some()
-            && step != Segment::Name("count")
-        {
+        let is_dependency = self.module.argument(reference).meaning == Meaning::DependsOn;
+        if is_dependency && step.name().is_some_and(|name| name != "count") {
             return;
         }
-        let name = target.describe();
-        let no_count = || format!("`{name}` has no attribute `count`");
-        let (summary, advice) = match (repetition, step) {
-            (Repetition::Single, Segment::Name(_)) => (no_count(), "It sets no `count`, so there is exactly one.".to_owned()),
-            (_, Segment::Name("count")) => (no_count(), format!("For the number of instances, write `length({name})`.")),
-            (_, Segment::Name(_)) if self.module.argument(reference).meaning == Meaning::DependsOn => return,
-            (Repetition::Count(_), Segment::Name(attribute)) => (
-                format!("`{name}` is a list of instances, so it needs an index"),
-                format!("Write `{name}[0].{attribute}` for one, or `{name}[*].{attribute}` for all."),
-            ),
-            (Repetition::ForEach(_), Segment::Name(attribute)) => (
-                format!("`{name}` is a map of instances, so it needs a key in square brackets"),
-                format!("Write `{name}[\"key\"].{attribute}` for one, or `values({name})[*].{attribute}` for all."),
-            ),
-            _ => (
-                format!("`{name}` is a single object, so it takes no index"),
-                "It sets neither `count` nor `for_each`. Remove the index, or read an attribute with a dot.".to_owned(),
-            ),
-        };
+        let Some((summary, advice)) = instance_key_mistake(target, step) else { return };
         let finding =
             self.report(reference, Stage::Resolving, INVALID_REFERENCE, at, summary).detail(advice);
         match repetition {
@@ -317,7 +298,8 @@ impl<'a> Check<'_, 'a> {
                         access,
                         format!("The output `{name}` of `{}` is deprecated", call.describe()),
                     )
-                    .detail(message.as_string().unwrap_or_default().trim());
+                    .detail(message.as_string().unwrap_or_default().trim())
+                    .severity = self.project.severity_of_deprecation(call);
             }
         }
         if child.find(Address::Output(name)).is_some() || child.may_hide(name) || is_guarded(access)
@@ -335,6 +317,37 @@ impl<'a> Check<'_, 'a> {
     }
 }
 
+/// The summary and the advice, if the first step after a resource does not suit its instances.
+pub(crate) fn instance_key_mistake(
+    target: &Declaration<'_>,
+    step: Segment<'_>,
+) -> Option<(String, String)> {
+    let repetition = target.repetition();
+    if matches!(repetition, Repetition::Single) == step.name().is_some()
+        && step != Segment::Name("count")
+    {
+        return None;
+    }
+    let name = target.describe();
+    let no_count = || format!("`{name}` has no attribute `count`");
+    Some(match (repetition, step) {
+        (Repetition::Single, Segment::Name(_)) => (no_count(), "It sets no `count`, so there is exactly one.".to_owned()),
+        (_, Segment::Name("count")) => (no_count(), format!("For the number of instances, write `length({name})`.")),
+        (Repetition::Count(_), Segment::Name(attribute)) => (
+            format!("`{name}` is a list of instances, so it needs an index"),
+            format!("Write `{name}[0].{attribute}` for one, or `{name}[*].{attribute}` for all."),
+        ),
+        (Repetition::ForEach(_), Segment::Name(attribute)) => (
+            format!("`{name}` is a map of instances, so it needs a key in square brackets"),
+            format!("Write `{name}[\"key\"].{attribute}` for one, or `values({name})[*].{attribute}` for all."),
+        ),
+        _ => (
+            format!("`{name}` is a single object, so it takes no index"),
+            "It sets neither `count` nor `for_each`. Remove the index, or read an attribute with a dot.".to_owned(),
+        ),
+    })
+}
+
 /// The step that reads an attribute of one instance of the module that `call` names.
 fn output_access<'a>(call: Expr<'a>, repetition: Repetition<'a>) -> Option<Expr<'a>> {
     let first = call.postfix()?;
@@ -348,7 +361,10 @@ fn output_access<'a>(call: Expr<'a>, repetition: Repetition<'a>) -> Option<Expr<
 }
 
 /// The declaration that was most likely meant: a similar name, or the same name of another kind.
-fn similar<'m, 'a>(module: &'m Module<'a>, address: Address<'a>) -> Option<&'m Declaration<'a>> {
+pub(crate) fn similar<'m, 'a>(
+    module: &'m Module<'a>,
+    address: Address<'a>,
+) -> Option<&'m Declaration<'a>> {
     let declared = || module.declarations().iter().filter_map(|declaration| declaration.address);
     let near = |part: fn(Address<'a>) -> &'a str, is_peer: &dyn Fn(Address<'a>) -> bool| {
         let best = closest(part(address), declared().filter(|&other| is_peer(other)).map(part))?;

@@ -4,7 +4,7 @@ use std::io;
 use std::path::{Path, PathBuf};
 
 use tfhint_config::language::{Dialect, Feature};
-use tfhint_config::{Disk, FileSystem};
+use tfhint_config::{Disk, FileSystem, is_git_crypt};
 use tfhint_syntax::Expr;
 use tfhint_values::Value;
 use tfhint_values::functions::Environment;
@@ -85,7 +85,8 @@ impl Environment for ScopeFiles<'_, '_> {
     }
 
     fn read(&self, path: &str) -> Option<io::Result<Vec<u8>>> {
-        Some(self.0.file_system().read(&self.0.locate(path)?))
+        let content = self.0.file_system().read(&self.0.locate(path)?);
+        (!content.as_deref().is_ok_and(is_git_crypt)).then_some(content)
     }
 
     fn list(&self, folder: &str) -> Option<Vec<(String, bool)>> {

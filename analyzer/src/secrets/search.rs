@@ -11,9 +11,10 @@ use tfhint_config::{
     generated_type, may_spell, static_steps,
 };
 use tfhint_providers::Block as Schema;
-use tfhint_syntax::{Attribute, Block, Call, Expr, ExprKind, File, Span, TokenKind};
+use tfhint_syntax::{Attribute, Call, Expr, ExprKind, File, Span, TokenKind};
 
 use super::lines;
+use super::test_values::in_test;
 use crate::schemas::{ModuleSchemas, TreeSchemas};
 
 /// The keys that lead to the secret part of a value. Empty if all of it is secret.
@@ -285,11 +286,9 @@ impl<'p, 'a> Search<'p, 'a> {
                     secret.flat_map(|setting| all_words(file, setting.value().span())).collect()
                 }
                 FileKind::Test if !is_broken && !file.is_json() => {
-                    let blocks = file.root().subtree().filter_map(Block::cast);
-                    let settings =
-                        blocks.filter(|b| b.is("variables")).flat_map(|b| b.body().attributes());
-                    let secret = settings.filter(|setting| names.contains(setting.name().text()));
-                    secret.for_each(|setting| _ = self.hide(None, setting.value()));
+                    in_test(file, &names)
+                        .into_iter()
+                        .for_each(|secret| _ = self.hide(None, secret));
                     continue;
                 }
                 FileKind::Configuration { .. } if !is_broken && !source.is_hidden => continue,

@@ -9,7 +9,7 @@ use tfhint_values::{Marks, Type, Value};
 use super::conditions::try_validations;
 use super::failing_defaults;
 use super::pass::ValidateWalk;
-use crate::project::Project;
+use crate::project::{Outputs, Project};
 use crate::walk::ports::accept;
 
 impl<'a> ValidateWalk<'_, 'a> {
@@ -26,7 +26,12 @@ impl<'a> ValidateWalk<'_, 'a> {
             if let Some((child, variable)) = child.and_then(|child| {
                 Some((child, child.find(Address::Variable(input.name().text()))?))
             }) {
+                let earlier = self.findings.0.len();
                 assign(self.project, child, variable, input, &value, &mut self.findings);
+                let added = self.findings.0[earlier..].iter_mut();
+                for found in added.filter(|found| found.rule == DEPRECATED) {
+                    found.severity = self.project.severity_of_deprecation(call);
+                }
                 if let Some(port) = self
                     .project
                     .port(child, variable)
@@ -65,14 +70,7 @@ impl<'a> ValidateWalk<'_, 'a> {
             return Value::DYNAMIC.marked(Marks::APPROXIMATE);
         };
         let inferred = self.project.outputs(child).filter(|_| is_inferred);
-        let outputs = child.all("output").filter_map(|output| {
-            let declared = self.project.interface(child).port(output.id)?.unknown();
-            Some((
-                output.address?.name(),
-                inferred.and_then(|inferred| inferred.get(&output.id)).cloned().unwrap_or(declared),
-            ))
-        });
-        let instance = Value::object(outputs);
+        let instance = outputs_of(self.project, child, inferred);
         let value = match call.repetition() {
             // With `enabled`, it may be null.
             Repetition::Single if is_inferred && call.lifecycle.attributes.is_empty() => instance,
@@ -83,6 +81,19 @@ impl<'a> ValidateWalk<'_, 'a> {
         self.pass.calls.insert((call.id, is_inferred), value.clone());
         value
     }
+}
+
+/// An object of the module's outputs, with the `inferred` types or else the declared ones.
+pub(super) fn outputs_of<'a>(
+    project: &Project<'a>,
+    module: &Module<'a>,
+    inferred: Option<&Outputs>,
+) -> Value {
+    Value::object(module.all("output").filter_map(|output| {
+        let declared = project.interface(module).port(output.id)?.unknown();
+        let value = inferred.and_then(|inferred| inferred.get(&output.id)).cloned();
+        Some((output.address?.name(), value.unwrap_or(declared)))
+    }))
 }
 
 /// Checks a value that a call or a variables file gives to `variable`.

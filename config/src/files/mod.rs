@@ -1,5 +1,6 @@
 //! Reading and writing files, and keeping a fault in one folder from ending the run.
 
+pub(crate) mod encryption;
 pub(crate) mod file_system;
 pub(crate) mod isolation;
 pub(crate) mod staged_write;

@@ -4,19 +4,19 @@ use super::Meaning::{self, *};
 use super::dialect::Dialect::{self, Either, Terraform, Tofu};
 use super::{ArgumentSpec, BlockSpec, Rest};
 
-const fn optional(name: &'static str, meaning: Meaning) -> ArgumentSpec {
+pub(super) const fn optional(name: &'static str, meaning: Meaning) -> ArgumentSpec {
     ArgumentSpec { name, meaning, is_required: false, owner: Either }
 }
 
-const fn required(name: &'static str, meaning: Meaning) -> ArgumentSpec {
+pub(super) const fn required(name: &'static str, meaning: Meaning) -> ArgumentSpec {
     ArgumentSpec { is_required: true, ..optional(name, meaning) }
 }
 
-const fn only(owner: Dialect, name: &'static str, meaning: Meaning) -> ArgumentSpec {
+pub(super) const fn only(owner: Dialect, name: &'static str, meaning: Meaning) -> ArgumentSpec {
     ArgumentSpec { owner, ..optional(name, meaning) }
 }
 
-const fn block(keyword: &'static str, labels: &'static [&'static str]) -> BlockSpec {
+pub(super) const fn block(keyword: &'static str, labels: &'static [&'static str]) -> BlockSpec {
     let rest = Rest::Nothing;
     BlockSpec {
         keyword,
@@ -29,11 +29,11 @@ const fn block(keyword: &'static str, labels: &'static [&'static str]) -> BlockS
     }
 }
 
-const fn single(keyword: &'static str, rest: Rest) -> BlockSpec {
+pub(super) const fn single(keyword: &'static str, rest: Rest) -> BlockSpec {
     BlockSpec { is_unique: true, rest, ..block(keyword, &[]) }
 }
 
-const fn condition(keyword: &'static str) -> BlockSpec {
+pub(super) const fn condition(keyword: &'static str) -> BlockSpec {
     const ARGUMENTS: &[ArgumentSpec] =
         &[required("condition", Expression), required("error_message", Expression)];
     BlockSpec { arguments: ARGUMENTS, ..block(keyword, &[]) }
@@ -110,7 +110,7 @@ static LANGUAGE: BlockSpec = BlockSpec {
     ..block("language", &[])
 };
 
-static PROVIDER: BlockSpec = BlockSpec {
+pub(super) static PROVIDER: BlockSpec = BlockSpec {
     arguments: &[
         optional("alias", Text),
         optional("version", Text),
@@ -121,7 +121,7 @@ static PROVIDER: BlockSpec = BlockSpec {
     ..block("provider", &["name"])
 };
 
-static VARIABLE: BlockSpec = BlockSpec {
+pub(super) static VARIABLE: BlockSpec = BlockSpec {
     arguments: &[
         optional("type", Type),
         optional("default", Constant),

@@ -5,6 +5,7 @@ pub(crate) mod blocks;
 pub(crate) mod dialect;
 pub(crate) mod expressions;
 pub(crate) mod releases;
+pub(crate) mod test_blocks;
 
 use tfhint_syntax::{JsonLayout, JsonProperty};
 
@@ -13,6 +14,7 @@ pub use blocks::{DYNAMIC, FILE, PROVIDER_BLOCK, VARIABLES_FILE};
 pub use dialect::Dialect;
 pub use expressions::{first_non_constant, is_guarded, is_type_keyword};
 pub use releases::{Feature, Release};
+pub use test_blocks::{MOCK_FILE, TEST_FILE};
 
 /// How an argument's value is read.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -1,12 +1,14 @@
 //! Reports arguments, blocks and labels that the language does not allow where they are.
 
-use tfhint_syntax::{Attribute, Block};
+use tfhint_syntax::{Attribute, Block, Body};
 use tfhint_values::closest;
 
 use crate::findings::diagnostic::{Diagnostic, Findings, Severity};
 use crate::language::dialect::Dialect;
 use crate::language::{BlockSpec, Rest};
-use crate::names::{INVALID_BLOCK, UNKNOWN_ARGUMENT, UNKNOWN_BLOCK};
+use crate::names::{
+    DUPLICATE_DECLARATION, INVALID_BLOCK, MISSING_ARGUMENT, UNKNOWN_ARGUMENT, UNKNOWN_BLOCK,
+};
 
 fn place(spec: &BlockSpec) -> String {
     match spec.keyword {
@@ -101,4 +103,29 @@ pub(super) fn check_labels(spec: &BlockSpec, block: Block<'_>, findings: &mut Fi
             .detail(format!("Write `{}{labels} {{`.", spec.keyword));
     }
     found == wanted
+}
+
+/// Checks a body that no override file changes, and all the blocks in it.
+pub fn check_shape(spec: &BlockSpec, body: Body<'_>, dialect: Dialect, findings: &mut Findings) {
+    for attribute in body.attributes() {
+        let known = spec.argument(attribute.name().text());
+        if !known.map_or(spec.rest != Rest::Nothing, |known| dialect.accepts(known.owner)) {
+            report_misplaced_argument(spec, attribute, dialect, findings);
+        }
+    }
+    for block in body.blocks().filter(|_| spec.rest != Rest::Schema) {
+        let Some(inner) = spec_of_block(spec, block, dialect, findings) else { continue };
+        let first = inner.is_unique.then(|| body.blocks().find(|other| other.is(inner.keyword)));
+        if let Some(first) = first.flatten().filter(|&first| first != block) {
+            let summary = format!("Only one `{}` block is allowed {}", inner.keyword, place(spec));
+            findings.error(DUPLICATE_DECLARATION, block, summary).related(first, "the first one");
+        }
+        check_labels(inner, block, findings);
+        let required = inner.arguments.iter().filter(|argument| argument.is_required);
+        for missing in required.filter(|argument| block.body().attribute(argument.name).is_none()) {
+            let summary = format!("`{}` needs the argument `{}`", inner.keyword, missing.name);
+            findings.error(MISSING_ARGUMENT, block, summary);
+        }
+        check_shape(inner, block.body(), dialect, findings);
+    }
 }

@@ -8,9 +8,10 @@ use std::sync::Arc;
 use rayon::prelude::*;
 use tfhint_syntax::File;
 
-use super::kind::{FileKind, may_dangle, tofu_twin};
+use super::kind::{FileKind, is_mock_data, may_dangle, tofu_twin};
 use super::preferences::Preferences;
 use super::{ReadFailure, is_below};
+use crate::files::encryption::is_encrypted;
 use crate::files::file_system::{Entry, FileSystem};
 use crate::language;
 use crate::language::blocks::VARIABLES_FILE;
@@ -49,6 +50,8 @@ pub struct Folder {
     pub failures: Vec<ReadFailure>,
     /// Links to files outside the project, which are not read.
     pub links_out: Vec<PathBuf>,
+    /// Files that are encrypted, and so are not among `files`.
+    pub encrypted: Vec<PathBuf>,
     /// Whether there is a `.terraform` folder.
     pub is_initialized: bool,
     pub(super) has_tests_folder: bool,
@@ -66,6 +69,7 @@ pub(super) struct Loader<'l> {
 impl Loader<'_> {
     pub(super) fn load(&self, path: PathBuf, role: Role) -> Folder {
         let (mut files, mut failures, mut links_out) = (Vec::new(), Vec::new(), Vec::new());
+        let mut encrypted = Vec::new();
         let mut entries = self.disk.list(&path).unwrap_or_else(|error| {
             failures.push(ReadFailure { path: path.clone(), error });
             Vec::new()
@@ -87,6 +91,7 @@ impl Loader<'_> {
             entries.par_iter().with_min_len(8).filter_map(load).collect::<Vec<_>>()
         {
             match loaded {
+                Ok(Some(source)) if is_encrypted(source.file.bytes()) => encrypted.push(path),
                 Ok(Some(file)) => files.push(file),
                 Ok(None) => links_out.push(path),
                 Err(error) if error.kind() == io::ErrorKind::NotFound && may_dangle(&path) => {}
@@ -95,7 +100,17 @@ impl Loader<'_> {
         }
         let dialect = dialect.unwrap_or_else(|| dialect_of(&files));
         let (is_initialized, has_tests_folder) = (has(".terraform"), has("tests"));
-        Folder { is_initialized, has_tests_folder, path, role, dialect, files, failures, links_out }
+        Folder {
+            is_initialized,
+            has_tests_folder,
+            path,
+            role,
+            dialect,
+            files,
+            failures,
+            links_out,
+            encrypted,
+        }
     }
 
     /// The test files of a folder that is not loaded otherwise.
@@ -166,9 +181,10 @@ impl Folder {
         self.files.iter().filter(move |source| source.kind == kind)
     }
 
-    /// The files that could not be read, or are links out of the project.
+    /// The files that could not be read, are encrypted, or are links out of the project.
     fn unread(&self) -> impl Iterator<Item = &Path> {
-        self.failures.iter().map(|failure| &failure.path).chain(&self.links_out).map(|path| &**path)
+        let failed = self.failures.iter().map(|failure| &failure.path);
+        failed.chain(&self.links_out).chain(&self.encrypted).map(|path| &**path)
     }
 
     /// Whether a declaration or a use may be in a file that was not read.
@@ -194,7 +210,11 @@ pub(super) fn parse(path: &Path, bytes: Vec<u8>, kind: FileKind) -> File {
     match (path.extension().is_some_and(|extension| extension == "json"), kind) {
         (false, _) => File::parse(path, bytes),
         (true, FileKind::Configuration { .. }) => File::parse_json(path, bytes, &language::FILE),
-        (true, FileKind::Variables | FileKind::Test | FileKind::Lock) => {
+        (true, FileKind::Test) if is_mock_data(path) => {
+            File::parse_json(path, bytes, &language::MOCK_FILE)
+        }
+        (true, FileKind::Test) => File::parse_json(path, bytes, &language::TEST_FILE),
+        (true, FileKind::Variables | FileKind::Lock) => {
             File::parse_json(path, bytes, &VARIABLES_FILE)
         }
     }

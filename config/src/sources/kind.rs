@@ -2,10 +2,16 @@
 
 use std::path::Path;
 
+const TEST_ENDINGS: [&str; 3] = [".tftest", ".tofutest", ".tfmock"];
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum FileKind {
-    Configuration { is_tofu: bool, is_override: bool },
+    Configuration {
+        is_tofu: bool,
+        is_override: bool,
+    },
     Variables,
+    /// Tests, or their mock data.
     Test,
     Lock,
 }
@@ -24,8 +30,8 @@ impl FileKind {
             "tf" | "tofu" => {
                 Some(Self::Configuration { is_tofu: extension == "tofu", is_override })
             }
-            "tftest" | "tofutest" => name.ends_with(".json").then_some(Self::Test),
-            "hcl" if stem.ends_with(".tftest") || stem.ends_with(".tofutest") => Some(Self::Test),
+            "tftest" | "tofutest" | "tfmock" => name.ends_with(".json").then_some(Self::Test),
+            "hcl" if TEST_ENDINGS.iter().any(|ending| stem.ends_with(ending)) => Some(Self::Test),
             _ => None,
         }
     }
@@ -55,4 +61,9 @@ pub(super) fn may_dangle(path: &Path) -> bool {
         Some(FileKind::Variables) => !is_automatic(path) || name.starts_with("terraform.tfvars"),
         kind => kind == Some(FileKind::Lock),
     }
+}
+
+/// Whether a file of the kind `Test` holds mock data, and no tests.
+pub fn is_mock_data(path: &Path) -> bool {
+    path.file_stem().is_some_and(|stem| stem.as_encoded_bytes().ends_with(b".tfmock"))
 }

@@ -7,6 +7,7 @@ mod installed;
 pub(crate) mod kind;
 pub(crate) mod preferences;
 pub(crate) mod remote;
+pub(crate) mod test_folders;
 
 use std::collections::{BTreeSet, HashMap, HashSet};
 use std::io;
@@ -60,6 +61,7 @@ pub struct Sources<'d> {
     /// What the cache has for each remote source that is not installed.
     cached: HashMap<CallSource, Target>,
     computed: ComputedSources,
+    test_folders: test_folders::TestFolders,
     /// The real paths that were asked for.
     roots: Vec<PathBuf>,
     /// The top folders of the repositories that contain `roots`.
@@ -162,6 +164,7 @@ impl<'d> Sources<'d> {
             places,
             cached: HashMap::new(),
             computed: ComputedSources::new(),
+            test_folders: Default::default(),
             roots,
             tops,
             knows_all_callers: false,
@@ -201,6 +204,7 @@ impl<'d> Sources<'d> {
         if self.extent != Extent::Configuration {
             self.load_tests_above(&loader);
         }
+        self.load_for_tests(&loader);
     }
 
     /// Follows the sources that are not plain strings again, with the values that `evaluate` gives.

@@ -16,6 +16,11 @@ pub trait Preferences: Sync {
         false
     }
 
+    /// For one configuration, the folder of its tests, relative to it. `None` leaves all tests out.
+    fn tests_folder(&self) -> Option<&str> {
+        None
+    }
+
     fn module_places(&self) -> ModulePlaces {
         ModulePlaces::default()
     }
@@ -39,6 +44,10 @@ impl<P: Preferences + ?Sized> Preferences for &P {
 
     fn excludes(&self, path: &Path, is_folder: bool) -> bool {
         P::excludes(self, path, is_folder)
+    }
+
+    fn tests_folder(&self) -> Option<&str> {
+        P::tests_folder(self)
     }
 
     fn module_places(&self) -> ModulePlaces {

@@ -1,10 +1,13 @@
 //! All the modules of a run, and what follows from how they call each other.
 
+mod build_products;
 pub(crate) mod call_graph;
 pub(crate) mod dependencies;
+pub(crate) mod environments;
 pub(crate) mod lookup;
 pub(crate) mod paths;
 pub(crate) mod provider_needs;
+mod purpose;
 mod strays;
 pub(crate) mod test_files;
 mod unknown_release;
@@ -26,6 +29,7 @@ use crate::sources::kind::{FileKind, is_automatic};
 use crate::sources::{Extent, Sources};
 use call_graph::{Callee, Calls};
 use dependencies::Wiring;
+use environments::Environments;
 use provider_needs::ProviderNeeds;
 use strays::Strays;
 use test_files::TestFiles;
@@ -38,6 +42,7 @@ pub struct ModuleTree<'a> {
     /// The real paths of the files that some link points to.
     linked_files: FxHashSet<&'a Path>,
     strays: OnceLock<Strays<'a>>,
+    environments: OnceLock<Environments<'a>>,
     test_files: OnceLock<TestFiles<'a>>,
     /// For each module, the release that it must be run with, if tfhint does not know that one.
     unknown_releases: OnceLock<Vec<Option<(Dialect, Release)>>>,
@@ -87,6 +92,7 @@ impl<'a> ModuleTree<'a> {
             modules,
             linked_files: links.map(|source| &*source.real_path).collect(),
             strays: OnceLock::new(),
+            environments: OnceLock::new(),
             test_files: OnceLock::new(),
             unknown_releases: OnceLock::new(),
             failures,

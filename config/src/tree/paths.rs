@@ -5,6 +5,7 @@
 use std::path::{Component, Path, PathBuf};
 
 use super::ModuleTree;
+use super::build_products::is_build_product;
 use crate::module::Module;
 use crate::sources::Extent;
 
@@ -55,7 +56,8 @@ impl<'a> ModuleTree<'a> {
     }
 
     /// The file that the evaluator may open for `name`. What lies outside the project and the
-    /// module's own package is never read, so that no finding can show it; `validate` may still find it missing.
+    /// module's own package is never read, so that no finding can show it; `validate` may still
+    /// find it missing. For `lint`, a file that a build step has yet to make is unknown.
     pub fn readable(
         &self,
         root: Option<&'a Path>,
@@ -68,7 +70,11 @@ impl<'a> ModuleTree<'a> {
             Ok(real) => {
                 sources.is_in_project(&real) || package.is_some_and(|it| real.starts_with(it))
             }
-            Err(_) => sources.is_in_project(&path) || sources.extent() == Extent::Configuration,
+            Err(_) if sources.extent() == Extent::Configuration => true,
+            Err(_) => {
+                sources.is_in_project(&path)
+                    && !is_build_product(sources, &module.folder.path, &path)
+            }
         };
         is_allowed.then_some(path)
     }

@@ -187,9 +187,13 @@ impl<'p, 'a> Reader<'p, 'a> {
                         self.add(module, Address::Output(output), Usage::Use, node, root.span());
                     }
                 }
-                "output" => modules.iter().for_each(|module| {
-                    self.add(module, Address::Output(text), Usage::Use, node, root.span())
-                }),
+                "output" | "check" => {
+                    let address =
+                        if first == "check" { Address::Check(text) } else { Address::Output(text) };
+                    for module in modules {
+                        self.add(module, address, Usage::Use, node, root.span());
+                    }
+                }
                 _ => modules.iter().for_each(|module| _ = self.reference(module, root)),
             }
         }

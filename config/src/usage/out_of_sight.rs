@@ -43,9 +43,9 @@ impl<'p, 'a> OutOfSight<'p, 'a> {
             return self.may_use_alias(provider);
         }
         let (name, spelt) = (address.name(), address.to_string());
-        // JSON files and files with syntax errors have no usable tree, so their text is searched.
+        // Files with syntax errors have no usable tree, so their text is searched.
         let unread = self.dormant_files().map(|source| &source.file);
-        let unread = unread.filter(|file| file.is_json() || !file.errors().is_empty());
+        let unread = unread.filter(|file| !file.errors().is_empty());
         let mut texts = unread.map(|file| file.text()).chain(self.module.overridden_text());
         self.module.may_hide(name)
             || self.mentioned().contains(&address)

@@ -86,7 +86,7 @@ fn failing_settings(is_read: &Logic, exists: &Logic, cx: &Context<'_, '_>) -> Op
     let bits = (0..1 << switches.len()).find(|&bits| fails(bits))?;
     // Leave out each variable that makes no difference, whatever the others left out are.
     let mut free = 0u32;
-    for bit in (0..switches.len()).map(|at| 1 << at) {
+    for bit in (0..switches.len()).rev().map(|at| 1 << at) {
         if (0..1 << switches.len()).all(|flips| fails(bits ^ flips & (free | bit))) {
             free |= bit;
         }

@@ -17,6 +17,9 @@ pub(super) struct Layer {
     /// Whether settings files in the folders above are ignored.
     pub(super) is_root: bool,
     pub(super) is_from_tflint: bool,
+    /// Whether a `.tflint.hcl` still applies, before this file.
+    pub(super) uses_tflint: bool,
+    pub(super) baseline: Option<PathBuf>,
 }
 
 impl Layer {

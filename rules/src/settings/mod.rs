@@ -60,6 +60,7 @@ pub struct Settings<'d> {
     disk: Option<&'d dyn FileSystem>,
     choices: Choices,
     modules: ModulePlaces,
+    tests_folder: Option<String>,
     by_folder: RwLock<FxHashMap<PathBuf, Arc<Chain>>>,
     remarks: Mutex<Vec<Remarks>>,
 }
@@ -77,8 +78,8 @@ impl<'d> Settings<'d> {
     }
 
     fn reading(disk: Option<&'d dyn FileSystem>, choices: Choices) -> Self {
-        let (modules, by_folder, remarks) = Default::default();
-        Self { disk, choices, modules, by_folder, remarks }
+        let (modules, tests_folder, by_folder, remarks) = Default::default();
+        Self { disk, choices, modules, tests_folder, by_folder, remarks }
     }
 
     /// Remote modules are also looked for in these places.
@@ -90,6 +91,11 @@ impl<'d> Settings<'d> {
     pub fn fixed(selection: Selection) -> Self {
         let choices = Choices { select: Some(selection), ..Choices::default() };
         Self::reading(None, choices)
+    }
+
+    /// Makes the tests in this folder of a root module, and those beside it, part of it.
+    pub fn with_tests(self, tests_folder: Option<String>) -> Self {
+        Self { tests_folder, ..self }
     }
 
     /// The remarks on every settings file that applies to a checked folder, sorted by path.
@@ -112,6 +118,16 @@ impl<'d> Settings<'d> {
     /// Whether the run fails if something at `path` could not be checked.
     pub fn fails_on_unchecked(&self, path: &Path, is_folder: bool) -> bool {
         self.profile(path, is_folder).fails_on_unchecked
+    }
+
+    /// The baseline that the nearest settings file names.
+    pub fn baseline(&self, folder: &Path) -> Option<PathBuf> {
+        self.chain(folder).layers.iter().rev().find_map(|layer| layer.baseline.clone())
+    }
+
+    /// Whether a `.tflint.hcl` applies to the folder.
+    pub fn uses_tflint(&self, folder: &Path) -> bool {
+        self.chain(folder).layers.iter().any(|layer| layer.is_from_tflint)
     }
 
     pub(crate) fn respects_versions(&self) -> bool {
@@ -151,19 +167,23 @@ impl<'d> Settings<'d> {
         let above = || {
             folder.parent().map_or_else(|| self.chain_of(Vec::new()), |parent| self.chain(parent))
         };
-        if let Some(own) = self.read(folder, OWN_FILE, native::read) {
-            let mut layers = if own.is_root { Vec::new() } else { above().layers.clone() };
-            layers.retain(|layer| !layer.is_from_tflint);
-            layers.push(own);
-            return self.chain_of(layers);
+        let own = self.read(folder, OWN_FILE, native::read);
+        let outer = if own.as_ref().is_some_and(|own| own.is_root) {
+            self.chain_of(Vec::new())
+        } else {
+            above()
+        };
+        let (inherited, mut layers): (Vec<_>, Vec<_>) =
+            outer.layers.iter().chain(&own).cloned().partition(|layer| layer.is_from_tflint);
+        let uses_tflint = !self.choices.is_like_terraform
+            && (layers.is_empty() || layers.iter().any(|layer| layer.uses_tflint));
+        let nearest =
+            uses_tflint.then(|| self.read(folder, TFLINT_FILE, from_tflint::read)).flatten();
+        if own.is_none() && nearest.is_none() {
+            return outer;
         }
-        let above = above();
-        if self.choices.is_like_terraform || above.layers.iter().any(|layer| !layer.is_from_tflint)
-        {
-            return above;
-        }
-        self.read(folder, TFLINT_FILE, from_tflint::read)
-            .map_or(above, |layer| self.chain_of(vec![layer]))
+        layers.splice(..0, nearest.or(inherited.into_iter().find(|_| uses_tflint)));
+        self.chain_of(layers)
     }
 
     fn chain_of(&self, layers: Vec<Arc<Layer>>) -> Arc<Chain> {
@@ -233,6 +253,10 @@ impl Preferences for Settings<'_> {
 
     fn computed_sources(&self, sources: &Sources<'_>) -> ComputedSources {
         tfhint_analyzer::plan::computed_sources(sources, None)
+    }
+
+    fn tests_folder(&self) -> Option<&str> {
+        self.tests_folder.as_deref()
     }
 
     fn excludes(&self, path: &Path, is_folder: bool) -> bool {

@@ -25,6 +25,8 @@ pub(super) fn read(file: &File, notes: &mut Notes) -> Layer {
         section: section(reader, folder),
         overrides: overrides(reader, folder),
         is_from_tflint: false,
+        uses_tflint: reader.flag("use_tflint").unwrap_or(false),
+        baseline: reader.text("baseline").map(|(path, _)| folder.join(path)),
     })
 }
 

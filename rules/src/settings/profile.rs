@@ -9,6 +9,7 @@ use tfhint_config::language::{Dialect, Release};
 use super::Choices;
 use super::layer::Section;
 use crate::options::value::{OptionValue, RuleOptions};
+use crate::registry::Rule;
 use crate::selection::Selection;
 
 #[derive(Default)]
@@ -29,6 +30,9 @@ impl Profile {
         choices: &Choices,
     ) -> Self {
         let mut profile = Self::default();
+        if choices.is_like_terraform {
+            profile.rules = profile.rules.with(Selection::matching(Rule::needs_plan));
+        }
         sections.for_each(|section| profile.apply(section));
         profile.rules =
             choices.select.unwrap_or(profile.rules).with(choices.add).without(choices.ignore);

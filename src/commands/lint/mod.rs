@@ -1,6 +1,8 @@
+mod baselines;
 mod buffer;
 mod fixing;
 
+use std::cell::OnceCell;
 use std::path::PathBuf;
 use std::process::ExitCode;
 
@@ -50,12 +52,24 @@ pub(crate) struct Arguments {
     /// Hide the findings recorded in this baseline file
     #[arg(long, value_name = "FILE")]
     baseline: Option<PathBuf>,
+    /// Also show the findings in the baseline that the settings name
+    #[arg(long, conflicts_with = "baseline")]
+    no_baseline: bool,
     /// Record the current findings in this baseline file, instead of failing on them
     #[arg(long, value_name = "FILE", conflicts_with_all = ["baseline", "diff", "stdin_filename"])]
     write_baseline: Option<PathBuf>,
     /// Lint standard input as this file's content; with --fix, print the result
     #[arg(long, value_name = "FILE")]
     stdin_filename: Option<PathBuf>,
+    /// Leave out the findings below this severity, so that they do not fail the run either
+    #[arg(long, value_enum, value_name = "SEVERITY", default_value_t)]
+    min_severity: MinSeverity,
+    /// Show only the findings that fail the run, and no summary
+    #[arg(long, short)]
+    quiet: bool,
+    /// On a terminal, show more than ten hints or warnings of one rule
+    #[arg(long)]
+    show_all: bool,
     /// Count the findings by rule
     #[arg(long, conflicts_with = "diff")]
     statistics: bool,
@@ -80,15 +94,27 @@ pub(super) enum FailOn {
     Never,
 }
 
+#[derive(Clone, Copy, Default, ValueEnum)]
+enum MinSeverity {
+    Error,
+    Warning,
+    #[default]
+    Hint,
+}
+
 impl FailOn {
+    fn least(self) -> Option<Severity> {
+        match self {
+            FailOn::Error => Some(Severity::Error),
+            FailOn::Warning => Some(Severity::Warning),
+            FailOn::Hint => Some(Severity::Hint),
+            FailOn::Never => None,
+        }
+    }
+
     pub(super) fn is_met(self, report: &Report) -> bool {
-        let least = match self {
-            FailOn::Error => Severity::Error,
-            FailOn::Warning => Severity::Warning,
-            FailOn::Hint => Severity::Hint,
-            FailOn::Never => return false,
-        };
-        report.diagnostics.iter().any(|diagnostic| diagnostic.severity >= least)
+        let is_reached = |least| report.diagnostics.iter().any(|found| found.severity >= least);
+        self.least().is_some_and(is_reached)
     }
 }
 
@@ -100,8 +126,7 @@ pub(crate) fn run(arguments: &Arguments) -> Result<ExitCode> {
         );
     }
     let settings = arguments.engine.settings(arguments.choices().map_err(selection_failure)?);
-    let baseline = arguments.baseline.as_deref().map(Baseline::read).transpose()?;
-    let run = Run { arguments, settings, baseline };
+    let run = Run { arguments, settings, baselines: OnceCell::new() };
     match &arguments.stdin_filename {
         Some(name) => run.on_buffer(name),
         None => run.on_disk(),
@@ -119,6 +144,16 @@ impl Arguments {
         })
     }
 
+    fn least_shown(&self) -> Severity {
+        let chosen = match self.min_severity {
+            MinSeverity::Error => Severity::Error,
+            MinSeverity::Warning => Severity::Warning,
+            MinSeverity::Hint => Severity::Hint,
+        };
+        let failing = self.fail_on.least().unwrap_or(Severity::Error);
+        if self.quiet { chosen.max(failing) } else { chosen }
+    }
+
     fn fixes_up_to(&self) -> Applicability {
         if self.unsafe_fixes { Applicability::Unsafe } else { Applicability::Safe }
     }
@@ -127,7 +162,8 @@ impl Arguments {
 struct Run<'a> {
     arguments: &'a Arguments,
     settings: Settings<'static>,
-    baseline: Option<Baseline>,
+    /// Read with the modules, whose settings may name them.
+    baselines: OnceCell<Vec<Baseline>>,
 }
 
 impl Run<'_> {
@@ -141,9 +177,15 @@ impl Run<'_> {
         let extent = if arguments.unsafe_fixes { Extent::TreeWithCallers } else { Extent::Tree };
         let (mut sources, mut options) = arguments.engine.load(disk, paths, extent, settings)?;
         options.plan = arguments.inputs.read_for_lint(arguments.deep, &mut sources, settings)?;
+        let baselines = match &arguments.baseline {
+            Some(path) => vec![Baseline::read(path)?],
+            None if arguments.no_baseline || arguments.write_baseline.is_some() => Vec::new(),
+            None => baselines::from_settings(&sources, settings)?,
+        };
+        self.baselines.get_or_init(|| baselines);
         let paths = Paths::new();
         output::note_unsearched(&sources, &paths);
-        for remarks in settings.remarks(&sources) {
+        for remarks in settings.remarks(&sources).into_iter().filter(|_| !arguments.quiet) {
             let (file, parts) = (paths.show(remarks.file.path()), remarks.passed_over.join(", "));
             output::note(&format!("note: in {file}, tfhint has no counterpart for {parts}"));
         }
@@ -205,15 +247,20 @@ impl Run<'_> {
         (self.arguments.format == Format::Text).then(|| levels.map(count))
     }
 
-    /// Removes the findings that the baseline records, and returns how many there were.
+    /// Removes the findings that are not to be shown. Returns how many of them a baseline records.
     fn leave_out_known(&self, sources: &Sources<'_>, report: &mut Report) -> usize {
-        self.baseline.as_ref().map_or(0, |baseline| baseline.leave_out(sources, report))
+        let baselines = self.baselines.get().into_iter().flatten();
+        let known = baselines.map(|baseline| baseline.leave_out(sources, report)).sum();
+        report.diagnostics.retain(|found| found.severity >= self.arguments.least_shown());
+        known
     }
 
     fn presentation(&self) -> Presentation {
         Presentation {
             format: self.arguments.format,
             has_statistics: self.arguments.statistics,
+            is_quiet: self.arguments.quiet,
+            is_folded: !self.arguments.show_all,
             ..Presentation::default()
         }
     }

@@ -47,17 +47,9 @@ impl<'a> Rename<'_, 'a> {
         let own = own.flat_map(|it| it.folder.files.iter().chain(project.test_files(it)));
         for source in own.chain(self.variables_files()) {
             let file = &source.file;
-            let has_name = || mentions(file.text(), name);
-            if !file.errors().is_empty() && has_name() {
+            if !file.errors().is_empty() && mentions(file.text(), name) {
                 return Err(format!(
                     "Fix the syntax error in {} first. The file may use `{name}`.",
-                    file.path().display()
-                ));
-            }
-            if source.kind == FileKind::Test && file.is_json() && has_name() {
-                return Err(format!(
-                    "The test {} may use `{name}`, and tfhint cannot rename in tests that are \
-                     written in JSON.",
                     file.path().display()
                 ));
             }
