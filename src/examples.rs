@@ -32,6 +32,7 @@ pub(crate) const CONSOLE: &str = "Examples:
 
 pub(crate) const UPGRADE: &str = "Examples:
   tfhint upgrade --diff                       show the changes
+  tfhint upgrade --provider hashicorp/aws=6   also rewrite for aws 6
   tfhint upgrade --from 0.11 --to 0.13 infra  stop at Terraform 0.13";
 
 pub(crate) const FMT: &str = "Examples:

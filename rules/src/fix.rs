@@ -40,17 +40,24 @@ pub fn fix(
     settings: &Settings<'_>,
     up_to: Applicability,
 ) -> Fixed {
-    fix_where(sources, options, settings, up_to, |_| true)
+    fix_where(sources, options, settings, up_to, |_| true, |_, _| {})
 }
 
-/// As [`fix`], in the files whose real path passes `may_change`.
+/// As [`fix`], in the files whose real path passes `may_change`. `add_fixes` may give fixes to
+/// the findings of each round.
 pub fn fix_where(
     sources: &mut Sources<'_>,
     options: &Options,
     settings: &Settings<'_>,
     up_to: Applicability,
     may_change: impl Fn(&Path) -> bool,
+    add_fixes: impl Fn(&Sources<'_>, &mut Report),
 ) -> Fixed {
+    let lint = |sources: &Sources<'_>, options, settings| {
+        let mut report = lint(sources, options, settings);
+        add_fixes(sources, &mut report);
+        report
+    };
     let mut changes: BTreeMap<Arc<Path>, Change> = BTreeMap::new();
     let mut frozen = HashSet::new();
     let mut report = lint(sources, options, settings);

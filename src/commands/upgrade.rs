@@ -1,5 +1,5 @@
-use crate::fail_on_unchecked::FailOnUnchecked;
-use crate::output::escape::printable;
+mod providers;
+
 use std::path::PathBuf;
 use std::process::ExitCode;
 use std::sync::RwLock;
@@ -8,13 +8,16 @@ use clap::{Args, ValueEnum};
 use miette::{IntoDiagnostic, Result, WrapErr, bail};
 use tfhint_config::{Disk, Extent};
 use tfhint_rules::Choices;
-use tfhint_upgrade::{Group, MinorRelease, Request, Upgrade, Verdict};
+use tfhint_upgrade::{Group, Migration, MinorRelease, Request, Upgrade, Verdict};
 
 use super::lint::FailOn;
 use crate::engine::{EngineArguments, secrets_in, unreadable};
+use crate::fail_on_unchecked::FailOnUnchecked;
 use crate::output::diff::Patch;
+use crate::output::escape::printable;
 use crate::output::summary::counted;
 use crate::output::{self, Format, Paths, Presentation};
+use providers::ProviderArguments;
 
 /// What a shell reports for a program that Ctrl-C ended.
 const INTERRUPTED: i32 = 130;
@@ -37,6 +40,8 @@ pub(crate) struct Arguments {
     /// Also make these optional changes
     #[arg(long, value_enum, value_delimiter = ',', value_name = "STEP")]
     with: Vec<Step>,
+    #[command(flatten)]
+    providers: ProviderArguments,
     /// Print the changes as a diff, and write nothing
     #[arg(long)]
     diff: bool,
@@ -71,9 +76,11 @@ pub(crate) fn run(arguments: &Arguments) -> Result<ExitCode> {
     };
     ctrlc::set_handler(finish_group_and_exit).into_diagnostic().wrap_err("cannot handle Ctrl-C")?;
     let settings = arguments.engine.settings(Choices::default());
-    let (original, options) =
+    let (original, mut options) =
         arguments.engine.load(&Disk, &arguments.paths, Extent::Tree, &settings)?;
     let secrets = if arguments.diff { secrets_in(&original, &options) } else { Default::default() };
+    let targets = arguments.providers.targets(&original, &mut options)?;
+    let recipes = arguments.providers.recipes()?;
     drop(original);
     let plan = Request {
         paths: &arguments.paths,
@@ -85,7 +92,8 @@ pub(crate) fn run(arguments: &Arguments) -> Result<ExitCode> {
         to_templatefile: arguments.with.contains(&Step::Templatefile),
         to_terraform_data: arguments.with.contains(&Step::TerraformData),
     };
-    let upgrade = plan.run().map_err(unreadable)?;
+    let upgrade =
+        plan.run_with(Migration { targets: &targets, recipes: &recipes }).map_err(unreadable)?;
     let sources = plan.load(&upgrade.result).map_err(unreadable)?;
     let (report, groups) = (upgrade.report(&plan, &sources), upgrade.groups(&plan, &sources));
     let (paths, writes) = (Paths::new(), !arguments.diff && !arguments.check);
@@ -121,7 +129,15 @@ pub(crate) fn run(arguments: &Arguments) -> Result<ExitCode> {
             &Presentation { format: arguments.format, ..Presentation::default() },
         )?;
     }
-    for line in summary(&upgrade, changes().count(), arguments.to, writes) {
+    let mut lines = summary(&upgrade, changes().count(), arguments.to, writes);
+    if !targets.is_empty() {
+        lines.extend(providers::summary(
+            &targets,
+            &upgrade.outcomes,
+            tfhint_upgrade::decisions(&report),
+        ));
+    }
+    for line in lines {
         if arguments.format == Format::Text && !arguments.diff {
             output::to_stdout(|out| writeln!(out, "{}", printable(&line)))?;
         } else {
@@ -147,6 +163,9 @@ impl Arguments {
                 "--with terraform-data needs --to {} or later",
                 MinorRelease::MOVES_BETWEEN_TYPES
             );
+        }
+        if !self.providers.is_empty() && self.to < MinorRelease::MOVES_BY_PROVIDERS {
+            bail!("--provider needs --to {} or later", MinorRelease::MOVES_BY_PROVIDERS);
         }
         Ok(())
     }

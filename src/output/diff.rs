@@ -26,7 +26,10 @@ impl Patch<'_> {
         name: &str,
         contents: [&[u8]; 2],
     ) -> io::Result<()> {
-        let masked = [0, 1].map(|side| self.secrets[side].masked_bytes(path, contents[side]));
+        let mut masked = [0, 1].map(|side| self.secrets[side].masked_bytes(path, contents[side]));
+        if masked[0] != contents[0] {
+            masked[1] = masked_comments(contents[0], &masked[0], &masked[1]).into();
+        }
         let shown = hunks(contents, [&masked[0], &masked[1]])?;
         if masked != contents && shown != hunks(contents, contents)? {
             super::note(&format!(
@@ -35,6 +38,33 @@ impl Patch<'_> {
         }
         write_hunks(out, self.sides, name, &shown)
     }
+}
+
+/// `new`, with stars for the secrets of `old` in the comments that it adds. An upgrade may comment
+/// out an argument that sets one.
+fn masked_comments(old: &[u8], masked_old: &[u8], new: &[u8]) -> Vec<u8> {
+    let pairs: Vec<_> = old.iter().zip(masked_old).collect();
+    let runs = pairs.split(|(plain, masked)| plain == masked).filter(|run| !run.is_empty());
+    let secrets: Vec<Vec<u8>> =
+        runs.map(|run| run.iter().map(|(plain, _)| **plain).collect()).collect();
+    let mut masked = new.to_vec();
+    for line in masked.split_mut(|byte| *byte == b'\n') {
+        let is_old =
+            |line: &[u8]| old.split(|byte| *byte == b'\n').any(|own| own.trim_ascii() == line);
+        if !line.trim_ascii().starts_with(b"#") || is_old(line.trim_ascii()) {
+            continue;
+        }
+        for secret in
+            secrets.iter().map(|secret| secret.trim_ascii()).filter(|secret| !secret.is_empty())
+        {
+            for start in 0..line.len() {
+                if line[start..].starts_with(secret) {
+                    line[start..start + secret.len()].fill(b'*');
+                }
+            }
+        }
+    }
+    masked
 }
 
 fn write_hunks(out: &mut dyn Write, sides: [&str; 2], name: &str, hunks: &[u8]) -> io::Result<()> {

@@ -63,10 +63,7 @@ fn the_locked_version_is_used_and_no_other() {
     assert_eq!(about_size(&workspace, "lint"), None);
     let output = workspace.run("lint").stdout;
     let last = output.lines().last().unwrap();
-    assert!(
-        last.contains("hashicorp/demo 2.1.0") && last.contains("`tfhint sync`"),
-        "{last}"
-    );
+    assert!(last.contains("hashicorp/demo 2.1.0") && last.contains("`tfhint sync`"), "{last}");
 }
 
 #[test]

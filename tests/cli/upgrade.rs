@@ -1,5 +1,8 @@
 //! `tfhint upgrade`: what it writes, and when it writes nothing.
 
+mod providers;
+mod recipes;
+
 use std::collections::BTreeMap;
 use std::path::Path;
 

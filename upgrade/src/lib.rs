@@ -11,6 +11,7 @@ mod era;
 mod from_legacy;
 mod layout;
 mod legacy;
+mod migrate;
 mod module;
 mod names;
 mod old_modules;
@@ -25,7 +26,10 @@ mod write;
 
 pub use commit::{Change, Group, WriteFailure};
 pub use dialect::Verdict;
+pub use migrate::recipe::library::{BadRecipe, Recipes};
+pub use migrate::target::{Migration, Outcome, Target};
 pub use old_modules::{OldModules, asks_for_upgrade, fix, lint};
 pub use release::{MinorRelease, UnknownRelease};
 pub use request::Request;
 pub use run::{LEGACY_SYNTAX_RULES, Upgrade};
+pub use todo::decisions;

@@ -17,6 +17,7 @@ use crate::calls::reachable;
 use crate::dialect::decision::{Decision, Evidence};
 use crate::dialect::{self, Verdict};
 use crate::from_legacy::differences;
+use crate::migrate::deprecations;
 use crate::module::{self, is_plainly_current};
 use crate::schemas::Layouts;
 
@@ -25,6 +26,7 @@ const COMMAND: &str = "`tfhint upgrade`";
 /// As [`tfhint_rules::lint`]. In an old module, findings have no fix and point to the upgrade.
 pub fn lint(sources: &Sources<'_>, options: &Options, settings: &Settings<'_>) -> Report {
     let mut report = tfhint_rules::lint(sources, options, settings);
+    deprecations::add_fixes(sources, options, &mut report);
     let by_file = report.diagnostics.chunk_by(|a, b| a.location.path == b.location.path);
     let with_findings: HashSet<_> =
         by_file.filter_map(|all| all[0].location.path.parent()).collect();
@@ -43,7 +45,11 @@ pub fn fix(
 ) -> Fixed {
     let old = OldModules::find(sources, options, settings);
     let may_change = |path: &Path| only.is_none_or(|only| only == path) && !old.holds(path);
-    let mut fixed = tfhint_rules::fix_where(sources, options, settings, up_to, may_change);
+    let add_fixes = |sources: &Sources<'_>, report: &mut Report| {
+        deprecations::add_fixes(sources, options, report);
+    };
+    let mut fixed =
+        tfhint_rules::fix_where(sources, options, settings, up_to, may_change, add_fixes);
     old.review(sources, &mut fixed.report);
     fixed
 }

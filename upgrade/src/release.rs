@@ -38,6 +38,11 @@ impl MinorRelease {
     pub(crate) const WITHOUT_OLD_SYNTAX: Self = Self::new(0, 15);
     pub(crate) const STABLE: Self = Self::new(1, 0);
     pub(crate) const OPTIONAL_ATTRIBUTES: Self = Self::new(1, 3);
+    pub(crate) const ONE_FUNCTION: Self = Self::new(0, 15);
+    /// The first release with `removed` blocks, and with `for_each` in `import` blocks.
+    pub(crate) const REPEATED_IMPORTS: Self = Self::new(1, 7);
+    /// The first release in which a provider can move a resource to another type.
+    pub const MOVES_BY_PROVIDERS: Self = Self::new(1, 8);
     pub const MOVES_BETWEEN_TYPES: Self = Self::new(1, 9);
 
     pub(crate) const fn new(major: u64, minor: u64) -> Self {

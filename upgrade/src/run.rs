@@ -5,6 +5,7 @@ use std::path::{Path, PathBuf};
 
 use petgraph::unionfind::UnionFind;
 use tfhint_analyzer::{Project, Report};
+use tfhint_config::names::DEPRECATED;
 use tfhint_config::{
     Applicability, Diagnostic, Failures, Location, Module, Overlay, ReadFailure, Severity, Sources,
 };
@@ -23,6 +24,9 @@ use crate::dialect::Verdict;
 use crate::dialect::decision::LATE_ERRORS;
 use crate::era::Era;
 use crate::from_legacy::{Contents, first_step};
+use crate::migrate::recipe::library::Recipes;
+use crate::migrate::steps::Steps;
+use crate::migrate::target::{Migration, Outcome, Target};
 use crate::names::{NOT_UPGRADED, UPGRADE_TODO};
 use crate::release::MinorRelease;
 use crate::request::Request;
@@ -46,33 +50,53 @@ pub struct Upgrade {
     pub verdicts: BTreeMap<PathBuf, Verdict>,
     /// The providers whose blocks were rewritten by their syntax alone.
     pub without_schema: BTreeSet<String>,
+    /// One for each provider that was upgraded, in their order.
+    pub outcomes: Vec<Outcome>,
     /// The files as they will be after the upgrade.
     pub result: Overlay,
     /// The content before the upgrade, of each file in `result` that existed.
     originals: HashMap<PathBuf, Vec<u8>>,
     /// By folder, the oldest release that can read a module, where the upgrade has changed that.
     needed: HashMap<PathBuf, MinorRelease>,
+    /// The modules that ask for a later major version of a provider than the upgrade goes to.
+    ahead: BTreeSet<PathBuf>,
     diagnostics: Vec<Diagnostic>,
     /// Nothing is written for these modules, or for those linked to them.
     failures: Failures,
 }
 
 impl Request<'_> {
-    /// Reports only what Terraform would refuse.
-    fn validate(&self, sources: &Sources<'_>) -> Report {
-        lint(
-            sources,
-            self.options,
-            &Settings::fixed(Selection::matching(|rule| LATE_ERRORS.contains(&rule.name))),
-        )
+    /// Reports only what Terraform would refuse, and what the new versions of `targets` deprecate.
+    fn validate(&self, sources: &Sources<'_>, targets: &[Target]) -> Report {
+        let selection =
+            Selection::matching(|rule| LATE_ERRORS.contains(&rule.name) || rule.name == DEPRECATED);
+        let mut report = lint(sources, self.options, &Settings::fixed(selection));
+        // A finding names the previewed version that it depends on.
+        let names: Vec<_> = targets
+            .iter()
+            .map(|new| format!("{} {}", new.address.type_name(), new.version))
+            .collect();
+        report.diagnostics.retain(|found| {
+            found.rule != DEPRECATED || names.iter().any(|name| found.detail.contains(name))
+        });
+        report
     }
 
     pub fn run(&self) -> Result<Upgrade, ReadFailure> {
         self.run_on(&Overlay::default())
     }
 
+    /// Also takes providers to new versions.
+    pub fn run_with(&self, migration: Migration<'_>) -> Result<Upgrade, ReadFailure> {
+        self.start(&Overlay::default(), migration)
+    }
+
     /// Starts from an editor's unsaved buffers, which [`Upgrade::result`] then holds too.
     pub fn run_on(&self, unsaved: &Overlay) -> Result<Upgrade, ReadFailure> {
+        self.start(unsaved, Migration { targets: &[], recipes: &Recipes::default() })
+    }
+
+    fn start(&self, unsaved: &Overlay, migration: Migration<'_>) -> Result<Upgrade, ReadFailure> {
         let sources = self.load(unsaved)?;
         let first = first_step(&sources, self);
         let legacy = first.verdicts.iter().filter(|(_, verdict)| **verdict == Verdict::Legacy);
@@ -81,6 +105,8 @@ impl Request<'_> {
             needed: legacy.map(|(path, _)| (path.clone(), MinorRelease::NEW_LANGUAGE)).collect(),
             verdicts: first.verdicts,
             without_schema: first.without_schema,
+            outcomes: Vec::new(),
+            ahead: BTreeSet::new(),
             result: Overlay(unsaved.0.clone().into_iter().chain(first.contents).collect()),
             originals: files
                 .map(|source| (source.real_path.to_path_buf(), source.file.bytes().to_vec()))
@@ -89,7 +115,7 @@ impl Request<'_> {
             failures: first.failures,
         };
         drop(sources);
-        self.take_steps(&mut upgrade, &first.eras)?;
+        self.take_steps(&mut upgrade, &first.eras, migration)?;
         Ok(upgrade)
     }
 
@@ -98,6 +124,7 @@ impl Request<'_> {
         &self,
         upgrade: &mut Upgrade,
         eras: &BTreeMap<PathBuf, Era>,
+        migration: Migration<'_>,
     ) -> Result<(), ReadFailure> {
         let target = self.to;
         let era = |module: &Module<'_>| {
@@ -128,6 +155,9 @@ impl Request<'_> {
                 providers::declare_providers(project, module, era(module), target, edits);
             })?;
         }
+        for provider in migration.targets {
+            upgrade.migrate(self, provider, migration.recipes)?;
+        }
         let needed = upgrade.needed.clone();
         upgrade.edit(self, |project, module, edits| {
             if target >= MinorRelease::WITHOUT_OLD_SYNTAX {
@@ -155,7 +185,7 @@ impl Request<'_> {
             })?;
         }
         upgrade.fix_syntax(self)?;
-        upgrade.mark_errors(self)
+        upgrade.mark_errors(self, migration.targets)
     }
 }
 
@@ -212,7 +242,12 @@ impl Upgrade {
         let mut contents = Contents::new();
         for (folder, (new, edits)) in edited {
             for (at, message) in edits.json_todos {
-                let summary = "The upgrade leaves JSON files alone, and this one needs a change";
+                let summary = match at.path.extension() {
+                    Some(ending) if ending == "json" => {
+                        "The upgrade leaves JSON files alone, and this one needs a change"
+                    }
+                    _ => "This file needs a change, but is excluded or is not UTF-8",
+                };
                 let mut todo = Diagnostic::new(Severity::Warning, UPGRADE_TODO, at, summary);
                 todo.detail(message);
                 self.diagnostics.push(todo);
@@ -233,6 +268,49 @@ impl Upgrade {
         Ok(())
     }
 
+    /// Takes the modules to a new version of one provider.
+    fn migrate(
+        &mut self,
+        request: &Request<'_>,
+        target: &Target,
+        recipes: &Recipes,
+    ) -> Result<(), ReadFailure> {
+        let schemas = &request.options.schemas;
+        let sources = request.load(&self.result)?;
+        let was_legacy = |folder: &Path| self.verdicts.get(folder) == Some(&Verdict::Legacy);
+        let mut steps = Steps::new(
+            &Project::new(&sources, schemas),
+            target,
+            recipes.of(&target.address),
+            was_legacy,
+        );
+        let ahead = steps.ahead.iter().filter(|folder| self.is_upgraded(folder));
+        let first_files = ahead.filter_map(|folder| sources.folder(folder)?.configuration().next());
+        let reason = format!(
+            "It already asks for a later major version of {} than {}.",
+            target.address, target.version
+        );
+        let left: Vec<_> =
+            first_files.map(|source| *left_out(source.file.path(), &reason)).collect();
+        drop(sources);
+        self.diagnostics.extend(left);
+        self.ahead.extend(steps.ahead.iter().cloned());
+
+        for recipe in steps.recipes.clone() {
+            self.edit(request, |project, module, edits| {
+                steps.follow_recipe(recipe, project, module, edits)
+            })?;
+        }
+        self.edit(request, |project, module, edits| {
+            steps.follow_schemas(schemas, project, module, edits)
+        })?;
+        self.edit(request, |project, module, edits| {
+            steps.raise_constraints(project, module, edits)
+        })?;
+        self.outcomes.push(steps.outcome);
+        Ok(())
+    }
+
     fn fix_syntax(&mut self, request: &Request<'_>) -> Result<(), ReadFailure> {
         let mut sources = request.load(&self.result)?;
         let selection = Selection::matching(|rule| LEGACY_SYNTAX_RULES.contains(&rule.name));
@@ -249,15 +327,22 @@ impl Upgrade {
         Ok(())
     }
 
-    /// Marks what today's Terraform would still refuse.
-    fn mark_errors(&mut self, request: &Request<'_>) -> Result<(), ReadFailure> {
+    /// Marks what today's Terraform would still refuse, and what `targets` deprecate.
+    fn mark_errors(
+        &mut self,
+        request: &Request<'_>,
+        targets: &[Target],
+    ) -> Result<(), ReadFailure> {
         let mut remaining: HashMap<PathBuf, Vec<Diagnostic>> = HashMap::new();
-        for error in request.validate(&request.load(&self.result)?).diagnostics {
+        for error in request.validate(&request.load(&self.result)?, targets).diagnostics {
             let folder = folder_of(&error.location.path);
             // The error may not be real for an earlier target release, or for another provider
             // version.
-            let is_certain = request.to == MinorRelease::CURRENT
-                && (error.severity == Severity::Error || LATE_ERRORS.contains(&error.rule));
+            let is_certain = (request.to == MinorRelease::CURRENT || !targets.is_empty())
+                && !self.ahead.contains(folder)
+                && (error.severity == Severity::Error
+                    || LATE_ERRORS.contains(&error.rule)
+                    || error.rule == DEPRECATED);
             if is_certain || self.verdicts.get(folder) == Some(&Verdict::Legacy) {
                 remaining.entry(folder.to_owned()).or_default().push(error);
             }
@@ -267,7 +352,8 @@ impl Upgrade {
         }
         let verdicts = self.verdicts.clone();
         self.edit(request, |project, module, edits| {
-            let is_legacy = verdicts.get(&module.folder.path) == Some(&Verdict::Legacy);
+            let is_legacy =
+                targets.is_empty() && verdicts.get(&module.folder.path) == Some(&Verdict::Legacy);
             for error in remaining.get(&module.folder.path).into_iter().flatten() {
                 let Location { path, span } = &error.location;
                 let is_markable = |file: &&File| {
@@ -286,8 +372,11 @@ impl Upgrade {
     /// What was left undone or must be decided, and the errors that remain.
     /// `sources` are loaded from [`Upgrade::result`].
     pub fn report(&self, request: &Request<'_>, sources: &Sources<'_>) -> Report {
-        let mut report = request.validate(sources);
-        report.diagnostics.retain(|found| self.is_upgraded(folder_of(&found.location.path)));
+        let mut report = request.validate(sources, &[]);
+        report.diagnostics.retain(|found| {
+            let folder = folder_of(&found.location.path);
+            self.is_upgraded(folder) && !self.ahead.contains(folder)
+        });
         report.diagnostics.extend(self.diagnostics.iter().cloned());
         for file in self.changed().filter_map(|path| sources.file(path)) {
             report.diagnostics.extend(todo::warnings(file));

@@ -1,7 +1,8 @@
 //! The comments that mark what a person must decide.
 
+use tfhint_analyzer::Report;
 use tfhint_config::{Diagnostic, Location, Severity};
-use tfhint_syntax::{File, TextEdit, TokenKind};
+use tfhint_syntax::{Block, File, TextEdit, TokenKind};
 
 use crate::names::UPGRADE_TODO;
 
@@ -46,7 +47,11 @@ pub(crate) fn insertion(file: &File, offset: u32, message: &str) -> Option<TextE
 
 /// Whether there is such a comment above the argument or block at `offset`.
 pub(crate) fn is_marked(file: &File, offset: u32) -> bool {
-    let start = file.statement_at(offset).map_or(offset, |statement| statement.span().start);
+    let statement = file.statement_at(offset);
+    // The `content` of a dynamic block is marked above that block.
+    let content = statement.and_then(Block::cast).filter(|block| block.is("content"));
+    let statement = content.and_then(|block| block.parent()?.parent()).or(statement);
+    let start = statement.map_or(offset, |statement| statement.span().start);
     let above = file.text()[..file.line_span(file.line_number(start)).start as usize].lines().rev();
     let mut comments = above.map(str::trim).take_while(|line| line.starts_with('#'));
     comments.any(|line| line.starts_with(MARKER))
@@ -74,4 +79,9 @@ pub(crate) fn warnings(file: &File) -> Vec<Diagnostic> {
         next_line = line + 1;
     }
     found
+}
+
+/// How many places in a report of an upgrade need a decision.
+pub fn decisions(report: &Report) -> usize {
+    report.diagnostics.iter().filter(|found| found.rule == UPGRADE_TODO).count()
 }

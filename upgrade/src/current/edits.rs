@@ -35,17 +35,17 @@ impl Edits {
         }
     }
 
-    pub(super) fn replace_span(&mut self, file: &File, span: Span, text: impl Into<String>) {
+    pub(crate) fn replace_span(&mut self, file: &File, span: Span, text: impl Into<String>) {
         self.push(file, TextEdit::replace(span, text));
     }
 
-    pub(super) fn replace<'a>(&mut self, node: impl Into<Node<'a>>, text: impl Into<String>) {
+    pub(crate) fn replace<'a>(&mut self, node: impl Into<Node<'a>>, text: impl Into<String>) {
         let node = node.into();
         self.replace_span(node.file(), node.span(), text);
     }
 
     /// Like [`Edits::replace`], but in a JSON file it reports a TODO instead.
-    pub(super) fn replace_or_ask<'a>(&mut self, node: impl Into<Node<'a>>, text: &str) {
+    pub(crate) fn replace_or_ask<'a>(&mut self, node: impl Into<Node<'a>>, text: &str) {
         let node = node.into();
         if node.file().is_json() {
             return self.todo(node, &format!("Write `{text}` instead of `{}`.", node.source()));
@@ -60,18 +60,18 @@ impl Edits {
         self.replace(node, comments.chain([text]).collect::<String>());
     }
 
-    pub(super) fn need(&mut self, release: MinorRelease) {
+    pub(crate) fn need(&mut self, release: MinorRelease) {
         self.needed = self.needed.max(Some(release));
     }
 
-    pub(super) fn surround<'a>(&mut self, node: impl Into<Node<'a>>, before: &str, after: &str) {
+    pub(crate) fn surround<'a>(&mut self, node: impl Into<Node<'a>>, before: &str, after: &str) {
         let node = node.into();
         self.push(node.file(), TextEdit::insert(node.span().start, before));
         self.push(node.file(), TextEdit::insert(node.span().end, after));
     }
 
     /// Removes an argument or a block with its lines, but not the comments in it.
-    pub(super) fn remove<'a>(&mut self, node: impl Into<Node<'a>>) {
+    pub(crate) fn remove<'a>(&mut self, node: impl Into<Node<'a>>) {
         let (node, mut comments) = (node.into(), String::new());
         let (file, mut span) = (node.file(), node.span());
         comments.extend(comments_in(file, span).flat_map(|comment| [comment, "\n"]));
@@ -93,7 +93,7 @@ impl Edits {
     }
 
     /// Adds lines at the end of a block.
-    pub(super) fn append_to(&mut self, block: Block<'_>, lines: &str) {
+    pub(crate) fn append_to(&mut self, block: Block<'_>, lines: &str) {
         self.insert_in(block, lines, false);
     }
 
@@ -183,7 +183,7 @@ impl Edits {
     }
 }
 
-pub(super) fn comments_in(file: &File, span: Span) -> impl Iterator<Item = &str> {
+pub(crate) fn comments_in(file: &File, span: Span) -> impl Iterator<Item = &str> {
     let comments = file.tokens_in(span).iter().filter(|token| token.kind.is_comment());
     comments.map(|token| file.slice(token.span).trim_end())
 }

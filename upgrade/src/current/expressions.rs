@@ -16,7 +16,7 @@ pub(super) fn conversions_to_strings(map: Expr<'_>) -> Vec<Wrapping<'_>> {
 }
 
 /// Whether the upgrade leaves the file alone: it is JSON, or Git or the settings exclude it.
-pub(super) fn is_read_only(module: &Module<'_>, file: &File) -> bool {
+pub(crate) fn is_read_only(module: &Module<'_>, file: &File) -> bool {
     let mut sources = module.folder.configuration();
     file.is_json() || sources.any(|source| source.is_excluded && source.file.path() == file.path())
 }

@@ -2,7 +2,7 @@
 
 pub(crate) mod defaults;
 pub(crate) mod edits;
-mod expressions;
+pub(crate) mod expressions;
 pub(crate) mod null_resource;
 pub(crate) mod providers;
 pub(crate) mod removed;

@@ -1,0 +1,15 @@
+//! Takes modules across major versions of a provider: by its recipes, and then by its schemas.
+
+mod constraints;
+mod conversions;
+pub(crate) mod deprecations;
+mod files;
+mod items;
+mod operations;
+pub(crate) mod recipe;
+mod references;
+mod standing;
+mod start;
+pub(crate) mod steps;
+pub(crate) mod target;
+mod text;

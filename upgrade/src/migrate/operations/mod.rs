@@ -1,0 +1,201 @@
+//! What the changes of a recipe do to a resource, a data source or a `provider` block.
+
+mod adoption;
+mod defaults;
+pub(super) mod forms;
+mod ignored;
+mod moves;
+pub(super) mod rename_type;
+mod split;
+mod switch;
+
+use tfhint_config::{Declaration, Module, mentions};
+use tfhint_syntax::Block;
+
+use super::recipe::{Change, Operation, When};
+use super::standing::{Kind, Stage, Standing, top};
+use super::text::blocks::{has, holders, outer, statements};
+use super::text::draft::{Draft, Work};
+use super::text::formulas::{is_null, literal};
+use super::text::statements::comment_out;
+
+/// The block that is being rewritten, and its surroundings.
+#[derive(Clone, Copy)]
+pub(super) struct Site<'s, 'a> {
+    pub(super) module: &'s Module<'a>,
+    pub(super) declaration: &'s Declaration<'a>,
+    pub(super) kind: Kind<'s>,
+    pub(super) is_root: bool,
+    /// Whether the block is in an override file.
+    pub(super) is_override: bool,
+}
+
+impl Site<'_, '_> {
+    /// As in "`name` of `aws_db_instance`".
+    fn describe(&self, path: &[String]) -> String {
+        let kind = if self.kind.1.is_empty() { "provider" } else { self.kind.1 };
+        if path.is_empty() {
+            format!("`{kind}`")
+        } else {
+            format!("`{}` of `{kind}`", path.join("."))
+        }
+    }
+}
+
+pub(super) fn make_changes(
+    site: Site<'_, '_>,
+    stage: Stage<'_>,
+    changes: &[(&Change, Standing)],
+    draft: &mut Draft,
+) {
+    if let Some(message) = rename_type::obstacle(site.module, site.declaration, changes) {
+        draft.edit("this block", |block, work| work.give_up(block, &message));
+        return;
+    }
+    for &(change, standing) in changes {
+        draft.edit(&site.describe(&change.path), |block, work| match standing {
+            Standing::Due => make_change(site, stage, change, block, work),
+            _ => mark(site, stage, change, standing, block, work),
+        });
+        if standing == Standing::Due {
+            let schema = top(stage.schema, site.kind);
+            draft.edit("`ignore_changes`", |block, work| {
+                ignored::follow(change, schema, block, work)
+            });
+        }
+    }
+}
+
+/// The blocks that hold, or could hold, what `change` is about.
+fn places<'b>(change: &Change, block: Block<'b>) -> Vec<Block<'b>> {
+    let mut all = holders(block, change.parents());
+    all.retain(|holder| {
+        change.if_set.iter().all(|name| has(*holder, name))
+            && !change.unless_set.iter().any(|name| has(*holder, name))
+    });
+    all
+}
+
+fn make_change(
+    site: Site<'_, '_>,
+    stage: Stage<'_>,
+    change: &Change,
+    block: Block<'_>,
+    work: &mut Work,
+) {
+    let name = change.name();
+    if !matches!(
+        change.operation,
+        Operation::Default(_) | Operation::Todo(_) | Operation::Redirect { .. }
+    ) {
+        mark_arguments_on_the_way(change, block, work);
+    }
+    for holder in places(change, block) {
+        match &change.operation {
+            Operation::Move { to, conversion } => {
+                moves::relocate(site, change, to, conversion.as_ref(), holder, work);
+            }
+            Operation::ToBlocks { to, over, content } => {
+                forms::to_given_blocks(site, change, (to, *over, content), holder, work);
+            }
+            Operation::ToArgument { to, is_list } => {
+                forms::to_argument(site, &change.path, to, *is_list, holder, work);
+            }
+            Operation::Switch => switch::to_presence(site, change, holder, work),
+            Operation::Default(value) => {
+                defaults::write_out(site, stage.crossing, change, value.as_deref(), holder, work);
+            }
+            Operation::Retire => {
+                let message = change.explained(&format!("`{name}` was commented out."));
+                for statement in statements(holder, name) {
+                    comment_out(&mut work.edits, statement, &message);
+                }
+            }
+            Operation::Todo(when) => advise(site, change, when, &change.why, holder, work),
+            Operation::RenameType { to, adoption } => {
+                rename_type::rename(site, to, adoption, holder, work);
+            }
+            Operation::Split(split) => split::split(site, stage, change, split, holder, work),
+            Operation::Redirect { .. } => {}
+        }
+    }
+}
+
+/// Some blocks may also be written as a list of objects, where Terraform drops an unknown name
+/// without a word.
+fn mark_arguments_on_the_way(change: &Change, block: Block<'_>, work: &mut Work) {
+    for (depth, parent) in change.parents().iter().enumerate() {
+        let above = holders(block, &change.path[..depth]);
+        for argument in above.iter().filter_map(|holder| holder.body().attribute(parent)) {
+            let (value, name) = (argument.value(), change.name());
+            let is_written_out = value.as_tuple().is_some() || value.as_object().is_some();
+            if mentions(value.source(), name) || !is_written_out && !is_null(value) {
+                let fate = match change.destination().filter(|to| *to != change.parents()) {
+                    Some(to) => format!("change it to `{}` by hand", to.join(".")),
+                    None => "remove it by hand".to_owned(),
+                };
+                let advice = format!("If an object in `{parent}` sets `{name}`, {fate}.");
+                if !matches!(change.operation, Operation::ToArgument { .. }) {
+                    work.give_up(argument, &change.explained(&advice));
+                }
+            }
+        }
+    }
+}
+
+fn advise(
+    site: Site<'_, '_>,
+    change: &Change,
+    when: &When,
+    message: &str,
+    holder: Block<'_>,
+    work: &mut Work,
+) {
+    let value = holder.body().attribute(change.name()).map(|argument| argument.value());
+    let places = match when {
+        When::Used if change.path.is_empty() => vec![*holder],
+        When::Used => statements(holder, change.name()),
+        When::Missing if defaults::is_missing(site, change, holder) => vec![*outer(holder)],
+        When::OneOf(words) => {
+            let is_listed = |word| words.iter().any(|listed| listed == word);
+            value
+                .filter(|value| literal(*value).is_some_and(is_listed))
+                .map(Into::into)
+                .into_iter()
+                .collect()
+        }
+        _ => Vec::new(),
+    };
+    places.into_iter().for_each(|place| work.edits.todo(place, message));
+}
+
+/// Leaves a TODO in the place of a change that may not be due.
+fn mark(
+    site: Site<'_, '_>,
+    stage: Stage<'_>,
+    change: &Change,
+    standing: Standing,
+    block: Block<'_>,
+    work: &mut Work,
+) {
+    let name = change.name();
+    let (when, message) = match &change.operation {
+        Operation::Todo(when) => (when, change.why.clone()),
+        Operation::Redirect { .. } => return,
+        _ if standing == Standing::Announced => (&When::Used, change.why.clone()),
+        Operation::Default(Some(value)) => (
+            &When::Missing,
+            stage.doubt(change, &format!("write `{name} = {value}` to keep the old default")),
+        ),
+        Operation::Default(None) => {
+            (&When::Missing, stage.doubt(change, &format!("add `{name} {{}}`")))
+        }
+        _ => (
+            &When::Used,
+            stage.doubt(change, &format!("change {} by hand", site.describe(&change.path))),
+        ),
+    };
+    for holder in places(change, block) {
+        advise(site, change, when, &message, holder, work);
+    }
+}

@@ -1,0 +1,81 @@
+//! The recipes that come with tfhint, and the user's own.
+
+use std::path::{Path, PathBuf};
+use std::sync::OnceLock;
+
+use tfhint_config::{Disk, FileSystem};
+use tfhint_providers::ProviderAddress;
+use tfhint_syntax::File;
+
+use super::{Recipe, read};
+
+const BUILT_IN: [&str; 8] = [
+    include_str!("../../../recipes/aws-3.hcl"),
+    include_str!("../../../recipes/aws-4.hcl"),
+    include_str!("../../../recipes/aws-5.hcl"),
+    include_str!("../../../recipes/aws-6.hcl"),
+    include_str!("../../../recipes/azurerm-4.hcl"),
+    include_str!("../../../recipes/google-6.hcl"),
+    include_str!("../../../recipes/google-7.hcl"),
+    include_str!("../../../recipes/helm-3.hcl"),
+];
+
+#[derive(Default)]
+pub struct Recipes {
+    own: Vec<Recipe>,
+}
+
+/// A recipe file that cannot be used.
+#[derive(Debug)]
+pub struct BadRecipe {
+    pub path: PathBuf,
+    pub line: Option<u32>,
+    pub message: String,
+}
+
+impl Recipes {
+    /// The built-in recipes, and those in these files.
+    pub fn load(paths: &[PathBuf]) -> Result<Self, BadRecipe> {
+        Ok(Self { own: paths.iter().map(|path| own(path)).collect::<Result<_, _>>()? })
+    }
+
+    pub(crate) fn name(&self, name: &str) -> bool {
+        self.own.iter().chain(built_in()).any(|recipe| recipe.names(name))
+    }
+
+    /// Oldest first. Within one major version, the user's own come first, and so win.
+    pub(crate) fn of(&self, provider: &ProviderAddress) -> Vec<&Recipe> {
+        let all = self.own.iter().chain(built_in());
+        let mut recipes: Vec<_> = all.filter(|recipe| recipe.is_for(provider)).collect();
+        recipes.sort_by_key(|recipe| recipe.major);
+        recipes
+    }
+}
+
+fn own(path: &Path) -> Result<Recipe, BadRecipe> {
+    let bad = |line, message| BadRecipe { path: path.to_owned(), line, message };
+    let bytes = Disk.read(path).map_err(|error| bad(None, format!("{error}.")))?;
+    let file = File::parse(path, bytes);
+    read::recipe(&file).map_err(|(offset, message)| bad(Some(file.line_number(offset)), message))
+}
+
+fn built_in() -> &'static [Recipe] {
+    static RECIPES: OnceLock<Vec<Recipe>> = OnceLock::new();
+    let read = |text: &&str| read::recipe(&File::parse("", *text)).ok();
+    RECIPES.get_or_init(|| BUILT_IN.iter().filter_map(read).collect())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn every_built_in_recipe_can_be_read() {
+        for text in BUILT_IN {
+            let file = File::parse("", text);
+            let mistake = read::recipe(&file).err();
+            let mistake = mistake.map(|(offset, message)| (file.line_number(offset), message));
+            assert_eq!(mistake, None, "{}", text.lines().next().unwrap_or_default());
+        }
+    }
+}
