@@ -162,7 +162,10 @@ pub(crate) fn announce(event: &Event<'_>) {
                 "warning: the cached schema of {key} is damaged ({damage}); rebuilding it"
             ));
         }
-        Event::Skipped(..) | Event::Downloading { .. } => {}
+        Event::LimitsMissing(key, reason) => output::note(&format!(
+            "warning: the schema of {key} is cached, but not all of its limits, which `invalid-value` needs: {reason}"
+        )),
+        Event::Skipped(..) | Event::Downloading { .. } | Event::Probing { .. } => {}
     }
 }
 

@@ -5,10 +5,15 @@
 
 mod analysis;
 mod checks;
+mod configured;
 pub mod eval;
+mod inspection;
 mod interface;
+mod limits;
+mod overlap;
 pub mod plan;
 mod project;
+mod reach;
 mod schemas;
 mod secrets;
 mod validate;
@@ -16,6 +21,8 @@ mod walk;
 
 pub use analysis::report::Report;
 pub use analysis::{Analysis, Options};
+pub use configured::{Configured, Part};
+pub use inspection::{Inspected, Inspector, Interest};
 pub use project::Project;
 pub use schemas::section;
 pub use schemas::supply::Schemas;

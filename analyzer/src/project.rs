@@ -6,9 +6,10 @@ use std::sync::{Arc, OnceLock};
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 use tfhint_config::{Declaration, DeclarationId, Diagnostic, Module, ModuleTree, Part, Sources};
-use tfhint_providers::{Need, ProviderSchema};
+use tfhint_providers::{Limits, Need, ProviderSchema, Section};
 use tfhint_values::Value;
 
+use crate::inspection::Inspector;
 use crate::interface::{Interface, Port};
 use crate::schemas::needs::BadLockFile;
 use crate::schemas::supply::Schemas;
@@ -21,6 +22,7 @@ pub(crate) type Outputs = FxHashMap<DeclarationId, Value>;
 pub struct Project<'a> {
     tree: Arc<ModuleTree<'a>>,
     pub(crate) providers: TreeSchemas<'a>,
+    pub(crate) inspector: Option<&'a dyn Inspector>,
     derived: Vec<Derived>,
     secrets: OnceLock<Arc<Secrets>>,
 }
@@ -60,8 +62,13 @@ impl<'a> Project<'a> {
             providers: TreeSchemas::new(tree.clone(), schemas),
             derived: tree.modules().iter().map(|_| Derived::default()).collect(),
             secrets: OnceLock::new(),
+            inspector: None,
             tree,
         }
+    }
+
+    pub fn set_inspector(&mut self, inspector: &'a dyn Inspector) {
+        self.inspector = Some(inspector);
     }
 
     /// The providers whose schemas are needed to check the modules, without duplicates.
@@ -112,6 +119,22 @@ impl<'a> Project<'a> {
     /// The schema of the provider that a module knows by this name.
     pub fn provider_schema(&self, module: &Module<'a>, name: &str) -> Option<&ProviderSchema> {
         self.schemas(module).provider(name)
+    }
+
+    /// The limits of a type of the provider that a module knows by this name.
+    pub fn limits(
+        &self,
+        module: &Module<'a>,
+        provider: &str,
+        section: Section,
+        kind: &str,
+    ) -> Option<Limits<'_>> {
+        self.schemas(module).limits(provider, section, kind)
+    }
+
+    /// Whether the limits of the module's providers are cached.
+    pub fn has_limits(&self, module: &Module<'a>) -> bool {
+        self.schemas(module).has_all_limits()
     }
 
     /// Whether a place in a resource is in a write-only argument. Without a schema, the name decides.

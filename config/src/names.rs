@@ -71,6 +71,7 @@ pub fn is_engine_error(rule: &str) -> bool {
 pub const BLOCKED_MOVE: &str = "blocked-move";
 pub const DEFERRED_READ: &str = "deferred-read";
 pub const FAILED_CHECK: &str = "failed-check";
+pub const INVALID_VALUE: &str = "invalid-value";
 pub const MISSING_MOVE_TARGET: &str = "missing-move-target";
 pub const RECREATED_BY_RENAME: &str = "recreated-by-rename";
 pub const DEPRECATED: &str = "deprecated";

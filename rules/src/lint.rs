@@ -8,6 +8,7 @@ use tfhint_config::{Diagnostic, FileKind, Sources};
 use tfhint_syntax::File;
 
 use crate::context::{Context, Switches};
+use crate::inspection::Inspection;
 use crate::options::value::OptionValue;
 use crate::registry::Check;
 use crate::review::review;
@@ -17,11 +18,22 @@ use crate::suppression::{Suppressions, in_checked_files, unused_suppression};
 
 /// The engine's findings and those of the rules that the settings select, sorted by place.
 pub fn lint(sources: &Sources<'_>, options: &Options, settings: &Settings<'_>) -> Report {
-    let project = Project::new(sources, &options.schemas);
+    let inspection = Inspection::new(sources, settings);
+    let mut project = Project::new(sources, &options.schemas);
+    if let Some(inspection) = &inspection {
+        inspection.secrets.get_or_init(|| project.secrets().clone());
+        project.set_inspector(inspection);
+    }
     let switches = FileSwitches { settings, comments: in_checked_files(sources) };
-    let mut report =
-        project.analyze(options.plan.as_ref(), |analysis| run_rules(analysis, &switches));
-    review(&project, settings, switches.comments, &mut report);
+    let mut report = project.analyze(options.plan.as_ref(), |analysis| {
+        let mut findings = run_rules(analysis, &switches);
+        findings.extend(analysis.judge_values());
+        findings
+    });
+    project.drop_repeated_refusals(&mut report.diagnostics);
+    let undecided = inspection.as_ref().map(Inspection::take_undecided).unwrap_or_default();
+    review(&project, settings, switches.comments, &undecided, &mut report);
+    inspection.iter().for_each(|inspection| inspection.add_mistakes(&mut report));
     report
 }
 
@@ -81,7 +93,7 @@ fn run_rules(analysis: &Analysis<'_, '_>, switches: &FileSwitches<'_>) -> Vec<Di
                 .folder
                 .configuration()
                 .for_each(|source| check(&source.file, &mut cx)),
-            Check::Engine | Check::Plan | Check::Review => {}
+            Check::Engine | Check::Plan | Check::Blocks | Check::Review => {}
         }
     }
     for argument in analysis.arguments().filter(|argument| argument.meaning.holds_value()) {

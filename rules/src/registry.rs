@@ -16,7 +16,7 @@ use crate::rules::{
     lookup_with_default, lookup_without_default, module_pinned_source, module_shallow_clone,
     module_version, naming_convention, non_converging_function, over_specified_depends_on,
     quoted_keyword, quoted_reference, redundant_depends_on, replacement_name_clash,
-    required_providers, required_version, splat_on_for_each, splat_then_index,
+    required_providers, required_tags, required_version, splat_on_for_each, splat_then_index,
     standard_module_structure, unguarded_index, untyped_variable, unused_declaration,
     unused_required_providers, workspace_remote,
 };
@@ -34,6 +34,8 @@ pub(crate) enum Check {
     Engine,
     /// The engine finds it while it plans.
     Plan,
+    /// It is found where whole blocks are judged, in validation and in a plan.
+    Blocks,
     /// The rule runs last, on the findings of the other rules.
     Review,
 }
@@ -120,6 +122,7 @@ impl Rule {
 /// Sorted by name.
 pub static RULES: &[Rule] = &[
     rule!("blocked-move", Warning, Check::Plan),
+    rule!("broken-policy", Warning, Check::Blocks),
     rule!("comment-syntax", Hint, Check::File(comment_syntax::check))
         .off_by_default()
         .rewriting_comments()
@@ -144,6 +147,7 @@ pub static RULES: &[Rule] = &[
         .using_types(),
     rule!("ineffective-mock", Warning, Check::Engine),
     rule!("interpolation-only", Hint, Check::Expression(interpolation_only::check)),
+    rule!("invalid-value", Warning, Check::Engine).fixed_since(Release::ANY),
     rule!("json-in-template", Hint, Check::Expression(json_in_template::check)),
     rule!("json-syntax", Hint, Check::File(json_syntax::check)),
     rule!("legacy-index", Hint, Check::Expression(legacy_index::check)),
@@ -181,6 +185,9 @@ pub static RULES: &[Rule] = &[
     rule!("replacement-name-clash", Warning, Check::Declaration(replacement_name_clash::check)),
     rule!("required-providers", Hint, Check::Module(required_providers::check))
         .with_options(required_providers::read_options)
+        .off_by_default(),
+    rule!("required-tags", Warning, Check::Blocks)
+        .with_options(required_tags::read_options)
         .off_by_default(),
     rule!("required-version", Hint, Check::Module(required_version::check)).off_by_default(),
     rule!("splat-on-for-each", Warning, Check::Expression(splat_on_for_each::check)),

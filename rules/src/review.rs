@@ -8,12 +8,15 @@ use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 use tfhint_analyzer::{Project, Report};
 use tfhint_config::language::Release;
+use tfhint_config::names::INVALID_VALUE;
 use tfhint_config::{Applicability, Diagnostic, Module, Role, Severity, SourceFile};
 use tfhint_syntax::File;
 
 use crate::edits::has_comment;
+use crate::inspection::Undecided;
 use crate::registry::Rule;
 use crate::releases::{FIRST_WITH_EXPRESSIONS, Floor};
+use crate::rules::required_tags;
 use crate::settings::Settings;
 use crate::settings::profile::Profile;
 use crate::suppression::{Suppressions, unused_suppression};
@@ -30,6 +33,7 @@ pub(crate) fn review<'a>(
     project: &Project<'a>,
     settings: &Settings<'_>,
     mut comments: FxHashMap<&'a Path, Suppressions<'a>>,
+    undecided: &Undecided,
     report: &mut Report,
 ) {
     let mut groups: BTreeMap<OsString, Group<'_, '_>> = BTreeMap::new();
@@ -83,7 +87,20 @@ pub(crate) fn review<'a>(
             if let Some(module) = judged_in.filter(|_| {
                 profile.rules.contains(unused_suppression::NAME) && !project.is_shared(file)
             }) {
+                // A rule that is off has not run, so nothing is known of what it would find.
+                let is_undecided = |name: &str| match profile.policies.find(name) {
+                    Some((policy, is_on)) => {
+                        !is_on || undecided.contains(&(file.path().clone(), policy.name))
+                    }
+                    None if name == required_tags::NAME => {
+                        !profile.rules.contains(name)
+                            || undecided.contains(&(file.path().clone(), required_tags::NAME))
+                    }
+                    None => name == INVALID_VALUE && !(has_plan && project.has_limits(module)),
+                };
                 let seen = unused_suppression::Seen {
+                    is_undecided: &is_undecided,
+                    policies: &profile.policies,
                     has_plan,
                     has_everything: project.is_fully_known(module),
                 };
@@ -105,6 +122,10 @@ fn is_kept(
     profile: &Profile,
     suppressions: &mut Suppressions<'_>,
 ) -> bool {
+    if let Some((policy, is_on)) = profile.policies.find(finding.rule) {
+        finding.severity = profile.severity(policy.name).unwrap_or(policy.severity);
+        return !suppressions.silence_policy(policy.name, finding.location.span.start) && is_on;
+    }
     // Engine errors are always kept, even when an assumed provider version made them warnings.
     let Some(rule) = Rule::find(finding.rule) else { return true };
     let is_silenced = suppressions.silence(rule.name, finding.location.span.start);

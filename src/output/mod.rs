@@ -118,7 +118,7 @@ pub(crate) fn print_report(
     report: &Report,
     presentation: &Presentation,
 ) -> Result<()> {
-    let (find, findings) = (|path: &Path| sources.file(path), &report.diagnostics);
+    let (find, findings) = (|path: &Path| report.file(sources, path), &report.diagnostics);
     let placed = || placed::all(findings, &find);
     let table = presentation.has_statistics.then(|| statistics::Table::of(findings));
     to_stdout(|out| match presentation.format {

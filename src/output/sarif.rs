@@ -8,7 +8,7 @@ use serde_json::{Value, json};
 use tfhint_analyzer::{Report, Secrets};
 use tfhint_config::names::{engine_error_page, summary_of};
 use tfhint_config::{Applicability, Fix, Gap, Location, Omitted, Severity};
-use tfhint_rules::Rule;
+use tfhint_rules::{Rule, is_free_name};
 use tfhint_syntax::{File, Span, TextEdit};
 
 use super::escape::printable;
@@ -35,7 +35,7 @@ pub(super) fn write(
         .collect::<BTreeSet<_>>()
         .into_iter()
         .collect();
-    let rules: Vec<_> = names.iter().map(|name| rule(name)).collect();
+    let rules: Vec<_> = names.iter().map(|name| rule(name, findings)).collect();
     write!(
         out,
         "{{\n  \"$schema\": \"{SCHEMA}\",\n  \"version\": \"2.1.0\",\n  \"runs\": [{{\n    \"tool\": "
@@ -85,9 +85,13 @@ fn level(severity: Severity) -> &'static str {
     if severity == Severity::Hint { "note" } else { severity.name() }
 }
 
-fn rule(name: &str) -> Value {
+fn rule(name: &str, findings: &[Placed<'_>]) -> Value {
     let (page, severity) = match Rule::find(name) {
         Some(rule) => (Some(rule.page), rule.severity),
+        None if is_free_name(name) => {
+            let first = findings.iter().find(|placed| placed.finding.rule == name);
+            (None, first.map_or(Severity::Warning, |placed| placed.finding.severity))
+        }
         None => (engine_error_page(name), Severity::Error),
     };
     let (summary, page) = (page.map_or(name, summary_of), page.unwrap_or(name));

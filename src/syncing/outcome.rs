@@ -21,6 +21,9 @@ pub(crate) struct Fetching {
     /// Ask again which commit a branch is at, and which version a range selects
     #[arg(long, conflicts_with = "offline")]
     pub(crate) refresh: bool,
+    /// Cache schemas only, and do not learn which values each provider refuses
+    #[arg(long)]
+    pub(crate) no_probe: bool,
 }
 
 /// What is in the cache now, in words and as JSON, and what could not be put there.

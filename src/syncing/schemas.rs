@@ -14,6 +14,9 @@ use super::outcome::{Fetching, Synced, no_cache_folder};
 use crate::output;
 use crate::providers::{VersionArguments, announce, needs_of};
 
+/// Probing takes some seconds from this many steps on.
+const MANY_STEPS: usize = 500;
+
 pub(crate) fn sync(
     how: &Fetching,
     versions: &VersionArguments,
@@ -28,7 +31,7 @@ pub(crate) fn sync(
     let report =
         |event: Event<'_>| progress.lock().unwrap_or_else(PoisonError::into_inner).hear(&event);
     let fetcher = Fetcher::new(&environment, sources.roots(), &needs, &report).into_diagnostic()?;
-    let outcomes = fetcher.sync(&cache, &needs, how.offline);
+    let outcomes = fetcher.with_probing(!how.no_probe).sync(&cache, &needs, how.offline);
 
     let mut progress = progress.lock().unwrap_or_else(PoisonError::into_inner);
     progress.end_download();
@@ -90,8 +93,27 @@ impl Progress {
             Event::Downloading { done, .. } => {
                 self.download.iter().for_each(|bar| bar.set_position(done))
             }
+            Event::Probing { key, done: 0, total } => {
+                self.end_download();
+                let bar = ProgressBar::new(total as u64)
+                    .with_message(format!("{key}: learning its limits"));
+                // A log gets no bar, and a large provider would leave it silent for a minute.
+                if bar.is_hidden() && total >= MANY_STEPS {
+                    output::note(&bar.message());
+                }
+                ProgressStyle::with_template("{msg} {wide_bar} {percent}%")
+                    .into_iter()
+                    .for_each(|style| bar.set_style(style));
+                self.download = Some(bar);
+            }
+            Event::Probing { done, .. } => {
+                self.download.iter().for_each(|bar| bar.set_position(done as u64))
+            }
             Event::Skipped(key, failure) => self.skipped.push((key.clone(), failure.clone())),
-            Event::NoConfiguration(_) | Event::Rebuilding(..) | Event::RunningFromCheckout(_) => {
+            Event::NoConfiguration(_)
+            | Event::LimitsMissing(..)
+            | Event::Rebuilding(..)
+            | Event::RunningFromCheckout(_) => {
                 self.end_download();
                 announce(event);
             }

@@ -37,7 +37,7 @@ fn the_schemas_are_those_that_terraform_prints() {
         let entry = format!("p = {{ source = \"{source}\", version = \"{version}\" }}");
         let workspace =
             with_mirror(&format!("terraform {{\n  required_providers {{\n    {entry}\n  }}\n}}\n"));
-        let run = workspace.run("schema sync --offline");
+        let run = workspace.run("schema sync --offline --no-probe");
         assert_eq!(run.status, 0, "{}", run.stderr);
         let mut document = workspace.json(&format!("schema show {source}"));
         document.sort_all_objects();
@@ -49,14 +49,14 @@ fn the_schemas_are_those_that_terraform_prints() {
 
 #[test]
 #[ignore = "needs real providers"]
-fn one_sync_lets_lint_find_a_misspelt_argument() {
+fn one_sync_lets_lint_find_a_misspelt_argument_and_value() {
     let workspace = with_mirror(
-        "resource \"aws_instance\" \"a\" {\n  ami = \"a\"\n  instance_type = \"b\"\n  tenacny = \"host\"\n}\n",
+        "resource \"aws_instance\" \"a\" {\n  ami = \"a\"\n  instance_type = \"b\"\n  tenacny = \"host\"\n  tenancy = \"hots\"\n}\n",
     );
     let misspelt = "main.tf:4 unknown-argument".to_owned();
     assert!(!workspace.findings("lint").contains(&misspelt));
     assert_eq!(workspace.run("schema sync --offline").status, 0);
-    assert!(workspace.findings("lint").contains(&misspelt));
+    assert_eq!(workspace.findings("lint"), [misspelt.as_str(), "main.tf:5 invalid-value"]);
     assert!(
         !workspace.path(".terraform").exists() && !workspace.path(".terraform.lock.hcl").exists()
     );

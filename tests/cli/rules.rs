@@ -7,7 +7,11 @@ use crate::marked::{files, marks};
 use crate::workspace::{Workspace, repository};
 
 fn workspace(text: &str) -> Workspace {
-    Workspace::with(&files(text))
+    let workspace = Workspace::with(&files(text));
+    if text.contains("demo_volume") {
+        crate::demo_limits::cache(&workspace);
+    }
+    workspace
 }
 
 /// All the files that `text` describes, as they are now.

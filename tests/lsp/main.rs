@@ -3,9 +3,12 @@
 mod actions;
 mod completion;
 mod connection;
+#[path = "../cli/demo_limits.rs"]
+mod demo_limits;
 mod diagnostics;
 mod editor;
 mod hover;
+mod limits;
 mod navigation;
 mod neovim;
 mod protocol;

@@ -1,14 +1,20 @@
-//! What rules ask about the origin of a value or a type.
+//! What rules ask about values and types: where they come from, and whether they are allowed.
 
-use tfhint_config::{Location, Subject, any_source, has_uncertain_type};
+use tfhint_config::{Diagnostic, Location, Subject, any_source, has_uncertain_type};
 use tfhint_syntax::{Expr, ExprKind};
 
 use super::Analysis;
+use crate::validate::inspection;
 
 /// How many times a local that only names another local is followed.
 const MAX_ALIASES: usize = 64;
 
 impl<'a> Analysis<'_, 'a> {
+    /// What the providers' limits and the project's inspector find in the module's values.
+    pub fn judge_values(&self) -> Vec<Diagnostic> {
+        inspection::run(self.project, self.module, &self.facts)
+    }
+
     /// The definition of the local value that `expr` names, or else `expr` itself.
     pub fn definition(&self, expr: Expr<'a>) -> Expr<'a> {
         let defined_as =

@@ -1,9 +1,10 @@
 //! The result of analyzing a project.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use tfhint_config::{Diagnostic, Severity, Unchecked};
+use tfhint_config::{Diagnostic, Severity, Sources, Unchecked};
+use tfhint_syntax::File;
 
 use crate::plan::outcome::Plan;
 use crate::secrets::Secrets;
@@ -19,11 +20,19 @@ pub struct Report {
     pub plans: Vec<Plan>,
     /// The folders whose analysis panicked, each with the panic's message.
     pub failures: Vec<(PathBuf, String)>,
+    /// Settings files that findings are in. They are not among the sources.
+    pub settings_files: Vec<Arc<File>>,
     pub modules: usize,
     pub files: usize,
 }
 
 impl Report {
+    /// The file that a finding is in.
+    pub fn file<'f>(&'f self, sources: &'f Sources<'_>, path: &Path) -> Option<&'f File> {
+        let settings = || self.settings_files.iter().find(|file| **file.path() == *path);
+        sources.file(path).or_else(|| settings().map(Arc::as_ref))
+    }
+
     pub fn count(&self, severity: Severity) -> usize {
         self.diagnostics.iter().filter(|diagnostic| diagnostic.severity == severity).count()
     }

@@ -12,6 +12,7 @@ mod conditions;
 mod expansion;
 mod imports;
 pub(crate) mod inputs;
+mod inspection;
 mod modules;
 mod move_checks;
 mod moves;

@@ -31,6 +31,10 @@ impl<'w, 'a> PlanWalk<'w, 'a> {
                     }
                 }
                 Some(Address::Provider(_)) | None => {}
+                Some(Address::Output(_)) => {
+                    walk.value_of(declaration);
+                    walk.inspect(declaration, None);
+                }
                 Some(_) => _ = walk.value_of(declaration),
             });
         }
@@ -42,7 +46,12 @@ impl<'w, 'a> PlanWalk<'w, 'a> {
             .into_iter()
             .flat_map(|children| children.values().copied())
             .collect();
-        instances.into_iter().for_each(|child| self.walk_module(child));
+        for child in instances {
+            self.walk_module(child);
+            if let Some(frame) = self.planner().modules[child].caller.clone() {
+                self.in_frame(frame, |walk| walk.inspect(call, None));
+            }
+        }
     }
 
     /// The value of a declaration of the current module instance. For a call, use [`PlanWalk::planned`].
@@ -162,7 +171,8 @@ impl<'w, 'a> PlanWalk<'w, 'a> {
                     call.configuration()
                         .attributes
                         .into_iter()
-                        .for_each(|input| _ = walk.argument(input))
+                        .for_each(|input| _ = walk.argument(input));
+                    walk.inspect(call, None);
                 });
             }
             let address = self.here().path.qualify(call.describe());

@@ -47,7 +47,9 @@ impl<'a> PlanWalk<'_, 'a> {
 
     fn planned_instance(&mut self, resource: &Declaration<'a>, address: InstanceAddress) -> Value {
         self.conditions_of_type(resource, "precondition");
-        let configured = self.resource_body(resource, address.mode, &address.kind);
+        let body = self.resource_body(resource, address.mode, &address.kind);
+        let configured = body.value();
+        self.inspect(resource, Some(body));
         let value = match address.mode {
             Mode::Managed => self.managed(resource, address, &configured),
             Mode::Data => self.read(resource, address, &configured),

@@ -41,12 +41,10 @@ impl<'a> TreeSchemas<'a> {
             for found in unexplained
                 .extract_if(.., |found| !remaining.contains(&(&found.location, found.rule)))
             {
-                let note = if certainty == Certainty::Assumed {
+                if certainty == Certainty::Assumed {
                     found.severity = found.severity.min(Severity::Warning);
-                    format!("tfhint assumed {key}, because no lock file selects a version.")
-                } else {
-                    format!("tfhint checked this against {key}.")
-                };
+                }
+                let note = certainty.note(key).unwrap_or_default();
                 found.detail = format!("{} {note}", found.detail).trim_start().to_owned();
             }
         }

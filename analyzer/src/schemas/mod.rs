@@ -1,6 +1,7 @@
 //! Which provider schemas a module is checked against.
 
 mod doubt;
+mod limits;
 pub(crate) mod needs;
 pub(crate) mod supply;
 
@@ -16,6 +17,7 @@ use tfhint_providers::{
 };
 
 use crate::eval::scope::ProviderFunction;
+use crate::reach::Reach;
 use needs::{RootNeeds, UsedProvider};
 use supply::{Choice, Running, Schemas};
 
@@ -61,13 +63,18 @@ struct Chosen {
 /// The providers of one module, by local name.
 pub(crate) struct ModuleSchemas<'a> {
     found: FxHashMap<&'a str, Chosen>,
+    reach: OnceLock<Reach<'a>>,
     /// The providers of resources that have no schema, each with the versions that it may be in.
     pub(crate) missing: FxHashMap<&'a str, BTreeSet<String>>,
 }
 
 impl<'a> ModuleSchemas<'a> {
     pub(crate) fn of(all: &TreeSchemas<'a>, module: &Module<'a>) -> Self {
-        let mut schemas = Self { found: FxHashMap::default(), missing: FxHashMap::default() };
+        let mut schemas = Self {
+            found: FxHashMap::default(),
+            reach: OnceLock::new(),
+            missing: FxHashMap::default(),
+        };
         for used in all.used_providers(module) {
             let needs = all.needs_for(module, &used.address);
             let built_in =

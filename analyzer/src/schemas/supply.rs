@@ -5,8 +5,8 @@ use std::sync::{Arc, OnceLock};
 
 use tfhint_config::{Omitted, Reason, Unchecked};
 use tfhint_providers::{
-    Cache, CacheKey, Catalog, Complaint, Need, ProviderAddress, ProviderSchema, Section, Validator,
-    Version,
+    Cache, CacheKey, Catalog, Complaint, Need, ProviderAddress, ProviderLimits, ProviderSchema,
+    Section, Validator, Version,
 };
 use tfhint_values::Value;
 
@@ -43,8 +43,22 @@ pub(super) enum Certainty {
     Assumed,
 }
 
+impl Certainty {
+    /// What a finding that holds only for this version has to add.
+    pub(super) fn note(self, key: &CacheKey) -> Option<String> {
+        match self {
+            Self::Certain => None,
+            Self::Previewed => Some(format!("tfhint checked this against {key}.")),
+            Self::Assumed => {
+                Some(format!("tfhint assumed {key}, because no lock file selects a version."))
+            }
+        }
+    }
+}
+
 pub(super) struct Choice {
     pub(super) schema: Arc<ProviderSchema>,
+    pub(super) limits: Option<Arc<ProviderLimits>>,
     /// `None` for a schema that is built in or comes from a file.
     pub(super) key: Option<CacheKey>,
     pub(super) certainty: Certainty,
@@ -53,7 +67,13 @@ pub(super) struct Choice {
 
 impl Choice {
     pub(super) fn given(schema: &Arc<ProviderSchema>) -> Self {
-        Self { schema: schema.clone(), key: None, certainty: Certainty::Certain, running: None }
+        Self {
+            schema: schema.clone(),
+            limits: None,
+            key: None,
+            certainty: Certainty::Certain,
+            running: None,
+        }
     }
 }
 
@@ -136,7 +156,8 @@ impl Schemas {
         let serving = self.running.iter().filter(|running| running.key.serves(need));
         if let Some(running) = serving.max_by_key(|running| &running.key.version) {
             let (schema, key) = (running.schema.clone(), Some(running.key.clone()));
-            return Some(Choice { schema, key, certainty, running: Some(running.clone()) });
+            let limits = self.catalog.as_ref().and_then(|catalog| catalog.limits(&running.key));
+            return Some(Choice { schema, limits, key, certainty, running: Some(running.clone()) });
         }
         let from_file = need.address.and_namesake().find_map(|address| self.files.get(&address));
         if let Some(schema) = from_file.filter(|_| need.preview.is_none()) {
@@ -144,7 +165,8 @@ impl Schemas {
         }
         let catalog = self.catalog.as_ref()?;
         let key = catalog.matching(need).into_iter().next()?;
-        Some(Choice { schema: catalog.open(&key)?, key: Some(key), certainty, running: None })
+        let (schema, limits) = (catalog.open(&key)?, catalog.limits(&key));
+        Some(Choice { schema, limits, key: Some(key), certainty, running: None })
     }
 
     /// Whether a variable such as `AWS_REGION` or `ARM_CLIENT_ID` may give a provider's setting.
@@ -161,6 +183,11 @@ impl Schemas {
             let places: Vec<_> = missing.flat_map(|gap| gap.places).collect();
             let cause = format!("its cache entry is damaged: {damage}");
             unchecked.add(provider, places, Reason::new(cause, "run `tfhint sync`"));
+        }
+        for (key, damage) in self.catalog.iter().flat_map(Catalog::damaged_limits) {
+            let reason =
+                Reason::new(format!("their cache entry is damaged: {damage}"), "run `tfhint sync`");
+            unchecked.add(Omitted::Other(format!("the limits of {key}")), [], reason);
         }
         for (address, schema) in &self.files {
             if let Some(damage) = schema.damage() {

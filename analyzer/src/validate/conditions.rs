@@ -55,7 +55,7 @@ pub(super) fn try_validations<'a>(
         return Vec::new();
     }
     let mut walk = Walk::new(project, module, Validation::new(Knowledge::Terraform));
-    walk.pass.given = Some((variable.id, value.clone()));
+    walk.pass.given.insert(variable.id, value.clone());
     let mut found = Vec::new();
     for block in variable.conditions() {
         let failure = walk.within(variable, |walk| walk.condition(block)).filter(Verdict::is_false);

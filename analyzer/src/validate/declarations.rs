@@ -2,11 +2,13 @@
 
 use tfhint_config::language::{Address, Meaning};
 use tfhint_config::names::INVALID_ARGUMENT;
-use tfhint_config::{Declaration, Repetition, Severity, has_uncertain_type};
+use tfhint_config::{Declaration, Repetition, Role, Severity, has_uncertain_type};
 use tfhint_values::{Number, Type, Value};
 
+use super::facts::Kept;
 use super::pass::ValidateWalk;
 use crate::eval::constants::constant;
+use crate::inspection::Interest;
 use crate::walk::repetition::any_element;
 
 impl<'a> ValidateWalk<'_, 'a> {
@@ -44,9 +46,18 @@ impl<'a> ValidateWalk<'_, 'a> {
         }
         let may_have_instances = self.repetition(declaration);
         let before = self.findings.0.len();
+        let is_judged = self.infers() && self.module.folder.role == Role::Checked;
+        let interest = if is_judged && may_have_instances {
+            self.interest(declaration)
+        } else {
+            Interest::default()
+        };
+        let has_limits = is_judged && self.schemas.judge(declaration).is_some();
+        self.keeps_values = has_limits || interest.in_values;
+        let mut body = None;
         match (declaration.address, declaration.keyword()) {
             (Some(Address::Resource { mode, kind, .. }), _) => {
-                self.resource(declaration, mode, kind)
+                body = Some(self.resource(declaration, mode, kind))
             }
             (Some(Address::Provider(name)), _) => self.provider(declaration, name),
             (Some(Address::Module(_)), _) => self.call(declaration),
@@ -57,6 +68,12 @@ impl<'a> ValidateWalk<'_, 'a> {
                 .blocks_of("provider_meta")
                 .for_each(|meta| self.provider_meta(meta)),
             _ => {}
+        }
+        if self.keeps_values {
+            let whole =
+                interest.in_values.then(|| self.whole_declaration(declaration, body.clone()));
+            let body = body.filter(|_| has_limits);
+            self.pass.facts.kept.push(Kept { declaration: declaration.id, interest, body, whole });
         }
         self.conditions(declaration);
         if !may_have_instances && self.infers() {

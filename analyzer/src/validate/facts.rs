@@ -1,10 +1,12 @@
 //! What evaluation found out about each expression.
 
 use rustc_hash::FxHashMap;
-use tfhint_config::NodeMap;
+use tfhint_config::{DeclarationId, NodeMap};
 use tfhint_syntax::Expr;
 use tfhint_values::{Type, Value};
 
+use crate::configured::Configured;
+use crate::inspection::Interest;
 use crate::walk::repetition::either;
 
 #[derive(Default)]
@@ -12,6 +14,17 @@ pub(crate) struct Facts<'a> {
     values: NodeMap<Value>,
     /// For a reference that is a whole argument, the type that the argument takes.
     expected: FxHashMap<Expr<'a>, Type>,
+    pub(super) kept: Vec<Kept<'a>>,
+}
+
+/// The values of a declaration, for its provider's limits and for rules.
+pub(super) struct Kept<'a> {
+    pub(super) declaration: DeclarationId,
+    pub(super) interest: Interest,
+    /// What a resource gives to its provider, if it has limits.
+    pub(super) body: Option<Configured<'a>>,
+    /// All of it, if a rule is interested.
+    pub(super) whole: Option<Configured<'a>>,
 }
 
 impl<'a> Facts<'a> {

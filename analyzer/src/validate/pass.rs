@@ -18,8 +18,8 @@ pub(super) struct Validation<'a> {
     /// `None` while one is being evaluated.
     pub(super) locals: FxHashMap<DeclarationId, Option<Value>>,
     pub(super) calls: FxHashMap<(DeclarationId, bool), Value>,
-    /// A variable whose value is known, while its validations are tried.
-    pub(super) given: Option<(DeclarationId, Value)>,
+    /// The variables whose values are known, while those of a caller or a file are tried.
+    pub(super) given: FxHashMap<DeclarationId, Value>,
     /// Whether Terraform may see an error that this pass does not report.
     pub(super) needs_second_pass: bool,
     pub(super) facts: Facts<'a>,
@@ -33,7 +33,7 @@ impl Validation<'_> {
             knowledge,
             locals: FxHashMap::default(),
             calls: FxHashMap::default(),
-            given: None,
+            given: FxHashMap::default(),
             needs_second_pass: false,
             facts: Facts::default(),
             uncertain_types: Searched::default(),

@@ -7,12 +7,18 @@ use tfhint_providers::{connection_schema, provisioner_schema};
 use tfhint_syntax::Block;
 
 use super::pass::ValidateWalk;
+use crate::configured::Configured;
 use crate::walk::body::Receiver;
 use crate::walk::layout::Layout;
 
 impl<'a> ValidateWalk<'_, 'a> {
-    pub(super) fn resource(&mut self, resource: &Declaration<'a>, mode: Mode, kind: &str) {
-        self.resource_body(resource, mode, kind);
+    pub(super) fn resource(
+        &mut self,
+        resource: &Declaration<'a>,
+        mode: Mode,
+        kind: &str,
+    ) -> Configured<'a> {
+        let body = self.resource_body(resource, mode, kind);
         if mode == Mode::Data && kind == "terraform_remote_state" {
             self.remote_state(resource);
         }
@@ -26,6 +32,7 @@ impl<'a> ValidateWalk<'_, 'a> {
             .blocks_of("action_trigger")
             .filter_map(|trigger| trigger.body().attribute("actions"));
         triggers.for_each(|attribute| self.resolve(attribute));
+        body
     }
 
     pub(super) fn provider_meta(&mut self, block: Block<'a>) {

@@ -54,8 +54,8 @@ impl<'a> ValidateWalk<'_, 'a> {
         match target.address {
             Some(Address::Local(_)) => self.local(target),
             Some(Address::Variable(_)) => {
-                match (&self.pass.given, self.interface.port(target.id)) {
-                    (Some((given, value)), _) if *given == target.id => value.clone(),
+                match (self.pass.given.get(&target.id), self.interface.port(target.id)) {
+                    (Some(value), _) => value.clone(),
                     (_, port) => {
                         port.map_or(Value::DYNAMIC, |port| port.unknown().marked(port.marks))
                     }

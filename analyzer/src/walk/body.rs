@@ -13,6 +13,7 @@ use tfhint_values::{Marks, Value, closest};
 use super::approximate::UNKNOWN_TO_US;
 use super::layout::{ArgumentLayout, Layout};
 use super::{Pass, Traced, Walk};
+use crate::configured::{Configured, Part};
 
 /// How closely Terraform looks at a block.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -48,9 +49,9 @@ pub(crate) struct BodyContext<'c> {
 }
 
 impl<'w, 'a, P: Pass<'w, 'a>> Walk<'w, 'a, P> {
-    /// In a plan, returns an object of what is set: each argument, and a tuple for each type of block.
-    pub(crate) fn body(&mut self, content: &Content<'a>, cx: BodyContext<'_>) -> Value {
-        let mut configured = Vec::new();
+    /// Returns what is set, if the walk keeps values.
+    pub(crate) fn body(&mut self, content: &Content<'a>, cx: BodyContext<'_>) -> Configured<'a> {
+        let mut parts = Vec::new();
         let is_json_block = |attribute: &Attribute<'_>| {
             attribute.file().is_json()
                 && cx
@@ -65,19 +66,20 @@ impl<'w, 'a, P: Pass<'w, 'a>> Walk<'w, 'a, P> {
                 (_, Depth::References) => self.resolve(attribute),
                 (Some(layout), Depth::Values) => {
                     let value = self.provider_argument(attribute, &layout, cx);
-                    configured.extend(self.plans().then(|| {
-                        (attribute.name().text(), value.unwrap_or(UNKNOWN_TO_US.clone()))
+                    parts.extend(self.keeps_values.then(|| {
+                        let value = value.unwrap_or(UNKNOWN_TO_US.clone());
+                        (attribute.name().text(), Part::Argument(attribute, value))
                     }));
                 }
                 (Some(_), Depth::Names) => {}
                 (None, _) => self.unknown_argument(attribute, cx),
             }
         }
-        configured.extend(self.nested_blocks(content, &json_blocks, cx));
+        parts.extend(self.nested_blocks(content, &json_blocks, cx));
         if cx.depth > Depth::References {
             self.require_arguments(content, cx);
         }
-        if self.plans() { Value::object(configured) } else { Value::DYNAMIC }
+        Configured { header: cx.header.clone(), parts, is_hypothetical: cx.depth < Depth::Values }
     }
 
     fn require_arguments(&mut self, content: &Content<'a>, cx: BodyContext<'_>) {

@@ -9,6 +9,7 @@ mod budget;
 pub(crate) mod conditions;
 mod evaluate;
 mod imports;
+mod inspection;
 pub(crate) mod layout;
 pub(crate) mod nested;
 pub(crate) mod ports;
@@ -101,6 +102,8 @@ pub(crate) struct Walk<'w, 'a, P> {
     pub(crate) frame: Frame<'a>,
     /// The arguments whose references were looked up.
     pub(crate) resolved: FxHashSet<Attribute<'a>>,
+    /// Whether the walk of a body returns what it sets. In a plan it always does.
+    pub(crate) keeps_values: bool,
     pub(crate) budget: Budget,
     pub(crate) findings: Findings,
     pub(crate) pass: P,
@@ -116,6 +119,7 @@ impl<'w, 'a, P: Pass<'w, 'a>> Walk<'w, 'a, P> {
             root: project.working_folder(module),
             frame: Frame::default(),
             resolved: FxHashSet::default(),
+            keeps_values: pass.knowledge() == Knowledge::Plan,
             budget: Budget::default(),
             findings: Findings::default(),
             pass,

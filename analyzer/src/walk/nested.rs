@@ -12,35 +12,36 @@ use super::body::{BodyContext, Depth};
 use super::layout::{BlockLayout, Layout};
 use super::repetition::any_element;
 use super::{Pass, Traced, Walk};
+use crate::configured::{Configured, Part};
 
 /// Nested `dynamic` blocks multiply. Past this many blocks in a module, collections count as unknown.
 pub(crate) const MAX_GENERATED_BLOCKS: usize = 100_000;
 
 /// The blocks of one type seen so far in a body.
 #[derive(Default)]
-struct Tally {
+struct Tally<'a> {
     count: usize,
     /// Whether a `dynamic` block may add any number.
     is_open: bool,
     /// The first block that is one too many, and how many are allowed.
     excess: Option<(Location, usize)>,
     keys: FxHashMap<String, Location>,
-    /// In a plan, what each block sets.
-    values: Vec<Value>,
-    /// In a plan, the unknown `for_each` that makes the number of blocks unknown.
+    /// What each block sets, if the walk keeps values.
+    values: Vec<Configured<'a>>,
+    /// The unknown `for_each` that makes the number of blocks unknown.
     unknown: Option<Value>,
 }
 
 impl<'w, 'a, P: Pass<'w, 'a>> Walk<'w, 'a, P> {
-    /// `json_blocks` are the JSON properties that the schema shows to be blocks. In a plan,
-    /// returns the value of each type of block.
+    /// `json_blocks` are the JSON properties that the schema shows to be blocks. Returns what the
+    /// blocks of each type set, if the walk keeps values.
     pub(crate) fn nested_blocks(
         &mut self,
         content: &Content<'a>,
         json_blocks: &[Attribute<'a>],
         cx: BodyContext<'_>,
-    ) -> Vec<(&'a str, Value)> {
-        let mut tallies: FxHashMap<&str, Tally> = FxHashMap::default();
+    ) -> Vec<(&'a str, Part<'a>)> {
+        let mut tallies: FxHashMap<&str, Tally<'a>> = FxHashMap::default();
         for &block in &content.blocks {
             if cx.depth > Depth::References {
                 let errors = self.module.dynamic_errors.iter().filter(|(at, _)| *at == block);
@@ -103,7 +104,7 @@ impl<'w, 'a, P: Pass<'w, 'a>> Walk<'w, 'a, P> {
             .into_iter()
             .flat_map(|schema| &schema.blocks);
         for (name, nested) in required.filter(|(_, nested)| nested.min_items > 0) {
-            let is_short = |tally: &Tally| tally.count < nested.min_items && !tally.is_open;
+            let is_short = |tally: &Tally<'a>| tally.count < nested.min_items && !tally.is_open;
             if tallies.get(&**name).is_none_or(is_short)
                 && content.attribute(name).is_none_or(|found| found.file().is_json())
             {
@@ -119,16 +120,13 @@ impl<'w, 'a, P: Pass<'w, 'a>> Walk<'w, 'a, P> {
                 );
             }
         }
-        let value = |tally: Tally| {
-            if tally.is_open {
-                tally.unknown.unwrap_or(UNKNOWN_TO_US.clone())
-            } else {
-                Value::tuple(tally.values)
-            }
+        let value = |tally: Tally<'a>| Part::Blocks {
+            unknown: tally.is_open.then(|| tally.unknown.unwrap_or(UNKNOWN_TO_US.clone())),
+            each: tally.values,
         };
         tallies
             .into_iter()
-            .filter(|_| self.plans())
+            .filter(|_| self.keeps_values)
             .map(|(name, tally)| (name, value(tally)))
             .collect()
     }
@@ -137,7 +135,7 @@ impl<'w, 'a, P: Pass<'w, 'a>> Walk<'w, 'a, P> {
         &mut self,
         block: Block<'a>,
         layout: BlockLayout<'_>,
-        tally: &mut Tally,
+        tally: &mut Tally<'a>,
     ) -> bool {
         let (name, wanted) = (block.keyword().text(), usize::from(layout.nesting == Nesting::Map));
         if matches!(layout.content, Layout::Unknown) || block.file().is_json() {
@@ -165,7 +163,7 @@ impl<'w, 'a, P: Pass<'w, 'a>> Walk<'w, 'a, P> {
         header: &Location,
         body: Body<'a>,
         layout: BlockLayout<'_>,
-        tally: &mut Tally,
+        tally: &mut Tally<'a>,
         cx: BodyContext<'_>,
     ) {
         // Terraform stops decoding the blocks of a type at the first one that is unknown.
@@ -191,7 +189,7 @@ impl<'w, 'a, P: Pass<'w, 'a>> Walk<'w, 'a, P> {
             &Content::of(body),
             BodyContext { name, header, layout: layout.content, depth, is_overridden: false, ..cx },
         );
-        tally.values.extend(self.plans().then_some(value));
+        tally.values.extend(self.keeps_values.then_some(value));
     }
 
     fn json_blocks(
@@ -200,7 +198,7 @@ impl<'w, 'a, P: Pass<'w, 'a>> Walk<'w, 'a, P> {
         value: Expr<'a>,
         labels: usize,
         layout: BlockLayout<'_>,
-        tally: &mut Tally,
+        tally: &mut Tally<'a>,
         cx: BodyContext<'_>,
     ) {
         match (value.kind(), Body::from_json_object(value)) {
@@ -227,7 +225,7 @@ impl<'w, 'a, P: Pass<'w, 'a>> Walk<'w, 'a, P> {
         &mut self,
         block: Block<'a>,
         layout: BlockLayout<'_>,
-        tally: &mut Tally,
+        tally: &mut Tally<'a>,
         cx: BodyContext<'_>,
     ) {
         let (Some(for_each), Some(content)) = (
@@ -270,6 +268,7 @@ impl<'w, 'a, P: Pass<'w, 'a>> Walk<'w, 'a, P> {
             }
         };
         tally.is_open |= !is_known && self.infers();
+        let earlier = tally.values.len();
         for iterator in iterators {
             self.frame.iterators.push((block, iterator));
             if let Some(labels) = labels.filter(|_| depth == Depth::Values) {
@@ -285,6 +284,7 @@ impl<'w, 'a, P: Pass<'w, 'a>> Walk<'w, 'a, P> {
             );
             self.frame.iterators.pop();
         }
+        tally.values[earlier..].iter_mut().for_each(|block| block.is_hypothetical |= !is_known);
         tally.is_open |= !is_known;
         if !collection.is_known() {
             tally.unknown = Some(Value::DYNAMIC.marked(collection.marks().own()));

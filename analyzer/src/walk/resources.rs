@@ -4,11 +4,12 @@ use tfhint_config::language::{Mode, ProviderName};
 use tfhint_config::names::{DEPRECATED, MISSING_ARGUMENT, UNKNOWN_RESOURCE_TYPE};
 use tfhint_config::{Content, Declaration, Location};
 use tfhint_providers::Lookup;
-use tfhint_values::{Value, closest};
+use tfhint_values::closest;
 
 use super::body::{BodyContext, Depth, Receiver};
 use super::layout::Layout;
 use super::{Pass, Walk};
+use crate::configured::Configured;
 use crate::schemas::section;
 
 impl<'w, 'a, P: Pass<'w, 'a>> Walk<'w, 'a, P> {
@@ -19,7 +20,7 @@ impl<'w, 'a, P: Pass<'w, 'a>> Walk<'w, 'a, P> {
         header: &Location,
         layout: Layout<'_>,
         receiver: Receiver,
-    ) -> Value {
+    ) -> Configured<'a> {
         let owner = self.frame.owner.map(|owner| &self.module[owner]);
         let is_overridden =
             owner.is_some_and(|owner| !owner.overrides.is_empty() && owner.location() == *header);
@@ -35,7 +36,7 @@ impl<'w, 'a, P: Pass<'w, 'a>> Walk<'w, 'a, P> {
         resource: &Declaration<'a>,
         mode: Mode,
         kind: &str,
-    ) -> Value {
+    ) -> Configured<'a> {
         let header = resource.location();
         let schema = self.schemas.resource(resource);
         if let Some(Lookup::Absent) = self.schemas.look_up(resource) {

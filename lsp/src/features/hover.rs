@@ -13,6 +13,7 @@ use tower_lsp_server::ls_types::{
 
 use super::fields::{Field, Inside, Schema};
 use super::functions::Signature;
+use super::limits;
 use crate::workspace::Workspace;
 use crate::workspace::view::View;
 
@@ -149,7 +150,9 @@ fn name<'a>(view: &View<'_, 'a>, name: Name<'a>) -> Option<String> {
     }
     block.map(drop).or(Attribute::cast(parent).map(drop))?;
     let fields = Inside::around(view, parent).fields(view);
-    fields.iter().find(|field| field.name == name.text()).map(|field| field_page(field, None))
+    let page = field_page(fields.iter().find(|field| field.name == name.text())?, None);
+    let limits = limits::around(view, parent).map(|limits| limits.describe(name.text()));
+    Some([page].into_iter().chain(limits.into_iter().flatten()).collect::<Vec<_>>().join("\n\n"))
 }
 
 fn expression<'a>(view: &View<'_, 'a>, node: Node<'a>) -> Option<(Span, String)> {

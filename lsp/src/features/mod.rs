@@ -6,6 +6,7 @@ mod fields;
 pub(crate) mod formatting;
 pub(crate) mod functions;
 pub(crate) mod hover;
+mod limits;
 mod mentions;
 pub(crate) mod navigation;
 pub(crate) mod outline;

@@ -46,7 +46,9 @@ impl Engine {
         let mut report = tfhint_upgrade::lint(sources, &self.options, &settings);
         let remarks = settings.remarks(sources);
         report.diagnostics.extend(remarks.iter().flat_map(|remarks| remarks.mistakes.clone()));
-        (report, remarks.into_iter().map(|remarks| remarks.file).collect())
+        let files = remarks.into_iter().map(|remarks| remarks.file);
+        let files = files.chain(report.settings_files.clone()).collect();
+        (report, files)
     }
 
     /// The file at this real path after its safe fixes. As on the command line, nothing is fixed
@@ -70,6 +72,7 @@ fn options(config: &Config) -> Options {
 
 fn cache_entries(config: &Config) -> Vec<(PathBuf, Option<Stamp>)> {
     let Some(cache) = &config.cache else { return Vec::new() };
-    let paths = cache.list().into_iter().map(|key| cache.path(&key));
+    let paths =
+        cache.list().into_iter().flat_map(|key| [cache.path(&key), cache.limits_path(&key)]);
     paths.map(|path| (path.clone(), Stamp::on_disk(&path).ok())).collect()
 }

@@ -7,17 +7,22 @@ use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
 
 use super::{Cache, CacheKey, PROJECTS, names_in, project_hash};
 use crate::address::ProviderAddress;
+use crate::limits::stored::ProviderLimits;
 use crate::need::Need;
 use crate::schema::ProviderSchema;
 
 /// A provider, and the project that its entries are restricted to. `None` for shared entries.
 type Shelf = (ProviderAddress, Option<PathBuf>);
 
+/// `None` for an entry that has no limits.
+type OpenedLimits = Result<Option<Arc<ProviderLimits>>, String>;
+
 pub struct Catalog {
     cache: Cache,
     project_hashes: OnceLock<HashSet<String>>,
     listed: Mutex<HashMap<Shelf, Vec<CacheKey>>>,
     opened: Mutex<BTreeMap<CacheKey, Result<Arc<ProviderSchema>, String>>>,
+    limits: Mutex<BTreeMap<CacheKey, OpenedLimits>>,
 }
 
 impl Catalog {
@@ -27,6 +32,7 @@ impl Catalog {
             project_hashes: OnceLock::new(),
             listed: Mutex::default(),
             opened: Mutex::default(),
+            limits: Mutex::default(),
         }
     }
 
@@ -57,6 +63,25 @@ impl Catalog {
     pub fn open(&self, key: &CacheKey) -> Option<Arc<ProviderSchema>> {
         let open = || self.cache.open(key).map(Arc::new).map_err(|error| error.to_string());
         lock(&self.opened).entry(key.clone()).or_insert_with(open).clone().ok()
+    }
+
+    /// `None` if the provider has not been probed, or the file is damaged.
+    pub fn limits(&self, key: &CacheKey) -> Option<Arc<ProviderLimits>> {
+        let open = || match self.cache.open_limits(key) {
+            Ok(limits) => Ok(limits.map(Arc::new)),
+            Err(error) => Err(error.to_string()),
+        };
+        lock(&self.limits).entry(key.clone()).or_insert_with(open).clone().ok()?
+    }
+
+    /// The entries in whose limits this run has met damage, each with what is wrong.
+    pub fn damaged_limits(&self) -> Vec<(CacheKey, String)> {
+        let reason = |opened: &OpenedLimits| match opened {
+            Ok(limits) => limits.as_ref()?.damage().map(String::from),
+            Err(reason) => Some(reason.clone()),
+        };
+        let opened = lock(&self.limits);
+        opened.iter().filter_map(|(key, opened)| Some((key.clone(), reason(opened)?))).collect()
     }
 
     /// The entries in which this run has met damage, each with what is wrong.

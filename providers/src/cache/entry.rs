@@ -1,31 +1,34 @@
-//! The file that holds one schema: a header, the index, then the JSON of each resource type.
-//! Opening it reads only the first two. Every part has a checksum.
+//! The file that holds one schema, or its limits: a header, the index, then the JSON of each
+//! resource type. Opening it reads only the first two. Every part has a checksum.
 
+use std::borrow::Cow;
 use std::fs::File;
 use std::io::{self, Read, Write};
 use std::sync::Mutex;
 
+use crate::schema::Section;
 use crate::schema::index::{Extent, Index, Storage};
-use crate::schema::{ProviderSchema, Section};
 
 const MAGIC: [u8; 4] = *b"tfhS";
 /// The magic, the lengths of the table, the names and the JSON, and the checksum of the index.
 const HEADER_BYTES: usize = 20;
 
-pub(super) fn write(schema: &ProviderSchema, output: &mut impl Write) -> io::Result<()> {
+/// `entries` must be sorted.
+pub(super) fn write<'e>(
+    entries: impl Iterator<Item = io::Result<(Section, &'e str, Cow<'e, [u8]>)>>,
+    output: &mut impl Write,
+) -> io::Result<()> {
     let length = |bytes: &[u8]| u32::try_from(bytes.len()).map_err(io::Error::other);
     let (mut index, mut body) = (Index::default(), Vec::new());
-    for (section, _) in Section::PROPERTIES {
-        for entry in schema.raw_entries(section) {
-            let (name, json) = entry?;
-            let checksum = crc32fast::hash(&json);
-            index.push(
-                section,
-                name,
-                Extent { start: length(&body)?, length: length(&json)?, checksum },
-            );
-            body.extend_from_slice(&json);
-        }
+    for entry in entries {
+        let (section, name, json) = entry?;
+        let checksum = crc32fast::hash(&json);
+        index.push(
+            section,
+            name,
+            Extent { start: length(&body)?, length: length(&json)?, checksum },
+        );
+        body.extend_from_slice(&json);
     }
     let (table, names) = (index.table, index.names.as_bytes());
     let header = [length(&table)?, length(names)?, length(&body)?, checksum(&table, names)];
@@ -34,7 +37,7 @@ pub(super) fn write(schema: &ProviderSchema, output: &mut impl Write) -> io::Res
     output.write_all(&parts)
 }
 
-pub(super) fn read(mut file: File) -> io::Result<ProviderSchema> {
+pub(super) fn read(mut file: File) -> io::Result<(Index, Storage)> {
     let mut header = [[0; 4]; HEADER_BYTES / 4];
     file.read_exact(header.as_flattened_mut())?;
     let [magic, numbers @ ..] = header;
@@ -53,7 +56,7 @@ pub(super) fn read(mut file: File) -> io::Result<ProviderSchema> {
         return Err(io::Error::other("the checksum of its index is wrong"));
     }
     let index = Index { table, names: String::from_utf8(names).map_err(io::Error::other)? };
-    Ok(ProviderSchema::new(index, Storage::File { file: Mutex::new(file), offset }))
+    Ok((index, Storage::File { file: Mutex::new(file), offset }))
 }
 
 fn checksum(table: &[u8], names: &[u8]) -> u32 {

@@ -2,6 +2,7 @@
 //!
 //! ```text
 //! schemas-v1/shared/HOST/NAMESPACE/TYPE/VERSION.schema
+//! schemas-v1/shared/HOST/NAMESPACE/TYPE/VERSION.limits-v1
 //! schemas-v1/projects/HASH/path
 //! schemas-v1/projects/HASH/HOST/NAMESPACE/TYPE/VERSION.schema
 //! ```
@@ -10,6 +11,7 @@
 
 pub(crate) mod catalog;
 mod entry;
+mod limits;
 #[cfg(test)]
 mod tests;
 
@@ -95,7 +97,8 @@ impl Cache {
 
     /// Reads the index only. Damage beyond it shows when a resource type is read.
     pub fn open(&self, key: &CacheKey) -> io::Result<ProviderSchema> {
-        entry::read(fs::File::open(self.path(key))?)
+        let (index, storage) = entry::read(fs::File::open(self.path(key))?)?;
+        Ok(ProviderSchema::new(index, storage))
     }
 
     /// Reads the whole entry, to see that none of it is damaged.
@@ -107,25 +110,22 @@ impl Cache {
     }
 
     pub fn store(&self, key: &CacheKey, schema: &ProviderSchema) -> io::Result<()> {
-        let folder = self.provider_folder(&key.address, key.project.as_deref());
-        fs::create_dir_all(&folder)?;
-        let publish = |target: PathBuf, write: &dyn Fn(&mut fs::File) -> io::Result<()>| {
-            // Unlike the default of 0600, this leaves it to the umask who may read the cache.
-            let mut staged =
-                tempfile::Builder::new().make_in(&folder, |path| fs::File::create_new(path))?;
-            write(staged.as_file_mut())?;
-            staged.persist(target).map(drop).map_err(|failure| failure.error)
-        };
+        fs::create_dir_all(self.provider_folder(&key.address, key.project.as_deref()))?;
         if let Some(project) = &key.project {
             let target = self.scope_folder(Some(project)).join(PROJECT_PATH_FILE);
-            publish(target, &|file| {
+            publish(&target, |file| {
                 io::Write::write_all(file, project.as_os_str().as_encoded_bytes())
             })?;
         }
-        publish(self.path(key), &|file| entry::write(schema, file))
+        let entries = Section::PROPERTIES.iter().flat_map(|&(section, _)| {
+            let entries = schema.raw_entries(section);
+            entries.map(move |entry| entry.map(|(name, json)| (section, name, json)))
+        });
+        publish(&self.path(key), |file| entry::write(entries, file))
     }
 
     pub fn remove(&self, key: &CacheKey) -> io::Result<()> {
+        unless_gone(fs::remove_file(self.limits_path(key)))?;
         unless_gone(fs::remove_file(self.path(key)))
     }
 
@@ -162,6 +162,14 @@ impl Cache {
             None => self.folder.join(SHARED),
         }
     }
+}
+
+fn publish(target: &Path, write: impl FnOnce(&mut fs::File) -> io::Result<()>) -> io::Result<()> {
+    let folder = target.parent().unwrap_or(target);
+    // Unlike the default of 0600, this leaves it to the umask who may read the cache.
+    let mut staged = tempfile::Builder::new().make_in(folder, |path| fs::File::create_new(path))?;
+    write(staged.as_file_mut())?;
+    staged.persist(target).map(drop).map_err(|failure| failure.error)
 }
 
 fn project_hash(project: &Path) -> String {

@@ -2,6 +2,7 @@
 
 mod config;
 pub(crate) mod error;
+mod limits;
 mod local;
 pub(crate) mod modules;
 mod package;
@@ -41,6 +42,14 @@ pub enum Event<'a> {
         done: u64,
         total: Option<u64>,
     },
+    /// Its limits are being learned.
+    Probing {
+        key: &'a CacheKey,
+        done: usize,
+        total: usize,
+    },
+    /// The schema is cached, but some or all of its limits are not, for this reason.
+    LimitsMissing(&'a CacheKey, &'a str),
 }
 
 /// A provider that is running, and where its schema belongs in the cache.
@@ -67,6 +76,7 @@ pub struct Fetcher<'a> {
     /// them.
     locked_hashes: BTreeMap<(ProviderAddress, Version), Vec<String>>,
     report: &'a (dyn Fn(Event<'_>) + Sync),
+    probes: bool,
     web: OnceLock<Web<'a>>,
     remotes: Mutex<BTreeMap<Url, Result<Remote, FetchError>>>,
 }
@@ -94,6 +104,7 @@ impl<'a> Fetcher<'a> {
             trees,
             locked_hashes,
             report,
+            probes: true,
             web: OnceLock::new(),
             remotes: Mutex::default(),
         })

@@ -60,6 +60,13 @@ impl Fetcher<'_> {
                 };
             }
         }
+        for (need, outcome) in needs.iter().zip(&outcomes) {
+            if let Ok(Synced { key, .. }) = outcome
+                && run.whole.remove(key) == Some(None)
+            {
+                self.add_limits(cache, key, need, offline);
+            }
+        }
         outcomes
     }
 }
@@ -177,6 +184,7 @@ impl Run<'_, '_> {
     fn store(&mut self, Started { key, plugin, origin }: Started) -> SyncOutcome {
         let stored = self.cache.store(&key, plugin.schema());
         stored.map_err(|error| FetchError::io("write", &self.cache.path(&key), &error))?;
+        self.fetcher.learn_limits(self.cache, &key, plugin);
         self.whole.insert(key.clone(), Some(origin.clone()));
         Ok(Synced { key, origin: Some(origin) })
     }

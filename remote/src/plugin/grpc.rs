@@ -63,6 +63,10 @@ impl Channel {
         Ok(Self { requests, runtime, timeout })
     }
 
+    pub(super) fn shorten_timeout(&mut self, longest: Duration) {
+        self.timeout = self.timeout.min(longest);
+    }
+
     /// `method` is `package.Service/Method`.
     pub(super) fn call<R: Message + Default>(
         &self,

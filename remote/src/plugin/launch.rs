@@ -53,6 +53,8 @@ pub(super) fn command(program: &Path, home: &Path, environment: &Environment) ->
         ("PLUGIN_MIN_PORT", "10000"),
         ("PLUGIN_MAX_PORT", "25000"),
         ("TF_LOG_SDK", "off"),
+        // A large provider otherwise spends much of its time collecting garbage.
+        ("GOGC", "300"),
         ("AWS_EC2_METADATA_DISABLED", "true"),
     ]);
     command

@@ -4,11 +4,12 @@
 mod grpc;
 mod launch;
 mod messages;
+pub(crate) mod probe;
 mod secrets;
 mod to_json;
 mod wire;
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::sync::{Arc, OnceLock};
 use std::time::Duration;
 
@@ -29,22 +30,26 @@ const DEFAULT_TIMEOUT_SECONDS: u16 = 60;
 /// Dropping it ends the process.
 pub struct Plugin {
     schema: Arc<ProviderSchema>,
-    protocol: Protocol,
-    channel: Channel,
+    program: PathBuf,
     /// Why it stopped answering. Later calls then fail at once.
     failure: OnceLock<String>,
-    // Dropped in this order: the process before the folders that it uses.
-    _process: Process,
-    _home: Scratch,
+    // Dropped in this order: the process before the folder of its program.
+    connection: Connection,
     _package: Option<Scratch>,
 }
 
-impl Plugin {
-    /// Starts `program` and asks for its schema. It runs in `folder`, or else in an empty one.
-    /// `package` is the temporary folder that holds the program, if it was unpacked for this.
-    pub(crate) fn start(
+/// One run of the program.
+struct Connection {
+    protocol: Protocol,
+    channel: Channel,
+    // Dropped in this order: the process before the folder that it uses.
+    _process: Process,
+    _home: Scratch,
+}
+
+impl Connection {
+    fn open(
         program: &Path,
-        package: Option<Scratch>,
         folder: Option<&Path>,
         environment: &Environment,
     ) -> Result<Self, String> {
@@ -57,20 +62,41 @@ impl Plugin {
         command.current_dir(folder.unwrap_or(home.path()));
         let (process, protocol, endpoint) = launch::launch(command, timeout)?;
         let channel = Channel::connect(&endpoint, timeout).map_err(|error| error.to_string())?;
+        Ok(Self { protocol, channel, _process: process, _home: home })
+    }
+}
+
+impl Plugin {
+    /// Starts `program` and asks for its schema. It runs in `folder`, or else in an empty one.
+    /// `package` is the temporary folder that holds the program, if it was unpacked for this.
+    pub(crate) fn start(
+        program: &Path,
+        package: Option<Scratch>,
+        folder: Option<&Path>,
+        environment: &Environment,
+    ) -> Result<Self, String> {
+        let connection = Connection::open(program, folder, environment)?;
+        let Connection { protocol, ref channel, .. } = connection;
         let schema = match protocol {
-            Protocol::V5 => fetch_schema::<AttributeV5>(&channel, protocol),
-            Protocol::V6 => fetch_schema::<Attribute>(&channel, protocol),
+            Protocol::V5 => fetch_schema::<AttributeV5>(channel, protocol),
+            Protocol::V6 => fetch_schema::<Attribute>(channel, protocol),
         };
         let schema = Arc::new(schema.map_err(|error| error.to_string())?);
         Ok(Self {
             schema,
-            protocol,
-            channel,
+            program: program.into(),
             failure: OnceLock::new(),
-            _process: process,
-            _home: home,
+            connection,
             _package: package,
         })
+    }
+
+    /// Replaces the process by a new one, which runs in an empty folder.
+    fn restart(&mut self, environment: &Environment) -> Result<(), String> {
+        self.connection = Connection::open(&self.program, None, environment)?;
+        // Some providers know their types only after this call.
+        let method = method(self.connection.protocol, "GetSchema", "GetProviderSchema");
+        self.connection.channel.call(&method, &()).map_err(|error| error.to_string())
     }
 
     pub fn schema(&self) -> &Arc<ProviderSchema> {
@@ -85,10 +111,13 @@ impl Plugin {
     ) -> Result<Vec<Diagnostic>, CallError> {
         let (old, new) = match section {
             Section::Provider => {
-                let method =
-                    method(self.protocol, "PrepareProviderConfig", "ValidateProviderConfig");
+                let method = method(
+                    self.connection.protocol,
+                    "PrepareProviderConfig",
+                    "ValidateProviderConfig",
+                );
                 let verdict: ProviderVerdict =
-                    self.channel.call(&method, &ValidateProvider { config })?;
+                    self.connection.channel.call(&method, &ValidateProvider { config })?;
                 return Ok(verdict.diagnostics);
             }
             Section::Resource => ("ValidateResourceTypeConfig", "ValidateResourceConfig"),
@@ -102,8 +131,9 @@ impl Plugin {
             (section == Section::Resource).then_some(Capabilities { write_only_attributes: true });
         let request = ValidateResource { type_name: type_name.into(), config, capabilities };
         Ok(self
+            .connection
             .channel
-            .call::<ResourceVerdict>(&method(self.protocol, old, new), &request)?
+            .call::<ResourceVerdict>(&method(self.connection.protocol, old, new), &request)?
             .diagnostics)
     }
 }

@@ -6,7 +6,7 @@ use rmp::encode;
 use tfhint_values::{Marks, Type, TypeKind, Value, ValueKind};
 
 /// An extension value of type 0.
-const UNKNOWN: [u8; 3] = [0xd4, 0, 0];
+pub(super) const UNKNOWN: [u8; 3] = [0xd4, 0, 0];
 
 /// Sensitive values go as unknown, so that no message of the provider can quote them. So does
 /// whatever does not fit its type: a provider objects to nothing unknown.

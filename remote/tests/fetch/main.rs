@@ -2,6 +2,7 @@
 #![cfg(unix)]
 #![allow(clippy::unwrap_used, reason = "a test helper should fail loudly")]
 
+mod limits;
 mod local;
 mod mirror;
 mod plugin;

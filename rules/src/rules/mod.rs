@@ -27,6 +27,7 @@ pub(crate) mod quoted_reference;
 pub(crate) mod redundant_depends_on;
 pub(crate) mod replacement_name_clash;
 pub(crate) mod required_providers;
+pub(crate) mod required_tags;
 pub(crate) mod required_version;
 pub(crate) mod splat_on_for_each;
 pub(crate) mod splat_then_index;

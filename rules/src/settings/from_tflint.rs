@@ -8,9 +8,14 @@ use tfhint_syntax::File;
 use super::layer::{Layer, RuleSection, Section};
 use super::native;
 use crate::options::reader::{Notes, Reader};
-use crate::options::value::RuleOptions;
+use crate::options::value::{OptionValue, RuleOptions};
+use crate::rules::required_tags;
 use crate::selection::Selection;
 use crate::selection::tflint::{ALIASES, counterparts, rules_of};
+
+/// The rules of tflint's cloud rulesets that ask for tags, with the types that each is about.
+const TAG_RULES: [(&str, &str); 2] =
+    [("aws_resource_missing_tags", "aws_*"), ("azurerm_resource_missing_tags", "azurerm_*")];
 
 pub(super) fn read(file: &File, notes: &mut Notes) -> Layer {
     let folder = file.path().parent().unwrap_or(Path::new(""));
@@ -70,6 +75,10 @@ fn preset(reader: &mut Reader<'_, '_>, is_opt_in: bool) -> Selection {
 fn rule_blocks(reader: &mut Reader<'_, '_>, section: &mut Section) {
     for block in reader.blocks("rule", 1) {
         let name = block.label(0).map_or("", |name| name.text());
+        if let Some(&(_, types)) = TAG_RULES.iter().find(|(own, _)| *own == name) {
+            reader.inside(block, |rule| required_tags(rule, types, section));
+            continue;
+        }
         let Some(rules) = counterparts(name) else {
             reader.pass_over(format!("rule \"{name}\""));
             continue;
@@ -82,5 +91,19 @@ fn rule_blocks(reader: &mut Reader<'_, '_>, section: &mut Section) {
                 options: native::options(rule, rules),
             });
         });
+    }
+}
+
+/// There is one set of options, so of two such rules the first is taken.
+fn required_tags(reader: &mut Reader<'_, '_>, types: &str, section: &mut Section) {
+    let rules = Selection::matching(|rule| rule.name == required_tags::NAME);
+    let (is_on, mut options) =
+        (reader.flag("enabled") != Some(false), native::options(reader, rules));
+    if is_on && section.rules.iter().any(|earlier| earlier.rules == rules) {
+        reader.pass_over(format!("a second rule for tags, on `{types}`"));
+    } else if is_on {
+        options.insert("resource", OptionValue::Texts(vec![types.into()]));
+        section.switches.push((rules, true));
+        section.rules.push(RuleSection { rules, severity: None, options });
     }
 }

@@ -1,12 +1,15 @@
 //! What one settings file says.
 
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use ignore::gitignore::Gitignore;
 use tfhint_config::Severity;
 use tfhint_config::language::{Dialect, Release};
 
+use super::policies::PolicySwitch;
 use crate::options::value::RuleOptions;
+use crate::policy::Policy;
 use crate::selection::Selection;
 
 #[derive(Default)]
@@ -23,6 +26,14 @@ pub(super) struct Layer {
 }
 
 impl Layer {
+    pub(super) fn sections(&self) -> impl Iterator<Item = &Section> {
+        std::iter::once(&self.section).chain(self.overrides.iter().map(|(_, section)| section))
+    }
+
+    pub(super) fn policies(&self) -> impl Iterator<Item = &Arc<Policy>> {
+        self.sections().flat_map(|section| &section.policies)
+    }
+
     pub(super) fn overrides_for<'l>(
         &'l self,
         path: &'l Path,
@@ -40,6 +51,9 @@ pub(super) struct Section {
     /// Rules to switch on (`true`) or off, in order.
     pub(super) switches: Vec<(Selection, bool)>,
     pub(super) rules: Vec<RuleSection>,
+    pub(super) policies: Vec<Arc<Policy>>,
+    pub(super) policy_switches: Vec<PolicySwitch>,
+    pub(super) policy_severities: Vec<(String, Severity)>,
     pub(super) dialect: Option<Dialect>,
     pub(super) target: Option<Release>,
     pub(super) variables_files: Option<Vec<PathBuf>>,

@@ -3,6 +3,8 @@
 mod from_tflint;
 mod layer;
 mod native;
+pub(crate) mod policies;
+mod policy_search;
 pub(crate) mod profile;
 
 use std::io;
@@ -20,6 +22,7 @@ use tfhint_syntax::{File, Span};
 use crate::options::reader::Notes;
 use crate::selection::Selection;
 use layer::Layer;
+use policies::PolicyChoices;
 use profile::Profile;
 
 const OWN_FILE: &str = ".tfhint.hcl";
@@ -61,6 +64,7 @@ pub struct Settings<'d> {
     choices: Choices,
     modules: ModulePlaces,
     tests_folder: Option<String>,
+    policy_choices: PolicyChoices,
     by_folder: RwLock<FxHashMap<PathBuf, Arc<Chain>>>,
     remarks: Mutex<Vec<Remarks>>,
 }
@@ -78,8 +82,8 @@ impl<'d> Settings<'d> {
     }
 
     fn reading(disk: Option<&'d dyn FileSystem>, choices: Choices) -> Self {
-        let (modules, tests_folder, by_folder, remarks) = Default::default();
-        Self { disk, choices, modules, tests_folder, by_folder, remarks }
+        let (modules, tests_folder, policy_choices, by_folder, remarks) = Default::default();
+        Self { disk, choices, modules, tests_folder, policy_choices, by_folder, remarks }
     }
 
     /// Remote modules are also looked for in these places.
@@ -98,9 +102,14 @@ impl<'d> Settings<'d> {
         Self { tests_folder, ..self }
     }
 
+    /// The remarks on every settings file that has been read.
+    pub fn all_remarks(&self) -> Vec<Remarks> {
+        self.remarks.lock().unwrap_or_else(PoisonError::into_inner).clone()
+    }
+
     /// The remarks on every settings file that applies to a checked folder, sorted by path.
     pub fn remarks(&self, sources: &Sources<'_>) -> Vec<Remarks> {
-        let mut all = self.remarks.lock().unwrap_or_else(PoisonError::into_inner).clone();
+        let mut all = self.all_remarks();
         let checked = sources.folders().iter().filter(|folder| folder.role == Role::Checked);
         let folders = checked.map(|folder| &folder.path).chain(sources.roots());
         let applies = |above: &Path| folders.clone().any(|folder| folder.starts_with(above));
@@ -142,7 +151,7 @@ impl<'d> Settings<'d> {
         let sections = chain.layers.iter().flat_map(|layer| {
             std::iter::once(&layer.section).chain(layer.overrides_for(path, is_folder))
         });
-        Arc::new(Profile::merged(sections, &self.choices))
+        Arc::new(Profile::merged(sections, &self.choices, &self.policy_choices))
     }
 
     fn chain_for(&self, path: &Path, is_folder: bool) -> Arc<Chain> {
@@ -167,7 +176,10 @@ impl<'d> Settings<'d> {
         let above = || {
             folder.parent().map_or_else(|| self.chain_of(Vec::new()), |parent| self.chain(parent))
         };
-        let own = self.read(folder, OWN_FILE, native::read);
+        let read = |file: &Arc<File>, notes: &mut Notes| {
+            native::read(file, notes, || above().policy_names())
+        };
+        let own = self.read(folder, OWN_FILE, read);
         let outer = if own.as_ref().is_some_and(|own| own.is_root) {
             self.chain_of(Vec::new())
         } else {
@@ -177,8 +189,9 @@ impl<'d> Settings<'d> {
             outer.layers.iter().chain(&own).cloned().partition(|layer| layer.is_from_tflint);
         let uses_tflint = !self.choices.is_like_terraform
             && (layers.is_empty() || layers.iter().any(|layer| layer.uses_tflint));
-        let nearest =
-            uses_tflint.then(|| self.read(folder, TFLINT_FILE, from_tflint::read)).flatten();
+        let nearest = uses_tflint
+            .then(|| self.read(folder, TFLINT_FILE, |file, notes| from_tflint::read(file, notes)))
+            .flatten();
         if own.is_none() && nearest.is_none() {
             return outer;
         }
@@ -187,7 +200,11 @@ impl<'d> Settings<'d> {
     }
 
     fn chain_of(&self, layers: Vec<Arc<Layer>>) -> Arc<Chain> {
-        let profile = Profile::merged(layers.iter().map(|layer| &layer.section), &self.choices);
+        let profile = Profile::merged(
+            layers.iter().map(|layer| &layer.section),
+            &self.choices,
+            &self.policy_choices,
+        );
         Arc::new(Chain { layers, profile: Arc::new(profile) })
     }
 
@@ -195,7 +212,7 @@ impl<'d> Settings<'d> {
         &self,
         folder: &Path,
         name: &str,
-        read: fn(&File, &mut Notes) -> Layer,
+        read: impl Fn(&Arc<File>, &mut Notes) -> Layer,
     ) -> Option<Arc<Layer>> {
         let (path, mut notes) = (folder.join(name), Notes::default());
         let bytes = match content(self.disk?, folder, &path) {

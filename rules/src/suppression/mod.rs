@@ -13,6 +13,7 @@ use crate::selection::Selection;
 
 const OWN_MARKER: &str = "tfhint-ignore";
 const TFLINT_MARKER: &str = "tflint-ignore";
+const EVERY_RULE: &str = "all";
 
 /// One name in an ignore comment.
 pub(crate) struct Entry<'a> {
@@ -33,7 +34,7 @@ pub(crate) struct Suppressions<'a> {
     pub(crate) entries: Vec<Entry<'a>>,
     /// For each rule, its entries in the order that their ranges start. Each is paired with the
     /// furthest end of any range so far, which allows a binary search.
-    by_rule: FxHashMap<&'static str, Vec<(usize, u32)>>,
+    by_rule: FxHashMap<&'a str, Vec<(usize, u32)>>,
 }
 
 /// The ignore comments of the files under check that have any, each file parsed once.
@@ -91,6 +92,10 @@ impl<'a> Suppressions<'a> {
         self.covering(rule, offset).map(|index| self.entries[index].is_used = true).is_some()
     }
 
+    pub(crate) fn silence_policy(&mut self, name: &str, offset: u32) -> bool {
+        self.silence(name, offset) || self.silence(EVERY_RULE, offset)
+    }
+
     fn covering(&self, rule: &str, offset: u32) -> Option<usize> {
         let sorted = self.by_rule.get(rule)?;
         let started = &sorted
@@ -104,13 +109,16 @@ impl<'a> Suppressions<'a> {
     }
 }
 
-fn by_rule(entries: &[Entry<'_>]) -> FxHashMap<&'static str, Vec<(usize, u32)>> {
+fn by_rule<'a>(entries: &[Entry<'a>]) -> FxHashMap<&'a str, Vec<(usize, u32)>> {
     let mut order: Vec<_> = (0..entries.len()).collect();
     order.sort_by_key(|&index| (entries[index].covers.start, entries[index].is_own));
     let mut by_rule: FxHashMap<_, Vec<(usize, u32)>> = FxHashMap::default();
     for index in order {
-        for rule in entries[index].rules.rules() {
-            let sorted = by_rule.entry(rule.name).or_default();
+        let Entry { name, rules, .. } = entries[index];
+        // Any name that is not built in may be that of a policy.
+        let as_written = (rules == Selection::NONE || name == EVERY_RULE).then_some(name);
+        for name in rules.rules().map(|rule| rule.name).chain(as_written) {
+            let sorted = by_rule.entry(name).or_default();
             sorted.push((
                 index,
                 entries[index].covers.end.max(sorted.last().map_or(0, |last| last.1)),

@@ -1,18 +1,23 @@
 use tfhint_config::{Diagnostic, Findings, Location, Severity};
 use tfhint_syntax::{File, Span, TextEdit};
+use tfhint_values::closest;
 
 use super::{Entry, Suppressions};
 use crate::edits::remove_comment;
 use crate::registry::Rule;
 use crate::selection::{Selection, SelectionError};
+use crate::settings::policies::Policies;
 
 pub(crate) const NAME: &str = "unused-suppression";
 
 /// How much this run could see of a module.
 #[derive(Clone, Copy)]
-pub(crate) struct Seen {
+pub(crate) struct Seen<'s> {
     pub(crate) has_plan: bool,
     pub(crate) has_everything: bool,
+    /// Whether a policy or a rule that depends on values might find more with other values.
+    pub(crate) is_undecided: &'s dyn Fn(&str) -> bool,
+    pub(crate) policies: &'s Policies,
 }
 
 /// The rules that ignore comments name must run even when off, to tell if the comments are used.
@@ -31,7 +36,11 @@ fn judged_rules(entry: &Entry<'_>) -> Selection {
 }
 
 /// An ignore comment that silences nothing. Those for tflint may still serve tflint.
-pub(crate) fn check(file: &File, suppressions: &Suppressions<'_>, seen: Seen) -> Vec<Diagnostic> {
+pub(crate) fn check(
+    file: &File,
+    suppressions: &Suppressions<'_>,
+    seen: Seen<'_>,
+) -> Vec<Diagnostic> {
     let could_have_found = |rule: &Rule| {
         (seen.has_plan || !rule.needs_plan())
             && (seen.has_everything || !rule.uses_types && !rule.is_from_engine())
@@ -39,23 +48,35 @@ pub(crate) fn check(file: &File, suppressions: &Suppressions<'_>, seen: Seen) ->
     let is_unused = |entry: &Entry<'_>| {
         let mut rules =
             judged_rules(entry).rules().filter(|rule| entry.name != "all" || !rule.needs_plan());
-        entry.is_own && !entry.is_used && entry.name != NAME && rules.all(could_have_found)
+        let mut policies = seen.policies.0.iter().map(|(policy, _)| policy.name);
+        let may_serve = (seen.is_undecided)(entry.name)
+            || entry.name == "all" && policies.any(seen.is_undecided);
+        !may_serve
+            && entry.is_own
+            && !entry.is_used
+            && entry.name != NAME
+            && rules.all(could_have_found)
     };
     let mut findings = Findings::default();
     for comment in suppressions.entries.chunk_by(|a, b| a.comment == b.comment) {
         for (position, entry) in comment.iter().enumerate().filter(|(_, entry)| is_unused(entry)) {
-            findings.add(describe(file, entry, removal(file, comment, position)));
+            findings.add(describe(file, entry, seen.policies, removal(file, comment, position)));
         }
     }
     findings.0
 }
 
-fn describe(file: &File, entry: &Entry<'_>, removal: Option<Vec<TextEdit>>) -> Diagnostic {
+fn describe(
+    file: &File,
+    entry: &Entry<'_>,
+    policies: &Policies,
+    removal: Option<Vec<TextEdit>>,
+) -> Diagnostic {
     let name = entry.name;
     let new =
         |summary| Diagnostic::new(Severity::Hint, NAME, Location::new(file, entry.span), summary);
     let mut finding;
-    match Selection::named(name) {
+    match policies.find(name).map_or_else(|| Selection::named(name), |_| Ok(Selection::NONE)) {
         Ok(_) => {
             finding =
                 new(format!("This comment ignores `{name}`, but there is no such finding here"));
@@ -64,6 +85,8 @@ fn describe(file: &File, entry: &Entry<'_>, removal: Option<Vec<TextEdit>>) -> D
                 .unsafe_fix(format!("Stop ignoring `{name}`"), removal);
         }
         Err(SelectionError::Unknown { suggestion, .. }) => {
+            let own = policies.0.iter().map(|(policy, _)| policy.name);
+            let suggestion = closest(name, own).or(suggestion);
             finding = new(format!("There is no rule `{name}` to ignore"));
             finding.detail("`tfhint rules` lists the rules.").suggest(suggestion);
         }

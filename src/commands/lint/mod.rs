@@ -11,9 +11,11 @@ use clap::{Args, ValueEnum};
 use miette::{Result, bail};
 use tfhint_analyzer::{Options, Report};
 use tfhint_config::{Applicability, Disk, Extent, FileSystem, Severity, Sources};
-use tfhint_rules::{Choices, PRESETS, Selection, SelectionError, Settings};
+use tfhint_rules::{
+    Choices, PRESETS, PolicyChoices, Selection, SelectionError, Settings, is_free_name,
+};
 
-use super::rules::selection_failure;
+use super::rules::{require_policies, selection_failure};
 use crate::baseline::Baseline;
 use crate::engine::{EngineArguments, secrets_in};
 use crate::fail_on_unchecked::FailOnUnchecked;
@@ -126,6 +128,7 @@ pub(crate) fn run(arguments: &Arguments) -> Result<ExitCode> {
         );
     }
     let settings = arguments.engine.settings(arguments.choices().map_err(selection_failure)?);
+    let settings = settings.with_policy_choices(arguments.policy_choices());
     let run = Run { arguments, settings, baselines: OnceCell::new() };
     match &arguments.stdin_filename {
         Some(name) => run.on_buffer(name),
@@ -135,9 +138,15 @@ pub(crate) fn run(arguments: &Arguments) -> Result<ExitCode> {
 
 impl Arguments {
     fn choices(&self) -> Result<Choices, SelectionError> {
-        let union = |names: &[String]| Selection::union(names.iter().map(String::as_str));
+        // The other names are looked for among the policies, once the settings have been read.
+        let built_in = |names: &[String]| {
+            names.iter().filter(|name| !is_free_name(name)).cloned().collect::<Vec<_>>()
+        };
+        let union = |names: &[String]| Selection::union(built_in(names).iter().map(String::as_str));
         Ok(Choices {
-            select: (!self.select.is_empty()).then(|| Selection::only(&self.select)).transpose()?,
+            select: (!self.select.is_empty())
+                .then(|| Selection::only(&built_in(&self.select)))
+                .transpose()?,
             add: union(&self.preset)?,
             ignore: union(&self.ignore)?,
             ..Choices::default()
@@ -152,6 +161,10 @@ impl Arguments {
         };
         let failing = self.fail_on.least().unwrap_or(Severity::Error);
         if self.quiet { chosen.max(failing) } else { chosen }
+    }
+
+    fn policy_choices(&self) -> PolicyChoices {
+        PolicyChoices::new(&self.select, &self.preset, &self.ignore)
     }
 
     fn fixes_up_to(&self) -> Applicability {
@@ -176,6 +189,7 @@ impl Run<'_> {
         // Removing a variable is only sound once every caller is known.
         let extent = if arguments.unsafe_fixes { Extent::TreeWithCallers } else { Extent::Tree };
         let (mut sources, mut options) = arguments.engine.load(disk, paths, extent, settings)?;
+        require_policies(arguments.policy_choices().names(), || settings.policy_names(&sources))?;
         options.plan = arguments.inputs.read_for_lint(arguments.deep, &mut sources, settings)?;
         let baselines = match &arguments.baseline {
             Some(path) => vec![Baseline::read(path)?],

@@ -7,8 +7,8 @@ use miette::{IntoDiagnostic, Result, bail};
 use serde_json::json;
 use tfhint_config::{Disk, Extent, Sources};
 use tfhint_providers::{
-    Attribute, Block, Catalog, Need, Nesting, ProviderAddress, ProviderSchema, Section,
-    built_in_provider,
+    Attribute, Block, Catalog, Limits, Need, Nesting, ProviderAddress, ProviderLimits,
+    ProviderSchema, Section, built_in_provider,
 };
 use tfhint_values::closest;
 
@@ -44,6 +44,7 @@ pub(crate) struct Arguments {
 struct Provider {
     title: String,
     schema: Arc<ProviderSchema>,
+    limits: Option<Arc<ProviderLimits>>,
 }
 
 pub(super) fn run(arguments: &Arguments) -> Result<()> {
@@ -87,27 +88,45 @@ pub(super) fn run(arguments: &Arguments) -> Result<()> {
         for (address, provider) in &providers {
             document["provider_schemas"][format!("{address:#}")] =
                 provider.schema.to_json(is_shown).into_diagnostic()?;
+            for (section, keyword) in KEYWORDS.into_iter().filter(|_| whole.is_none()) {
+                let limits =
+                    provider.limits.as_ref().and_then(|limits| limits.of(section, name)?.top());
+                if let Some(limits) = limits.filter(|_| is_shown(section, name)) {
+                    document["limits"][format!("{address:#}")][keyword][name] = limits.to_json();
+                }
+            }
         }
         return print_json(&document);
     }
     let mut text = Listing::default();
-    for (address, Provider { title, schema }) in &providers {
+    for (address, Provider { title, schema, limits }) in &providers {
         text.line(0, format!("# {title}"));
         if whole.is_some() {
             schema.configuration().inspect(|block| {
-                text.block(0, &format!("provider \"{}\"", address.type_name()), Vec::new(), block)
+                text.block(
+                    0,
+                    &format!("provider \"{}\"", address.type_name()),
+                    Vec::new(),
+                    block,
+                    None,
+                )
             });
         }
         for (section, keyword) in KEYWORDS {
             for name in schema.names(section).filter(|name| is_shown(section, name)) {
                 let header = format!("{keyword} \"{name}\"");
                 match whole.is_none().then(|| schema.block(section, name).found()).flatten() {
-                    Some(block) => text.block(0, &header, Vec::new(), block),
+                    Some(block) => {
+                        let limits =
+                            limits.as_ref().and_then(|limits| limits.of(section, name)?.top());
+                        text.block(0, &header, Vec::new(), block, limits)
+                    }
                     None => text.line(0, header),
                 }
             }
         }
-        if let Some(damage) = schema.damage() {
+        if let Some(damage) = schema.damage().or(limits.as_ref().and_then(|limits| limits.damage()))
+        {
             bail!("{title}: {damage}");
         }
     }
@@ -117,7 +136,8 @@ pub(super) fn run(arguments: &Arguments) -> Result<()> {
 /// Of each cached provider, the version that the module in the current folder would be checked
 /// against, or else the newest.
 fn available(arguments: &Arguments) -> Result<BTreeMap<ProviderAddress, Provider>> {
-    let built_in = Provider { title: "built in".into(), schema: built_in_provider().clone() };
+    let built_in =
+        Provider { title: "built in".into(), schema: built_in_provider().clone(), limits: None };
     let mut providers = BTreeMap::from([(ProviderAddress::built_in(), built_in)]);
     let here = Sources::load(&Disk, &[".".into()], Extent::Configuration, None).ok();
     let needs = here
@@ -138,14 +158,14 @@ fn available(arguments: &Arguments) -> Result<BTreeMap<ProviderAddress, Provider
         else {
             continue;
         };
-        providers.extend(
-            catalog.open(&key).map(|schema| (address, Provider { title: key.to_string(), schema })),
-        );
+        providers.extend(catalog.open(&key).map(|schema| {
+            (address, Provider { title: key.to_string(), schema, limits: catalog.limits(&key) })
+        }));
     }
     for path in &arguments.schema {
         let titled = |(address, schema)| {
             let title = format!("{address} in {}", path.display());
-            (address, Provider { title, schema })
+            (address, Provider { title, schema, limits: None })
         };
         providers.extend(read_schema_file(path)?.map(titled));
     }
@@ -172,22 +192,61 @@ impl Listing {
         );
     }
 
-    fn block(&mut self, depth: usize, header: &str, mut notes: Vec<String>, block: &Block) {
+    fn block(
+        &mut self,
+        depth: usize,
+        header: &str,
+        mut notes: Vec<String>,
+        block: &Block,
+        limits: Option<Limits<'_>>,
+    ) {
         notes.extend(block.deprecated.then(|| "deprecated".into()));
         self.described(depth, &block.description, &format!("{header} {{"), &notes);
-        self.attributes(depth + 1, &block.attributes);
+        self.attributes(depth + 1, &block.attributes, limits);
         for (name, nested) in &block.blocks {
             let least = (nested.min_items > 0).then(|| format!("at least {}", nested.min_items));
             let most = nested.max_items.map(|most| format!("at most {most}"));
             let notes =
                 [nesting(nested.nesting).into()].into_iter().chain(least).chain(most).collect();
-            self.block(depth + 1, name, notes, &nested.block);
+            self.limits(depth + 1, limits, name);
+            self.block(
+                depth + 1,
+                name,
+                notes,
+                &nested.block,
+                limits.and_then(|limits| limits.nested(name)),
+            );
         }
         self.line(depth, "}");
     }
 
-    fn attributes(&mut self, depth: usize, attributes: &BTreeMap<String, Attribute>) {
+    fn limits(&mut self, depth: usize, limits: Option<Limits<'_>>, name: &str) {
+        for sentence in limits.into_iter().flat_map(|limits| limits.describe(name)) {
+            self.line(depth, format!("# {sentence}"));
+        }
+    }
+
+    /// The limits inside an attribute whose objects are shown only as a type.
+    fn inner_limits(&mut self, depth: usize, limits: Limits<'_>, path: &str) {
+        for name in limits.names() {
+            for sentence in limits.describe(name) {
+                self.line(depth, format!("# {path}.{name}: {sentence}"));
+            }
+            limits
+                .nested(name)
+                .inspect(|&inner| self.inner_limits(depth, inner, &format!("{path}.{name}")));
+        }
+    }
+
+    fn attributes(
+        &mut self,
+        depth: usize,
+        attributes: &BTreeMap<String, Attribute>,
+        limits: Option<Limits<'_>>,
+    ) {
         for (name, attribute) in attributes {
+            self.limits(depth, limits, name);
+            let inner = limits.and_then(|limits| limits.nested(name));
             let flags = [
                 (attribute.required, "required"),
                 (attribute.optional, "optional"),
@@ -199,6 +258,7 @@ impl Listing {
             let mut notes: Vec<String> =
                 flags.iter().filter(|flag| flag.0).map(|flag| flag.1.into()).collect();
             let Some(nested) = &attribute.nested_type else {
+                inner.inspect(|&inner| self.inner_limits(depth, inner, name));
                 self.described(
                     depth,
                     &attribute.description,
@@ -209,7 +269,7 @@ impl Listing {
             };
             notes.insert(0, nesting(nested.nesting).into());
             self.described(depth, &attribute.description, &format!("{name} = {{"), &notes);
-            self.attributes(depth + 1, &nested.attributes);
+            self.attributes(depth + 1, &nested.attributes, inner);
             self.line(depth, "}");
         }
     }

@@ -32,6 +32,7 @@ use crate::number::Number;
 use crate::types::Type;
 use crate::value::Value;
 
+pub use patterns::{matches_pattern, translated_pattern};
 pub use signature::{Function, Origin, Parameter};
 
 /// The files that functions can see. `None` means that it cannot be known.

@@ -92,6 +92,16 @@ fn compiled(pattern: &str, position: usize) -> Outcome<Rc<Compiled>> {
     })
 }
 
+/// Whether a pattern in Go's syntax matches any part of `text`. `None` if it cannot be compiled.
+pub fn matches_pattern(pattern: &str, text: &str) -> Option<bool> {
+    Some(compiled(pattern, 0).ok()?.regex.is_match(text))
+}
+
+/// A pattern in Go's syntax, rewritten for the `regex` crate.
+pub fn translated_pattern(pattern: &str) -> Option<String> {
+    Some(parsed(pattern, 0).ok()?.source)
+}
+
 fn match_type(arguments: &[Value]) -> Outcome<Type> {
     let Some(pattern) = arguments[0].as_str() else { return Ok(Type::DYNAMIC) };
     let names = parsed(pattern, 0)?.names;

@@ -1,13 +1,15 @@
 //! The comment that silences one finding.
 
 use tfhint_config::{Diagnostic, Severity};
-use tfhint_rules::Rule;
+use tfhint_rules::{Rule, is_free_name};
 use tfhint_syntax::{File, TextEdit, TokenKind};
 
 /// Inserts the comment above the finding's line, or above the string or comment that holds that
 /// line.
 pub(super) fn comment(file: &File, found: &Diagnostic) -> Option<TextEdit> {
-    if file.is_json() || found.severity == Severity::Error || Rule::find(found.rule).is_none() {
+    let is_rule = found.severity != Severity::Error && Rule::find(found.rule).is_some();
+    let is_policy = is_free_name(found.rule);
+    if file.is_json() || !is_rule && !is_policy {
         return None;
     }
     let (mut line_start, mut open_strings) = (file.line_span(1).start, 0);

@@ -52,6 +52,7 @@ impl Item {
             _ => (name.clone(), false),
         };
         let rank = match self.kind {
+            CompletionItemKind::ENUM_MEMBER => 0,
             _ if is_required => 0,
             _ if is_deprecated => 3,
             CompletionItemKind::FUNCTION => 2,

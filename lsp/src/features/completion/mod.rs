@@ -4,6 +4,7 @@ mod expressions;
 mod items;
 mod repair;
 mod structure;
+mod values;
 
 use std::collections::HashMap;
 use std::path::Path;
@@ -28,7 +29,9 @@ pub(crate) fn complete(
     let lines = workspace.lines(file);
     let offset = lines.offset(place.position);
     let word = word_at(file, offset);
-    let items = match structure::labelled_keyword(file, word) {
+    let keyword = structure::labelled_keyword(file, word);
+    let word = values::string_content(file, offset).filter(|_| keyword.is_none()).unwrap_or(word);
+    let items = match keyword {
         Some(keyword) => {
             workspace.within(&sources, place, |view| Some(structure::labels(&view, keyword)))?
         }
@@ -63,9 +66,11 @@ fn items(
         return with_text(file.text().into(), &|view| structure::body(&view));
     }
     match Expr::cast(node).or(Expr::cast(parent))?.kind() {
-        ExprKind::Variable(_) | ExprKind::Call(_) => {
-            with_text(file.text().into(), &|view| expressions::roots(&view))
-        }
+        ExprKind::Variable(_) | ExprKind::Call(_) => with_text(file.text().into(), &|view| {
+            let allowed = values::allowed(&view).into_iter().flatten();
+            Some(allowed.chain(expressions::roots(&view)?).collect())
+        }),
+        ExprKind::String(_) => with_text(file.text().into(), &|view| values::allowed(&view)),
         ExprKind::BareKey(_) => with_text(file.text().into(), &|view| structure::keys(&view)),
         ExprKind::GetAttribute { base, .. } => {
             // Drop the half-typed attribute, so that the expression before it can be evaluated.

@@ -156,6 +156,12 @@ impl<'o> Progress<'o> {
     fn hear(&self, event: &Event<'_>) {
         match *event {
             Event::Downloading { key, done, total } => self.report(key, done, total),
+            Event::Probing { key, done, total } => {
+                self.report(key, done as u64, Some(total as u64))
+            }
+            Event::LimitsMissing(key, reason) => self
+                .outbox
+                .show(MessageType::WARNING, format!("Some limits of {key} are missing: {reason}.")),
             Event::RunningFromCheckout(program) => self.outbox.show(
                 MessageType::INFO,
                 format!("Running {}, a program from the checkout.", program.display()),

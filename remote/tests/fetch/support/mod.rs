@@ -26,6 +26,7 @@ pub(crate) struct World {
     pub(crate) server: Server,
     pub(crate) cache: Cache,
     pub(crate) variables: BTreeMap<String, String>,
+    pub(crate) probes: bool,
     pub(crate) events: Mutex<Vec<String>>,
     _folder: tempfile::TempDir,
 }
@@ -43,6 +44,7 @@ impl World {
             server: Server::start(),
             cache: Cache::at(&root.join("cache")),
             variables: [("PATH".into(), std::env::var("PATH").unwrap())].into(),
+            probes: true,
             events: Mutex::default(),
             root,
             _folder: folder,
@@ -116,7 +118,11 @@ impl World {
     fn with_fetcher<T>(&self, needs: &[Need], work: impl FnOnce(&Fetcher<'_>) -> T) -> T {
         let environment: Environment = self.variables.iter().collect();
         let report = |event: Event<'_>| self.events.lock().unwrap().push(format!("{event:?}"));
-        work(&Fetcher::new(&environment, &[self.root.join("project")], needs, &report).unwrap())
+        work(
+            &Fetcher::new(&environment, &[self.root.join("project")], needs, &report)
+                .unwrap()
+                .with_probing(self.probes),
+        )
     }
 
     pub(crate) fn sync_all(&self, needs: &[Need], offline: bool) -> Vec<SyncOutcome> {

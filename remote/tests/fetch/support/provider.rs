@@ -33,8 +33,18 @@ pub(crate) fn attribute(name: &str, more: &[Vec<u8>]) -> Vec<u8> {
     message(2, [field(1, name), field(2, "\"string\""), small(5, 1), more.concat()])
 }
 
+pub(crate) enum Reply {
+    Answer(Vec<u8>),
+    Silence,
+    Crash,
+}
+
+type Validator = Arc<dyn Fn(&[u8]) -> Reply + Send + Sync>;
+
 #[derive(Default)]
 struct State {
+    /// Answers each validation call, given its request.
+    validator: Option<Validator>,
     /// By method; `None` never answers.
     answers: BTreeMap<String, Option<Vec<u8>>>,
     calls: Vec<(String, Vec<u8>)>,
@@ -73,6 +83,10 @@ impl Provider {
         self.state.lock().unwrap().answers.insert(method.into(), answer);
     }
 
+    pub(crate) fn validate_with(&self, validator: impl Fn(&[u8]) -> Reply + Send + Sync + 'static) {
+        self.state.lock().unwrap().validator = Some(Arc::new(validator));
+    }
+
     /// Each method called, with its request.
     pub(crate) fn calls(&self) -> Vec<(String, Vec<u8>)> {
         self.state.lock().unwrap().calls.clone()
@@ -100,9 +114,22 @@ async fn serve(
         tokio::spawn(async move {
             let service = format!("/tfplugin{protocol}.Provider/");
             let method = request.uri().path().strip_prefix(&service)?.to_owned();
-            let body = request.into_body().data().await?.ok()?;
+            let (mut chunks, mut body) = (request.into_body(), Vec::new());
+            while let Some(chunk) = chunks.data().await {
+                let chunk = chunk.ok()?;
+                chunks.flow_control().release_capacity(chunk.len()).ok()?;
+                body.extend(chunk);
+            }
             state.lock().unwrap().calls.push((method.clone(), body[5..].to_vec()));
-            let answer = state.lock().unwrap().answers.get(&method).cloned();
+            let validator = state.lock().unwrap().validator.clone();
+            let answer =
+                match validator.filter(|_| method.starts_with("Validate")).map(|it| it(&body[5..]))
+                {
+                    Some(Reply::Answer(answer)) => Some(Some(answer)),
+                    Some(Reply::Silence) => Some(None),
+                    Some(Reply::Crash) => return None,
+                    None => state.lock().unwrap().answers.get(&method).cloned(),
+                };
             let head = http::Response::builder().header("content-type", "application/grpc");
             let answer = match answer {
                 None => {

@@ -1,0 +1,55 @@
+//! The limits that go with a module's schemas.
+
+use tfhint_config::language::Address;
+use tfhint_config::{Declaration, Diagnostic, Module};
+use tfhint_providers::{Limits, Section};
+
+use super::supply::Certainty;
+use super::{ModuleSchemas, section};
+use crate::limits::Judge;
+use crate::reach::Reach;
+
+impl<'a> ModuleSchemas<'a> {
+    /// `provider` is a local name.
+    pub(crate) fn limits(
+        &self,
+        provider: &str,
+        section: Section,
+        kind: &str,
+    ) -> Option<Limits<'_>> {
+        self.choice(provider)?.limits.as_ref()?.of(section, kind)?.top()
+    }
+
+    pub(crate) fn has_any_limits(&self) -> bool {
+        self.found.values().any(|chosen| chosen.choice.limits.is_some())
+    }
+
+    /// Whether every provider with a cached schema has its limits.
+    pub(crate) fn has_all_limits(&self) -> bool {
+        let mut choices = self.found.values().map(|chosen| &chosen.choice);
+        self.has_any_limits()
+            && choices.all(|choice| choice.key.is_none() || choice.limits.is_some())
+    }
+
+    /// `None` unless the declaration is a resource whose type has limits.
+    pub(crate) fn judge(&self, resource: &Declaration<'a>) -> Option<Judge<'_>> {
+        let Some(Address::Resource { mode, kind, .. }) = resource.address else { return None };
+        let limits = self.limits(resource.provider()?.name, section(mode), kind)?;
+        Some(Judge { limits, schema: Some(self.resource(resource)?), kind })
+    }
+
+    pub(crate) fn reach(&self, module: &Module<'a>) -> &Reach<'a> {
+        self.reach.get_or_init(|| Reach::of(module, |resource| Some(self.judge(resource)?.limits)))
+    }
+
+    pub(crate) fn note_assumed_version(
+        &self,
+        resource: &Declaration<'a>,
+        finding: &mut Diagnostic,
+    ) {
+        let choice = resource.provider().and_then(|provider| self.choice(provider.name));
+        let note =
+            choice.and_then(|choice| Certainty::note(choice.certainty, choice.key.as_ref()?));
+        finding.detail.extend(note.map(|note| format!(" {note}")));
+    }
+}

@@ -1,0 +1,105 @@
+//! `invalid-value`, beyond its fixture: the commands, plans, secrets and the cache.
+
+use crate::marked::files;
+use crate::workspace::Workspace;
+
+const LIMITS: &str =
+    ".cache/schemas-v1/shared/registry.terraform.io/hashicorp/demo/1.0.0.limits-v1";
+const MISSPELT: &str = "resource \"demo_volume\" \"a\" {\n  tier = \"archiv\"\n}\n";
+
+fn workspace(text: &str) -> Workspace {
+    let workspace = Workspace::with(&files(text));
+    crate::demo_limits::cache(&workspace);
+    workspace
+}
+
+#[test]
+fn it_is_a_warning_that_says_what_is_allowed() {
+    for command in ["lint", "validate"] {
+        let found = &workspace(MISSPELT).json(command)["diagnostics"][0];
+        assert_eq!(found["severity"], "warning");
+        assert_eq!(found["summary"], "`tier` of `demo_volume` does not take \"archiv\"");
+        let detail = found["detail"].as_str().expect("a detail");
+        assert!(
+            detail.starts_with("Did you mean `archive`? It must be `standard` or `archive`."),
+            "{detail}"
+        );
+    }
+}
+
+#[test]
+fn validate_waits_for_a_whole_block_as_the_provider_does() {
+    let workspace = workspace(
+        r#"variable "vault" {}
+resource "demo_volume" "a" {
+  backup {
+    days  = 0
+    vault = var.vault
+  }
+}
+"#,
+    );
+    assert_eq!(workspace.findings("validate"), [""; 0]);
+    assert_eq!(workspace.findings("lint --select invalid-value"), ["main.tf:4 invalid-value"]);
+}
+
+#[test]
+fn a_plan_tries_each_instance_and_repeats_nothing() {
+    let workspace = workspace(
+        r#"resource "demo_volume" "a" {
+  for_each = { small = 1, large = 500 }
+  size     = each.value
+}
+module "child" {
+  source = "./child"
+  tier   = "cold"
+}
+# child/main.tf
+variable "tier" {}
+resource "demo_volume" "b" {
+  tier = var.tier
+}
+"#,
+    );
+    assert_eq!(workspace.findings("lint --select invalid-value"), ["main.tf:7 invalid-value"]);
+    let deep = "lint --select invalid-value --deep";
+    assert_eq!(workspace.findings(deep), ["main.tf:3 invalid-value", "main.tf:7 invalid-value"]);
+    assert!(workspace.run(deep).stdout.contains("500 (in `demo_volume.a[\"large\"]`)"));
+}
+
+#[test]
+fn a_secret_is_not_shown_nor_which_limit_it_breaks() {
+    let workspace = workspace("resource \"demo_volume\" \"a\" {\n  password = \"hunter2\"\n}\n");
+    let shown = workspace.run("lint").stdout;
+    assert!(!shown.contains("hunter"), "{shown}");
+    assert!(shown.contains("at least 12 characters") && shown.contains("`@`"), "{shown}");
+}
+
+#[test]
+fn damaged_limits_are_named_and_leave_the_schema_in_use() {
+    let workspace = workspace(&MISSPELT.replace('}', "  colour = 1\n}"));
+    let whole = workspace.bytes(LIMITS);
+    let mut flipped = whole.clone();
+    flipped[whole.len() - 5] ^= 1;
+    for damaged in [&whole[..30], &flipped] {
+        workspace.write(LIMITS, damaged);
+        assert_eq!(workspace.findings("lint"), ["main.tf:3 unknown-argument"]);
+        let run = workspace.run("lint");
+        assert!((run.stdout + &run.stderr).contains("the limits of hashicorp/demo 1.0.0"));
+    }
+}
+
+#[test]
+fn schema_show_lists_the_limits_and_clean_removes_them() {
+    let workspace = workspace("");
+    let shown = workspace.run("schema show demo_volume").stdout;
+    assert!(shown.contains("  # It must be `standard` or `archive`.\n  tier = string"), "{shown}");
+    assert!(shown.contains("    # It must be from 1 to 35.\n    days = number"), "{shown}");
+    assert!(shown.contains("# It cannot be set together with `snapshot`."), "{shown}");
+    let json = workspace.json("schema show demo_volume");
+    let limits = &json["limits"]["registry.terraform.io/hashicorp/demo"]["resource"]["demo_volume"];
+    assert_eq!(limits["nested"]["backup"]["arguments"]["days"]["all"][0]["range"]["max"], 35.0);
+
+    workspace.run("schema clean hashicorp/demo");
+    assert!(!workspace.path(LIMITS).exists());
+}
