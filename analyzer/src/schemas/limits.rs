@@ -32,14 +32,19 @@ impl<'a> ModuleSchemas<'a> {
     }
 
     /// `None` unless the declaration is a resource whose type has limits.
-    pub(crate) fn judge(&self, resource: &Declaration<'a>) -> Option<Judge<'_>> {
+    pub(crate) fn resource_limits(&self, resource: &Declaration<'a>) -> Option<Limits<'_>> {
         let Some(Address::Resource { mode, kind, .. }) = resource.address else { return None };
-        let limits = self.limits(resource.provider()?.name, section(mode), kind)?;
+        self.limits(resource.provider()?.name, section(mode), kind)
+    }
+
+    pub(crate) fn judge(&self, resource: &Declaration<'a>) -> Option<Judge<'_>> {
+        let Some(Address::Resource { kind, .. }) = resource.address else { return None };
+        let limits = self.resource_limits(resource)?;
         Some(Judge { limits, schema: Some(self.resource(resource)?), kind })
     }
 
     pub(crate) fn reach(&self, module: &Module<'a>) -> &Reach<'a> {
-        self.reach.get_or_init(|| Reach::of(module, |resource| Some(self.judge(resource)?.limits)))
+        self.reach.get_or_init(|| Reach::of(module, |resource| self.resource_limits(resource)))
     }
 
     pub(crate) fn note_assumed_version(

@@ -52,7 +52,7 @@ impl<'a> ValidateWalk<'_, 'a> {
         } else {
             Interest::default()
         };
-        let has_limits = is_judged && self.schemas.judge(declaration).is_some();
+        let has_limits = is_judged && self.schemas.resource_limits(declaration).is_some();
         self.keeps_values = has_limits || interest.in_values;
         let mut body = None;
         match (declaration.address, declaration.keyword()) {

@@ -4,10 +4,14 @@
 //! its [`Reach`](crate::reach::Reach) refuses is followed, and only to the blocks in question. It is
 //! reported if it arrives, in an instance that is certain to exist.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
+use std::rc::Rc;
 
+use rustc_hash::{FxHashMap, FxHashSet};
 use tfhint_config::language::Address;
-use tfhint_config::{Declaration, DeclarationId, Diagnostic, Findings, Module, Repetition};
+use tfhint_config::{
+    Declaration, DeclarationId, Diagnostic, Findings, Module, ModuleId, Repetition, generated_type,
+};
 use tfhint_providers::{Scalar, ValueLimit};
 use tfhint_syntax::Attribute;
 use tfhint_values::{Type, Value, ValueKind};
@@ -17,6 +21,8 @@ use super::pass::{ValidateWalk, Validation};
 use crate::limits::Scope;
 use crate::limits::refusal::Refusal;
 use crate::project::Project;
+use crate::walk::body::Receiver;
+use crate::walk::layout::Layout;
 use crate::walk::ports::accept;
 use crate::walk::{Knowledge, Walk};
 
@@ -27,12 +33,14 @@ const MOST_LEAVES: usize = 10_000;
 const MOST_INSTANCES: usize = 256;
 
 type Input<'a> = (Attribute<'a>, Value);
+/// A resource or a call, and one of its arguments or types of nested block.
+type Target<'a> = (DeclarationId, &'a str);
 
 /// A string or a number in an input, and the declarations of the called module that may refuse it.
 struct Suspect<'a> {
     input: Attribute<'a>,
     leaf: Value,
-    targets: BTreeSet<DeclarationId>,
+    targets: BTreeSet<Target<'a>>,
 }
 
 pub(super) fn check<'a>(
@@ -41,6 +49,7 @@ pub(super) fn check<'a>(
     facts: &Facts<'a>,
 ) -> Vec<Diagnostic> {
     let mut findings = Vec::new();
+    let mut search = Search { project, instances_left: 0, users: FxHashMap::default() };
     for call in module.all("module").filter(|call| !call.is_damaged && !is_off(call, facts)) {
         let Some(child) =
             project.callee(module, call).filter(|child| may_have_limits(project, child))
@@ -51,11 +60,11 @@ pub(super) fn check<'a>(
             (input, facts.get(input.value()).cloned().unwrap_or(Value::DYNAMIC))
         };
         let inputs: Vec<_> = call.configuration().attributes.into_iter().map(value).collect();
-        let mut search = Search { project, instances_left: MOST_INSTANCES };
+        search.instances_left = MOST_INSTANCES;
         let suspects = search.suspects(child, &inputs);
         for (target, refusal) in search.refusals(child, &inputs, &suspects, 0) {
             let is_cause = |suspect: &&Suspect<'a>| {
-                suspect.targets.contains(&target) && suspect.is_in(&refusal)
+                suspect.targets.iter().any(|(own, _)| *own == target) && suspect.is_in(&refusal)
             };
             if let Some(suspect) = suspects.iter().find(is_cause) {
                 let mut finding = refusal.at(module, suspect.input.value(), &suspect.leaf);
@@ -129,10 +138,30 @@ fn may_refuse(limit: &ValueLimit, leaf: &Value) -> bool {
 struct Search<'p, 'a> {
     project: &'p Project<'a>,
     instances_left: usize,
+    /// For a variable, the declarations that read it, also through local values.
+    users: FxHashMap<(ModuleId, DeclarationId), Rc<FxHashSet<DeclarationId>>>,
 }
 
 impl<'p, 'a> Search<'p, 'a> {
-    fn suspects(&self, module: &Module<'a>, inputs: &[Input<'a>]) -> Vec<Suspect<'a>> {
+    fn users_of(
+        &mut self,
+        module: &Module<'a>,
+        variable: DeclarationId,
+    ) -> Rc<FxHashSet<DeclarationId>> {
+        let find = || {
+            let (mut users, mut pending) = (FxHashSet::default(), vec![variable]);
+            while let Some(next) = pending.pop() {
+                let readers = module.references_to(next).map(|reference| reference.from);
+                pending.extend(
+                    readers.filter(|&user| users.insert(user) && module[user].local().is_some()),
+                );
+            }
+            Rc::new(users)
+        };
+        self.users.entry((module.id, variable)).or_insert_with(find).clone()
+    }
+
+    fn suspects(&mut self, module: &Module<'a>, inputs: &[Input<'a>]) -> Vec<Suspect<'a>> {
         let (mut suspects, mut leaves_left) = (Vec::new(), MOST_LEAVES);
         for (input, value) in inputs {
             // Each with the marks around it, its nearest key, and how many keys lead to it.
@@ -163,29 +192,36 @@ impl<'p, 'a> Search<'p, 'a> {
     }
 
     fn targets(
-        &self,
+        &mut self,
         module: &Module<'a>,
         (variable, key, keys): (&str, Option<&str>, usize),
         leaf: &Value,
         depth: usize,
-    ) -> BTreeSet<DeclarationId> {
-        let schemas = self.project.schemas(module);
+    ) -> BTreeSet<Target<'a>> {
+        let (project, mut targets) = (self.project, BTreeSet::new());
+        let Some(declared) = module.find(Address::Variable(variable)) else { return targets };
+        let (schemas, users) = (project.schemas(module), self.users_of(module, declared.id));
         let reach = schemas.reach(module);
-        let mut targets = BTreeSet::new();
         let names = key.into_iter().chain((keys <= 1).then_some(variable));
-        for (resource, path) in names.flat_map(|name| reach.arguments.get(name)).flatten() {
+        let arguments = names.flat_map(|name| reach.arguments.get(name)).flatten();
+        for (resource, path) in arguments.filter(|(resource, _)| users.contains(resource)) {
             let limit = path.split_last().and_then(|(name, blocks)| {
-                let top = schemas.judge(&module[*resource])?.limits;
+                let top = schemas.resource_limits(&module[*resource])?;
                 blocks.iter().try_fold(top, |limits, block| limits.nested(block))?.argument(name)
             });
-            targets.extend(limit.filter(|limit| may_refuse(limit, leaf)).map(|_| *resource));
+            targets.extend(
+                limit.filter(|limit| may_refuse(limit, leaf)).map(|_| (*resource, path[0])),
+            );
         }
         let names = key.into_iter().chain([variable]).filter(|_| depth < MOST_DEPTH);
-        for (call, input) in names.flat_map(|name| reach.inputs.get(name)).flatten() {
-            let Some(child) = self.project.callee(module, &module[*call]) else { continue };
-            let inner = (input[0], key, if key == Some(input[0]) { 0 } else { keys });
-            if !targets.contains(call) && !self.targets(child, inner, leaf, depth + 1).is_empty() {
-                targets.insert(*call);
+        let inputs = names.flat_map(|name| reach.inputs.get(name)).flatten();
+        for (call, input) in inputs.filter(|(call, _)| users.contains(call)) {
+            let Some(child) = project.callee(module, &module[*call]) else { continue };
+            let (target, inner) =
+                ((*call, input[0]), (input[0], key, if key == Some(input[0]) { 0 } else { keys }));
+            if !targets.contains(&target) && !self.targets(child, inner, leaf, depth + 1).is_empty()
+            {
+                targets.insert(target);
             }
         }
         targets
@@ -199,7 +235,10 @@ impl<'p, 'a> Search<'p, 'a> {
         suspects: &[Suspect<'a>],
         depth: usize,
     ) -> Vec<(DeclarationId, Refusal<'p, 'a>)> {
-        let targets: BTreeSet<_> = suspects.iter().flat_map(|suspect| &suspect.targets).collect();
+        let mut targets: BTreeMap<_, Vec<_>> = BTreeMap::new();
+        for &(target, name) in suspects.iter().flat_map(|suspect| &suspect.targets) {
+            targets.entry(target).or_default().push(name);
+        }
         if targets.is_empty() || depth >= MOST_DEPTH || !module.is_complete() {
             return Vec::new();
         }
@@ -207,14 +246,14 @@ impl<'p, 'a> Search<'p, 'a> {
         walk.keeps_values = true;
         walk.set_inputs(inputs);
         let mut found = Vec::new();
-        for &target in targets {
+        for (target, names) in targets {
             let declaration = &module[target];
             for each_value in walk.within(declaration, |walk| walk.certain_instances(declaration)) {
                 let Some(left) = self.instances_left.checked_sub(1) else { return found };
                 self.instances_left = left;
                 let refusals = walk.within(declaration, |walk| {
                     walk.frame.each_value = each_value;
-                    self.in_instance(walk, declaration, depth)
+                    self.in_instance(walk, declaration, &names, depth)
                 });
                 found.extend(refusals.into_iter().flatten().map(|refusal| (target, refusal)));
             }
@@ -226,18 +265,24 @@ impl<'p, 'a> Search<'p, 'a> {
         &mut self,
         walk: &mut ValidateWalk<'p, 'a>,
         declaration: &Declaration<'a>,
+        names: &[&str],
         depth: usize,
     ) -> Option<Vec<Refusal<'p, 'a>>> {
-        if let Some(Address::Resource { mode, kind, .. }) = declaration.address {
-            let configured = walk.resource_body(declaration, mode, kind);
-            return Some(
-                walk.schemas.judge(declaration)?.breaches(&configured, Scope::Certain).values,
-            );
+        if let Some(judge) = walk.schemas.judge(declaration) {
+            let mut content = declaration.configuration();
+            content.attributes.retain(|attribute| names.contains(&attribute.name().text()));
+            content.blocks.retain(|&block| names.contains(&generated_type(block)));
+            let (header, layout) = (declaration.location(), Layout::of(judge.schema));
+            let configured =
+                walk.whole_body(&content, judge.kind, &header, layout, Receiver::Transient);
+            return Some(judge.breaches(&configured, Scope::Certain).values);
         }
         let child = self.project.callee(walk.module, declaration)?;
         let inputs = declaration.configuration().attributes.into_iter();
         let inputs: Vec<_> = inputs.map(|input| (input, walk.argument(input))).collect();
-        let refusals = self.refusals(child, &inputs, &self.suspects(child, &inputs), depth + 1);
+        let in_question = inputs.iter().filter(|(input, _)| names.contains(&input.name().text()));
+        let suspects = self.suspects(child, &in_question.cloned().collect::<Vec<_>>());
+        let refusals = self.refusals(child, &inputs, &suspects, depth + 1);
         Some(refusals.into_iter().map(|(_, refusal)| refusal).collect())
     }
 }

@@ -185,8 +185,9 @@ impl<'s> Subject<'s> {
         let mut earlier = self.evidence.get(&node).into_iter().flat_map(Evidence::leads).peekable();
         earlier.peek().is_some() && {
             let message = complaint.generalized(&self.outline, node, None);
-            earlier
-                .any(|earlier| message.starts_with(earlier.split(VALUE).next().unwrap_or(earlier).trim_end()))
+            earlier.any(|earlier| {
+                message.starts_with(earlier.split(VALUE).next().unwrap_or(earlier).trim_end())
+            })
         }
     }
 }
