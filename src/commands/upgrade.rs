@@ -80,7 +80,7 @@ pub(crate) fn run(arguments: &Arguments) -> Result<ExitCode> {
         arguments.engine.load(&Disk, &arguments.paths, Extent::Tree, &settings)?;
     let secrets = if arguments.diff { secrets_in(&original, &options) } else { Default::default() };
     let targets = arguments.providers.targets(&original, &mut options)?;
-    let recipes = arguments.providers.recipes()?;
+    let recipes = arguments.providers.recipes(&original, &settings)?;
     drop(original);
     let plan = Request {
         paths: &arguments.paths,

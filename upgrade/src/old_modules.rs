@@ -26,7 +26,7 @@ const COMMAND: &str = "`tfhint upgrade`";
 /// As [`tfhint_rules::lint`]. In an old module, findings have no fix and point to the upgrade.
 pub fn lint(sources: &Sources<'_>, options: &Options, settings: &Settings<'_>) -> Report {
     let mut report = tfhint_rules::lint(sources, options, settings);
-    deprecations::add_fixes(sources, options, &mut report);
+    deprecations::add_fixes(sources, options, settings, &mut report);
     let by_file = report.diagnostics.chunk_by(|a, b| a.location.path == b.location.path);
     let with_findings: HashSet<_> =
         by_file.filter_map(|all| all[0].location.path.parent()).collect();
@@ -46,7 +46,7 @@ pub fn fix(
     let old = OldModules::find(sources, options, settings);
     let may_change = |path: &Path| only.is_none_or(|only| only == path) && !old.holds(path);
     let add_fixes = |sources: &Sources<'_>, report: &mut Report| {
-        deprecations::add_fixes(sources, options, report);
+        deprecations::add_fixes(sources, options, settings, report);
     };
     let mut fixed =
         tfhint_rules::fix_where(sources, options, settings, up_to, may_change, add_fixes);

@@ -57,6 +57,7 @@ pub(super) struct Section {
     pub(super) dialect: Option<Dialect>,
     pub(super) target: Option<Release>,
     pub(super) variables_files: Option<Vec<PathBuf>>,
+    pub(super) recipes: Option<Vec<PathBuf>>,
     pub(super) fails_on_unchecked: Option<bool>,
 }
 

@@ -139,6 +139,11 @@ impl<'d> Settings<'d> {
         self.chain(folder).layers.iter().any(|layer| layer.is_from_tflint)
     }
 
+    /// The files with the user's own recipes for provider upgrades.
+    pub fn recipes(&self, folder: &Path) -> Vec<PathBuf> {
+        self.profile(folder, true).recipes.clone()
+    }
+
     pub(crate) fn respects_versions(&self) -> bool {
         self.disk.is_some()
     }

@@ -73,6 +73,7 @@ fn section(reader: &mut Reader<'_, '_>, origin: &Origin<'_>) -> Section {
         dialect: reader.one_of("dialect", &DIALECTS),
         target: target(reader),
         variables_files: variables_files(reader, "var_files", origin.folder),
+        recipes: variables_files(reader, "recipes", origin.folder),
         fails_on_unchecked: reader.flag("fail_on_unchecked"),
         ..Section::default()
     };

@@ -28,6 +28,7 @@ pub(crate) struct Profile {
     pub(crate) dialect: Option<Dialect>,
     pub(crate) target: Option<Release>,
     pub(super) variables_files: Vec<PathBuf>,
+    pub(super) recipes: Vec<PathBuf>,
     pub(super) fails_on_unchecked: bool,
 }
 
@@ -81,6 +82,9 @@ impl Profile {
         self.dialect = section.dialect.or(self.dialect);
         self.target = section.target.or(self.target);
         self.fails_on_unchecked = section.fails_on_unchecked.unwrap_or(self.fails_on_unchecked);
+        if let Some(files) = &section.recipes {
+            self.recipes.clone_from(files);
+        }
         if let Some(files) = &section.variables_files {
             self.variables_files.clone_from(files);
         }

@@ -7,6 +7,7 @@ use miette::{Result, bail, miette};
 use tfhint_analyzer::{Options, Project};
 use tfhint_config::Sources;
 use tfhint_providers::{Cache, Catalog, Constraints, Environment, Need, ProviderAddress, Version};
+use tfhint_rules::Settings;
 use tfhint_upgrade::{Outcome, Recipes, Target};
 
 use crate::output::Paths;
@@ -94,8 +95,15 @@ impl ProviderArguments {
         Ok(targets)
     }
 
-    pub(super) fn recipes(&self) -> Result<Recipes> {
-        Recipes::load(&self.recipe).map_err(|bad| {
+    pub(super) fn recipes(
+        &self,
+        sources: &Sources<'_>,
+        settings: &Settings<'_>,
+    ) -> Result<Recipes> {
+        if self.is_empty() {
+            return Ok(Recipes::default());
+        }
+        Recipes::load(sources, settings, &self.recipe).map_err(|bad| {
             let line = bad.line.map(|line| format!(", line {line}")).unwrap_or_default();
             miette!("cannot use the recipe {}{line}: {}", Paths::new().show(&bad.path), bad.message)
         })

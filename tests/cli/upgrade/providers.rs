@@ -272,3 +272,20 @@ fn a_deprecation_has_a_recipe_as_an_unsafe_fix_once_the_replacement_exists() {
         assert_eq!(workspace.read("main.tf"), expected);
     }
 }
+
+#[test]
+fn the_settings_name_recipes_for_the_upgrade_and_for_fixes() {
+    let settings = "recipes = [\"demo-2.hcl\"]\n";
+    let files =
+        [("main.tf", SERVER), ("versions.tf", &requiring("1.5.0")), (".tfhint.hcl", settings)];
+    for command in ["upgrade --provider hashicorp/demo=2", "lint --fix --unsafe-fixes"] {
+        let workspace = project(&files);
+        workspace.run(command);
+        assert!(workspace.read("main.tf").contains("label = \"a\""), "{command}");
+    }
+    let outside = settings.replace("demo", "../demo");
+    let workspace =
+        project(&[("a/main.tf", SERVER), ("a/.tfhint.hcl", &outside), ("a/.git/HEAD", "")]);
+    let run = workspace.run("upgrade --provider hashicorp/demo=2 a");
+    assert!(run.status == 2 && run.stderr.contains("outside"), "{}", run.stderr);
+}

@@ -3,6 +3,7 @@
 use tfhint_analyzer::{Options, Project, Report};
 use tfhint_config::names::DEPRECATED;
 use tfhint_config::{Diagnostic, Module, Sources, generated_type};
+use tfhint_rules::Settings;
 use tfhint_syntax::{Attribute, Block, Expr, File, Span, TextEdit};
 
 use super::files::declaration_of;
@@ -15,7 +16,12 @@ use super::text::draft::{Draft, Work};
 use super::text::statements::extent;
 use crate::era::Era;
 
-pub(crate) fn add_fixes(sources: &Sources<'_>, options: &Options, report: &mut Report) {
+pub(crate) fn add_fixes(
+    sources: &Sources<'_>,
+    options: &Options,
+    settings: &Settings<'_>,
+    report: &mut Report,
+) {
     let mut findings: Vec<_> = report
         .diagnostics
         .iter_mut()
@@ -24,7 +30,8 @@ pub(crate) fn add_fixes(sources: &Sources<'_>, options: &Options, report: &mut R
     if findings.is_empty() {
         return;
     }
-    let recipes = Recipes::default();
+    // `tfhint upgrade` reports a recipe file that cannot be used.
+    let recipes = Recipes::load(sources, settings, &[]).unwrap_or_default();
     findings.retain(|found| found.summary.split('`').nth(1).is_some_and(|name| recipes.name(name)));
     if findings.is_empty() {
         return;

@@ -1,10 +1,12 @@
 //! The recipes that come with tfhint, and the user's own.
 
+use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 use std::sync::OnceLock;
 
-use tfhint_config::{Disk, FileSystem};
+use tfhint_config::{FileSystem, Role, Sources};
 use tfhint_providers::ProviderAddress;
+use tfhint_rules::Settings;
 use tfhint_syntax::File;
 
 use super::{Recipe, read};
@@ -34,9 +36,25 @@ pub struct BadRecipe {
 }
 
 impl Recipes {
-    /// The built-in recipes, and those in these files.
-    pub fn load(paths: &[PathBuf]) -> Result<Self, BadRecipe> {
-        Ok(Self { own: paths.iter().map(|path| own(path)).collect::<Result<_, _>>()? })
+    /// The built-in recipes, those in `files`, and those that the settings of any module under
+    /// check name.
+    pub fn load(
+        sources: &Sources<'_>,
+        settings: &Settings<'_>,
+        files: &[PathBuf],
+    ) -> Result<Self, BadRecipe> {
+        let disk = sources.disk();
+        let checked = sources.folders().iter().filter(|folder| folder.role == Role::Checked);
+        let named: BTreeSet<_> =
+            checked.flat_map(|folder| settings.recipes(&folder.path)).collect();
+        let is_outside =
+            |path: &&PathBuf| disk.real_path(path).is_ok_and(|real| !sources.is_in_project(&real));
+        if let Some(path) = named.iter().find(is_outside) {
+            let message = "It is outside the project. Pass it with --recipe.".to_owned();
+            return Err(BadRecipe { path: path.clone(), line: None, message });
+        }
+        let all = files.iter().chain(&named).map(|path| own(disk, path));
+        Ok(Self { own: all.collect::<Result<_, _>>()? })
     }
 
     pub(crate) fn name(&self, name: &str) -> bool {
@@ -52,9 +70,9 @@ impl Recipes {
     }
 }
 
-fn own(path: &Path) -> Result<Recipe, BadRecipe> {
+fn own(disk: &dyn FileSystem, path: &Path) -> Result<Recipe, BadRecipe> {
     let bad = |line, message| BadRecipe { path: path.to_owned(), line, message };
-    let bytes = Disk.read(path).map_err(|error| bad(None, format!("{error}.")))?;
+    let bytes = disk.read(path).map_err(|error| bad(None, format!("{error}.")))?;
     let file = File::parse(path, bytes);
     read::recipe(&file).map_err(|(offset, message)| bad(Some(file.line_number(offset)), message))
 }
