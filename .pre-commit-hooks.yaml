@@ -4,7 +4,7 @@
   description: Lint the Terraform and OpenTofu modules that changed.
   entry: tfhint lint
   language: rust
-  files: &modules (^|/)([^./][^/]*\.(tf|tofu)|[^/]*\.tfvars)(\.json)?$
+  files: &modules (^|/)([^./][^/]*\.(tf|tofu|hcl)|[^/]*\.tfvars)(\.json)?$
   require_serial: true
 
 - id: tfhint-fix

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use clap::{Args, ValueEnum};
 use miette::{IntoDiagnostic, Result, bail, miette};
-use tfhint_analyzer::{Options, Project, Secrets};
+use tfhint_analyzer::{Options, Project, Secrets, read_units};
 use tfhint_config::language::Dialect;
 use tfhint_config::{Disk, Extent, FileSystem, ModulePlaces, ReadFailure, Sources};
 use tfhint_providers::Environment;
@@ -137,7 +137,8 @@ fn load<'d>(
     extent: Extent,
     settings: &Settings<'_>,
 ) -> Result<Sources<'d>> {
-    let sources = Sources::load(disk, paths, extent, settings).map_err(unreadable)?;
+    let mut sources = Sources::load(disk, paths, extent, settings).map_err(unreadable)?;
+    read_units(&mut sources, settings);
     let mut broken = Vec::new();
     for remarks in settings.remarks(&sources).iter().filter(|remarks| !remarks.mistakes.is_empty())
     {

@@ -16,6 +16,8 @@ mod project;
 mod reach;
 mod schemas;
 mod secrets;
+mod terragrunt;
+mod units;
 mod validate;
 mod walk;
 
@@ -27,3 +29,4 @@ pub use project::Project;
 pub use schemas::section;
 pub use schemas::supply::Schemas;
 pub use secrets::Secrets;
+pub use terragrunt::{read_units, read_units_in};

@@ -36,7 +36,9 @@ pub use module::origins::{Searched, any_source, has_uncertain_type};
 pub use module::path::{Segment, StaticPath, bare_word};
 pub use module::reference::{Reference, Subject, static_steps};
 pub use module::requirements::Requirement;
-pub use module::shape::{as_argument_advice, as_block_advice, check_shape, ignored_by_override};
+pub use module::shape::{
+    as_argument_advice, as_block_advice, check_labels, check_shape, ignored_by_override,
+};
 pub use module::{Module, ModuleId, may_spell, mentions, unescaped};
 pub use sources::discover::{folders_with_variables_files, repository_root};
 pub use sources::folder::{Folder, Role, SourceFile};
@@ -48,6 +50,7 @@ pub use sources::remote::{
 };
 pub use sources::test_folders::source_of;
 pub use sources::{Extent, ReadFailure, Sources};
+pub use sources::{local_path, terragrunt};
 pub use stack::{STACK_BYTES, with_stack};
 pub use tfhint_providers::is_local;
 pub use tree::ModuleTree;

@@ -159,7 +159,9 @@ pub static RULES: &[Rule] = &[
         .fixed_since(Feature::Function("try").first_in_terraform()),
     rule!("lookup-without-default", Hint, Check::Call(lookup_without_default::check)),
     rule!("missing-file", Warning, Check::Engine),
+    rule!("missing-input", Hint, Check::Engine),
     rule!("missing-move-target", Warning, Check::Plan),
+    rule!("mock-without-output", Warning, Check::Engine),
     rule!("module-pinned-source", Hint, Check::Declaration(module_pinned_source::check))
         .with_options(module_pinned_source::read_options),
     rule!("module-shallow-clone", Hint, Check::Declaration(module_shallow_clone::check))
@@ -194,6 +196,8 @@ pub static RULES: &[Rule] = &[
     rule!("splat-then-index", Hint, Check::Expression(splat_then_index::check)).using_types(),
     rule!("standard-module-structure", Hint, Check::Module(standard_module_structure::check))
         .off_by_default(),
+    rule!("stringified-input", Warning, Check::Engine),
+    rule!("undeclared-input", Warning, Check::Engine),
     rule!("undeclared-variable-value", Warning, Check::Engine),
     rule!("unguarded-index", Warning, Check::Declaration(unguarded_index::check)),
     rule!("unset-test-variable", Hint, Check::Engine),

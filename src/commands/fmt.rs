@@ -10,7 +10,7 @@ use crate::output::summary::counted;
 use clap::{Arg, ArgAction, Args};
 use miette::{IntoDiagnostic, Result, WrapErr, bail};
 use rayon::prelude::*;
-use tfhint_analyzer::{Options, Secrets};
+use tfhint_analyzer::{Options, Secrets, read_units};
 use tfhint_config::{Disk, Extent, FileKind, FileSystem, Overlay, Sources, StagedWrite};
 use tfhint_rules::{Choices, Settings};
 use tfhint_syntax::{File, MAX_FILE_BYTES};
@@ -40,6 +40,9 @@ pub(crate) struct Arguments {
     /// Also format the files in subfolders
     #[arg(long)]
     recursive: bool,
+    /// In folders, also format the .hcl files of Terragrunt
+    #[arg(long)]
+    terragrunt: bool,
     /// List the files that are not formatted
     #[arg(long, default_value_t = true)]
     list: bool,
@@ -69,7 +72,10 @@ enum Outcome {
 
 impl Outcome {
     fn of(file: File) -> Self {
-        match tfhint_syntax::format(&file) {
+        // Terragrunt's formatter changes only the layout.
+        let format =
+            if is_terragrunt(file.path()) { tfhint_syntax::lay_out } else { tfhint_syntax::format };
+        match format(&file) {
             None => Self::Invalid(file.into()),
             Some(formatted) if formatted == file.bytes() => Self::Formatted,
             Some(formatted) => Self::Differs(file.into(), formatted),
@@ -85,14 +91,15 @@ pub(crate) fn run(arguments: &Arguments) -> Result<ExitCode> {
     for path in &arguments.paths {
         let unreadable = || format!("cannot read {}", path.display());
         if path.metadata().into_diagnostic().wrap_err_with(unreadable)?.is_dir() {
-            collect(path, arguments.recursive, &mut files)
-                .into_diagnostic()
-                .wrap_err_with(unreadable)?;
-        } else if is_formattable(&path.to_string_lossy()) {
+            collect(path, arguments, &mut files).into_diagnostic().wrap_err_with(unreadable)?;
+        } else if is_formattable(&path.to_string_lossy()) || is_terragrunt(path) {
             files.push(path.clone());
         } else {
             bail!(
-                help = format!("`tfhint fmt` formats files that end in {}.", ENDINGS.join(", ")),
+                help = format!(
+                    "`tfhint fmt` formats files that end in {}, and the .hcl files of Terragrunt.",
+                    ENDINGS.join(", ")
+                ),
                 "cannot format {}",
                 path.display()
             );
@@ -162,7 +169,8 @@ fn spare_old_modules(outcomes: &mut [Outcome]) {
         Outcome::Differs(file, _) if OldModules::may_hold(file) => Some(file.path().to_path_buf()),
         _ => None,
     });
-    let paths: Vec<_> = suspects.filter(|path| FileKind::of_path(path).is_some()).collect();
+    let paths: Vec<_> =
+        suspects.filter(|path| FileKind::of_path(path).is_some() && !is_terragrunt(path)).collect();
     let Ok(sources) = Sources::load(&Disk, &paths, Extent::Tree, None) else { return };
     let (old, mut spared) = (OldModules::find(&sources, &Options::default(), &None), 0);
     for outcome in outcomes.iter_mut().filter(|_| !paths.is_empty()) {
@@ -218,12 +226,15 @@ fn secrets_around(outcomes: &[Outcome]) -> [Arc<Secrets>; 2] {
         before.0.insert(file.path().to_path_buf(), file.bytes().to_vec());
         after.0.insert(file.path().to_path_buf(), formatted.to_vec());
     }
-    let known = before.0.keys().filter(|path| FileKind::of_path(path).is_some());
+    let known =
+        before.0.keys().filter(|path| FileKind::of_path(path).is_some() || is_terragrunt(path));
     let paths: Vec<_> = known.cloned().collect();
     [before, after].map(|disk| {
         let settings = Settings::new(&disk, Choices::default());
         let sources = Sources::load(&disk, &paths, Extent::TreeWithCallers, &settings);
-        sources.map(|sources| secrets_in(&sources, &Options::default())).unwrap_or_default()
+        let Ok(mut sources) = sources else { return Arc::default() };
+        read_units(&mut sources, &settings);
+        secrets_in(&sources, &Options::default())
     })
 }
 
@@ -267,14 +278,22 @@ fn is_formattable(name: &str) -> bool {
     ENDINGS.iter().any(|ending| name.ends_with(ending))
 }
 
+fn is_terragrunt(path: &Path) -> bool {
+    let name = path.to_string_lossy();
+    FileKind::may_be_terragrunt(path) && name.ends_with(".hcl") && !is_formattable(&name)
+}
+
 /// Unlike `lint`, and like Terraform, this reads no .gitignore and skips every hidden name.
-fn collect(folder: &Path, is_recursive: bool, files: &mut Vec<PathBuf>) -> io::Result<()> {
+fn collect(folder: &Path, arguments: &Arguments, files: &mut Vec<PathBuf>) -> io::Result<()> {
     let mut entries = Disk.list(folder)?;
     entries.sort_by(|a, b| a.name.cmp(&b.name));
     for entry in entries.iter().filter(|entry| !entry.name.starts_with('.')) {
-        if entry.is_folder && is_recursive && !entry.is_link {
-            collect(&folder.join(&entry.name), is_recursive, files)?;
-        } else if !entry.is_folder && is_formattable(&entry.name) {
+        if entry.is_folder && arguments.recursive && !entry.is_link {
+            collect(&folder.join(&entry.name), arguments, files)?;
+        } else if !entry.is_folder
+            && (is_formattable(&entry.name)
+                || arguments.terragrunt && is_terragrunt(Path::new(&entry.name)))
+        {
             files.push(folder.join(&entry.name));
         }
     }

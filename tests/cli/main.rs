@@ -29,6 +29,8 @@ mod secrets;
 mod settings;
 mod strangers;
 mod terraform;
+mod terragrunt;
+mod terragrunt_rendered;
 mod tflint;
 mod unchecked;
 mod upgrade;

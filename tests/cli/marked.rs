@@ -6,7 +6,10 @@ pub(crate) fn files(text: &str) -> Vec<(&str, String)> {
     for line in text.split_inclusive('\n') {
         let is_name = |name: &&str| {
             !name.contains(' ')
-                && (name.contains(".tf") || name.ends_with(".tofu") || name.ends_with(".json"))
+                && (name.contains(".tf")
+                    || name.ends_with(".tofu")
+                    || name.ends_with(".hcl")
+                    || name.ends_with(".json"))
         };
         match (line.trim_end().strip_prefix("# ").filter(is_name), files.last_mut()) {
             (None, Some((_, content))) => content.push_str(line),

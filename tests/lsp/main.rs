@@ -14,6 +14,7 @@ mod neovim;
 mod protocol;
 mod random_edits;
 mod rename;
+mod terragrunt;
 #[allow(dead_code, reason = "shared with the tests of the other commands")]
 #[path = "../cli/workspace.rs"]
 mod workspace;

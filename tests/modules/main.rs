@@ -14,6 +14,7 @@ mod registry;
 #[path = "../../remote/tests/fetch/support/server.rs"]
 mod server;
 mod support;
+mod terragrunt;
 mod verdicts;
 #[allow(dead_code, reason = "the other tests of the command line use the rest")]
 #[path = "../cli/workspace.rs"]

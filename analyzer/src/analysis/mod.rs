@@ -14,7 +14,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use tfhint_config::names::{UNREADABLE_FILE, UNSUPPORTED_VERSION};
 use tfhint_config::{
     Argument, Diagnostic, FileKind, Findings, Location, Module, Role, Searched, Severity,
-    is_automatic,
+    Unchecked, is_automatic,
 };
 use tfhint_syntax::{Expr, Span};
 use tfhint_values::{Type, Value};
@@ -95,12 +95,17 @@ impl<'a> Project<'a> {
         }
         report.diagnostics.retain(|found| !self.sources().is_downloaded(&found.location.path));
         self.allow_for_assumed_modules(plan, &mut report);
+        let mut of_units = Unchecked::default();
+        let unit_plan = plan.filter(|inputs| inputs.state.is_none());
+        report.files += self.check_units(unit_plan, &mut report.diagnostics, &mut of_units);
         report.failures = [self.sources().failures.sorted(), self.failures.sorted()].concat();
         let files = self.sources().folders().iter().flat_map(|folder| &folder.files);
+        let files = files.chain(self.sources().terragrunt().files());
         let excluded: FxHashSet<_> =
             files.filter(|source| source.is_excluded).map(|source| &**source.file.path()).collect();
         report.unchecked = self.unchecked(&excluded, &report.failures);
         self.pass_over_fragments(&mut report);
+        report.unchecked.gaps.extend(of_units.gaps);
         report.diagnostics.retain(|found| !excluded.contains(&*found.location.path));
         report.diagnostics.par_sort_by(|a, b| order(a).cmp(&order(b)));
         report.diagnostics.dedup_by(|a, b| order(a) == order(b));

@@ -76,7 +76,13 @@ impl<'a> Project<'a> {
         if is_one_configuration && report.count(Severity::Error) > 0 {
             return;
         }
-        let roots: Vec<_> = self.roots().filter(|root| legacy_constraint(root).is_none()).collect();
+        // Each unit plans its module with inputs of its own.
+        let is_alone =
+            |root: &Module<'a>| !root.folder.companions.has_unit || inputs.state.is_some();
+        let roots: Vec<_> = self
+            .roots()
+            .filter(|root| is_alone(root) && legacy_constraint(root).is_none())
+            .collect();
         let plan_all = || {
             roots.par_iter().filter_map(|root| {
                 self.failures.isolate(&root.folder.path, || self.plan_root(root, inputs))

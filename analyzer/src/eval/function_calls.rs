@@ -6,7 +6,7 @@ use tfhint_values::functions::{self, Function, Origin, Parameter};
 use tfhint_values::{Error, ErrorKind, Marks, Type, Value, did_you_mean};
 
 use super::error::{EvalError, EvalErrorKind};
-use super::scope::{ProviderFunction, ScopeFiles};
+use super::scope::{FunctionOwner, ProviderFunction, ScopeFiles};
 use super::type_constraint::read_type;
 use super::{Evaluator, approximate, built_in_provider, is_type_approximate, tofu};
 
@@ -15,6 +15,11 @@ type Argument<'a> = (Expr<'a>, Option<Value>);
 
 impl<'a> Evaluator<'a, '_> {
     pub(super) fn call(&mut self, call: Call<'a>) -> Value {
+        match self.scope.function_owner(call.function()) {
+            FunctionOwner::Terraform => {}
+            FunctionOwner::Scope => return self.scope_call(call),
+            FunctionOwner::Nobody(detail) => return self.no_such_function(call, detail),
+        }
         if let Some(path) = call.name().text().strip_prefix("provider::") {
             return self.provider_call(call, path);
         }
@@ -24,6 +29,16 @@ impl<'a> Evaluator<'a, '_> {
             }
             other => self.unknown_function(call, other),
         }
+    }
+
+    fn scope_call(&mut self, call: Call<'a>) -> Value {
+        let start = self.errors.len();
+        let Ok(arguments) = self.expand(call) else { return approximate() };
+        let values: Vec<_> = arguments.iter().map(|argument| self.argument(argument)).collect();
+        if self.failed_since(start) {
+            return Value::DYNAMIC;
+        }
+        self.scope.call(call, &values).unwrap_or_else(|it| self.call_failed(call, &arguments, it))
     }
 
     fn unknown_function(&mut self, call: Call<'a>, foreign: Option<&Function>) -> Value {

@@ -23,7 +23,7 @@ use tfhint_values::{Error, ErrorKind, Marks, Number, Type, Value};
 use error::{EvalError, EvalErrorKind};
 
 pub use console::Console;
-pub use scope::{Constant, ProviderFunction, Scope};
+pub use scope::{Constant, FunctionOwner, ProviderFunction, Scope};
 pub use type_constraint::type_constraint;
 
 /// The work that one expression may take, in units of about a quarter of a sub-expression.

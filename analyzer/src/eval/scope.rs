@@ -5,9 +5,9 @@ use std::path::{Path, PathBuf};
 
 use tfhint_config::language::{Dialect, Feature};
 use tfhint_config::{Disk, FileSystem, is_git_crypt};
-use tfhint_syntax::Expr;
-use tfhint_values::Value;
+use tfhint_syntax::{Call, Expr};
 use tfhint_values::functions::Environment;
+use tfhint_values::{Error, Value};
 
 pub trait Scope<'a> {
     /// Resolves a bare name that no `for` binds. The scope may take the steps that follow `root`
@@ -26,6 +26,20 @@ pub trait Scope<'a> {
         let has =
             |product| self.dialect().accepts(product) && feature.first_release(product).is_some();
         has(Dialect::Terraform) || has(Dialect::Tofu)
+    }
+
+    fn function_owner(&self, _name: &str) -> FunctionOwner {
+        FunctionOwner::Terraform
+    }
+
+    /// Computes a function whose owner is the scope.
+    fn call(&mut self, _call: Call<'a>, _arguments: &[Value]) -> Result<Value, Error> {
+        Ok(Value::DYNAMIC)
+    }
+
+    /// The text to write for an unknown part of a template, which then does not make it unknown.
+    fn hole(&self) -> Option<&'static str> {
+        None
     }
 
     /// Looks up `provider::<provider>::<name>`, where `provider` is a local name.
@@ -55,6 +69,14 @@ pub trait Scope<'a> {
     fn observe(&mut self, _expr: Expr<'a>, _value: &Value) {}
 }
 
+/// Who defines the function of some name.
+pub enum FunctionOwner {
+    Terraform,
+    Scope,
+    /// With the detail for the error.
+    Nobody(String),
+}
+
 pub enum ProviderFunction<'s> {
     Signature(&'s tfhint_providers::Function),
     /// The provider is `terraform.io/builtin/terraform`, whose functions the evaluator computes.
@@ -77,7 +99,7 @@ impl<'a> Scope<'a> for Constant {
 }
 
 /// Lets functions reach files through a scope.
-pub(super) struct ScopeFiles<'a, 's>(pub(super) &'s dyn Scope<'a>);
+pub(crate) struct ScopeFiles<'a, 's>(pub(crate) &'s dyn Scope<'a>);
 
 impl Environment for ScopeFiles<'_, '_> {
     fn merges_yaml_lists(&self) -> bool {

@@ -183,6 +183,10 @@ impl<'t> Scope<'t> for TemplateScope<'_, '_> {
         self.outer.provider_function(provider, name)
     }
 
+    fn hole(&self) -> Option<&'static str> {
+        self.outer.hole()
+    }
+
     fn locate(&self, path: &str) -> Option<PathBuf> {
         self.outer.locate(path)
     }

@@ -45,7 +45,9 @@ impl<'a> Evaluator<'a, '_> {
                         Some(body) => self.attempt(body.expr()),
                         None => Attempt { value: "".into(), errors: Vec::new() },
                     };
+                    let both = self.scope.hole().and_then(|hole| both(&then, &otherwise, hole));
                     let value = self.conditional(whole, condition, [then, otherwise]);
+                    let value = both.filter(|_| !value.is_known()).unwrap_or(value);
                     self.append(&mut text, whole, &value);
                 }
                 TemplatePart::For { key_name, value_name, collection, body } => {
@@ -108,7 +110,16 @@ impl<'a> Evaluator<'a, '_> {
                     marks: text.marks | Marks::APPROXIMATE,
                 };
             }
-            None => text.is_cut = true,
+            None => match self.scope.hole() {
+                Some(hole) => text.push(hole),
+                None => text.is_cut = true,
+            },
         }
     }
+}
+
+/// The lines of both branches of an `%{ if }`, parted by a comment that is a hole.
+fn both(then: &Attempt<'_>, otherwise: &Attempt<'_>, hole: &str) -> Option<Value> {
+    let (then, otherwise) = (then.value.as_str()?, otherwise.value.as_str()?);
+    then.contains('\n').then(|| format!("{then}\n# {hole}\n{otherwise}").into())
 }

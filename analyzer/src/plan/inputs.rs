@@ -30,6 +30,7 @@ pub struct Inputs {
     pub workspace: Option<String>,
 }
 
+#[derive(Clone)]
 pub enum Setting {
     Value {
         name: String,
@@ -37,6 +38,12 @@ pub enum Setting {
     },
     /// A variables file that was given to [`tfhint_config::Sources::add_variables_file`].
     File(PathBuf),
+    /// What a Terragrunt unit gives, and where.
+    Known {
+        name: String,
+        value: Value,
+        at: Location,
+    },
 }
 
 /// A variable's value, and the place to report if it is wrong.
@@ -51,7 +58,7 @@ enum Source<'a> {
         origin: &'static str,
     },
     File(tfhint_syntax::Attribute<'a>),
-    /// From a file in an encoding that Terraform refuses.
+    /// From a Terragrunt unit, or a file in an encoding that Terraform refuses.
     Decoded(Given),
     /// Perhaps set by a file that was not read.
     Unread,
@@ -91,6 +98,10 @@ pub(super) fn root_values<'a>(
         match setting {
             Setting::Value { name, text } => {
                 _ = sources.insert(name, Source::Text { text, origin: "`--var`" })
+            }
+            Setting::Known { name, value, at } => {
+                sources
+                    .insert(name, Source::Decoded(Given { value: value.clone(), at: at.clone() }));
             }
             Setting::File(path) => {
                 let Some(file) = project.sources().file(path) else { continue };

@@ -158,6 +158,10 @@ impl<'w, 'a> PlanWalk<'w, 'a> {
             return None;
         }
         let caller_of = |frame: &Frame<'a>| self.pass.modules[frame.instance].caller.as_ref();
+        // The checks of a Terragrunt unit move it to the unit.
+        if sources.is_downloaded(&self.pass.modules[0].module.folder.path) {
+            return Some(finding);
+        }
         let mut callers = std::iter::successors(Some(&self.frame), |frame| caller_of(frame));
         let call = callers.find_map(|frame| {
             let module = self.pass.modules[frame.instance].module;

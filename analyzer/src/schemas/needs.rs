@@ -7,7 +7,7 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashSet;
 use tfhint_config::language::Dialect;
-use tfhint_config::{Extent, FileKind, Module, Requirement, Role};
+use tfhint_config::{Extent, Module, Requirement, Role};
 use tfhint_providers::{Constraints, LockFile, LockFileError, Need, ProviderAddress};
 
 use super::TreeSchemas;
@@ -26,12 +26,10 @@ pub(crate) struct RootNeeds {
 
 impl RootNeeds {
     pub(crate) fn of<'a>(all: &TreeSchemas<'a>, root: &Module<'a>) -> Self {
-        let read = |source: &tfhint_config::SourceFile| {
-            LockFile::read(&source.file)
-                .map_err(|error| BadLockFile { path: source.file.path().clone(), error })
+        let read = |file: &Arc<tfhint_syntax::File>| {
+            LockFile::read(file).map_err(|error| BadLockFile { path: file.path().clone(), error })
         };
-        let lock_file =
-            root.folder.of_kind(FileKind::Lock).next().map(read).unwrap_or(Ok(LockFile::default()));
+        let lock_file = root.folder.lock_file().map(read).unwrap_or(Ok(LockFile::default()));
         let need_of = |source: &ProviderAddress| {
             let locked = lock_file.as_ref().ok().and_then(|file| file.get(source));
             let by_dialect =
@@ -74,12 +72,13 @@ pub(crate) struct UsedProvider<'a> {
 impl<'a> UsedProvider<'a> {
     pub(crate) fn all_in(module: &Module<'a>) -> Vec<Self> {
         // A damaged `required_providers` may give any name another source.
-        if module.may_hide("required_providers") {
+        if module.may_hide_itself("required_providers") {
             return Vec::new();
         }
         let required = module
             .requirements()
             .into_iter()
+            .chain(module.folder.companions.requirements().map(Requirement))
             .map(|entry| (entry.name(), Requirement::version(entry)));
         let configured = module
             .all("provider")
@@ -139,7 +138,7 @@ impl<'a> TreeSchemas<'a> {
     ) -> Vec<&'p Need> {
         let need_at = |root| self.root_needs(root).needs.get(address);
         let is_locked = |module: &'p Module<'a>| {
-            let has_file = module.folder.of_kind(FileKind::Lock).next().is_some();
+            let has_file = module.folder.lock_file().is_some();
             has_file
                 && self.may_be_root(module)
                 && need_at(module).is_some_and(|need| need.lock.is_some())

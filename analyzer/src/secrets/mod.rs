@@ -6,6 +6,7 @@
 mod lines;
 mod quotes;
 mod search;
+mod terragrunt;
 mod test_values;
 
 use std::borrow::Cow;

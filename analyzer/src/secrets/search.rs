@@ -13,8 +13,8 @@ use tfhint_config::{
 use tfhint_providers::Block as Schema;
 use tfhint_syntax::{Attribute, Call, Expr, ExprKind, File, Span, TokenKind};
 
-use super::lines;
 use super::test_values::in_test;
+use super::{lines, terragrunt};
 use crate::schemas::{ModuleSchemas, TreeSchemas};
 
 /// The keys that lead to the secret part of a value. Empty if all of it is secret.
@@ -263,7 +263,11 @@ impl<'p, 'a> Search<'p, 'a> {
             module.folder.files.iter().map(move |source| (Some(module), source))
         });
         let named = tree.sources().named_variables_files().iter().map(|source| (None, source));
-        for (module, source) in in_folders.chain(named) {
+        let of_units = tree.sources().terragrunt().files().map(|source| (None, source));
+        for expr in terragrunt::secret_expressions(tree, &names, may_be_secret) {
+            self.hide(None, expr);
+        }
+        for (module, source) in in_folders.chain(named).chain(of_units) {
             let file = &*source.file;
             let is_own = |address: Address<'_>| {
                 let found = module?.find(address)?.address?;
@@ -291,7 +295,17 @@ impl<'p, 'a> Search<'p, 'a> {
                         .for_each(|secret| _ = self.hide(None, secret));
                     continue;
                 }
-                FileKind::Configuration { .. } if !is_broken && !source.is_hidden => continue,
+                FileKind::Terragrunt if !is_broken => continue,
+                FileKind::Terragrunt | FileKind::Stack => lines::in_configuration(
+                    file.text(),
+                    |name| names.contains(name) || name == "inputs" && is_broken,
+                    |_| false,
+                ),
+                FileKind::Configuration { .. }
+                    if !is_broken && !source.is_hidden && module.is_some() =>
+                {
+                    continue;
+                }
                 FileKind::Configuration { .. } | FileKind::Test => lines::in_configuration(
                     file.text(),
                     |name| names.contains(name) || is_own(Address::Local(name)) == Some(true),

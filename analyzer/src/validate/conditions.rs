@@ -40,7 +40,7 @@ impl<'a> ValidateWalk<'_, 'a> {
 
 /// What goes wrong, at `at`, when `variable` is given `value`: a validation is false, or fails.
 /// The module's other variables stay unknown.
-pub(super) fn try_validations<'a>(
+pub(crate) fn try_validations<'a>(
     project: &Project<'a>,
     module: &Module<'a>,
     variable: &Declaration<'a>,

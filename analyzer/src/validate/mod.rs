@@ -33,6 +33,7 @@ use crate::checks::references::{Stage, Suspect};
 use crate::eval::constants::constant;
 use crate::project::{Outputs, Project};
 use crate::walk::{Knowledge, Walk};
+pub(crate) use conditions::try_validations;
 use facts::Facts;
 use pass::{ValidateWalk, Validation};
 
@@ -49,7 +50,7 @@ pub(crate) fn run<'a>(
 ) -> (Facts<'a>, Outputs) {
     findings.0.extend(project.interface(module).findings.0.iter().cloned());
     variable_files::check(project, module, findings);
-    if project.is_root(module) {
+    if project.is_root(module) && !module.folder.companions.has_unit {
         findings.0.extend(unset_failing_defaults(project, module));
     }
 
@@ -98,6 +99,9 @@ pub(crate) fn given_values<'a>(
             .entry(setting.name().text())
             .or_default()
             .push(constant(setting.value(), &mut Findings::default()));
+    }
+    for (name, input) in project.units_of(module).flat_map(|unit| &unit.inputs) {
+        given.entry(name).or_default().push(input.value.clone());
     }
     given
 }

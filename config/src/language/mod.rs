@@ -5,6 +5,7 @@ pub(crate) mod blocks;
 pub(crate) mod dialect;
 pub(crate) mod expressions;
 pub(crate) mod releases;
+pub mod terragrunt;
 pub(crate) mod test_blocks;
 
 use tfhint_syntax::{JsonLayout, JsonProperty};

@@ -273,6 +273,12 @@ impl<'a> Module<'a> {
 
     /// Whether text that could not be read or understood might declare or use `name`.
     pub fn may_hide(&self, name: &str) -> bool {
+        let companions = &self.folder.companions;
+        self.may_hide_itself(name) || companions.has_unknown || companions.declares(name)
+    }
+
+    /// As [`Module::may_hide`], without the files that Terragrunt adds when it runs the module.
+    pub fn may_hide_itself(&self, name: &str) -> bool {
         self.has_unread_parts || self.damaged_text.iter().any(|text| mentions(text, name))
     }
 

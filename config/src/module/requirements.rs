@@ -58,7 +58,9 @@ impl<'a> Module<'a> {
 
     /// The provider that a local name stands for here. `None` if its `source` is not valid.
     pub fn provider_address(&self, name: &str) -> Option<ProviderAddress> {
-        let entry = self.requirements().into_iter().find(|entry| entry.name() == name);
+        let generated = self.folder.companions.requirements().map(Requirement);
+        let mut entries = self.requirements().into_iter().chain(generated);
+        let entry = entries.find(|entry| entry.name() == name);
         match entry.and_then(Requirement::source) {
             Some(source) => source.as_string()?.parse().ok(),
             None => ProviderAddress::implied(name).ok(),

@@ -93,7 +93,7 @@ pub(super) fn report_misplaced_argument(
 }
 
 /// Whether the block has the right number of labels.
-pub(super) fn check_labels(spec: &BlockSpec, block: Block<'_>, findings: &mut Findings) -> bool {
+pub fn check_labels(spec: &BlockSpec, block: Block<'_>, findings: &mut Findings) -> bool {
     let (found, wanted) = (block.labels().count(), spec.labels.len());
     if found != wanted {
         let amount = ["no label", "one label", "two labels"][wanted.min(2)];

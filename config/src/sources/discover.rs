@@ -12,11 +12,13 @@ use walkdir::WalkDir;
 use super::ReadFailure;
 use super::kind::FileKind;
 
-const SKIPPED_FOLDERS: [&str; 4] = [".git", ".hg", ".terraform", ".terragrunt-cache"];
+const SKIPPED_FOLDERS: [&str; 5] =
+    [".git", ".hg", ".terraform", ".terragrunt-cache", ".terragrunt-stack"];
 
 #[derive(Default)]
 pub(super) struct Discovered {
     pub(super) folders: BTreeSet<PathBuf>,
+    pub(super) terragrunt_folders: BTreeSet<PathBuf>,
     /// Terraform reads these like any other, so they are loaded but not reported on.
     pub(super) ignored_files: HashSet<PathBuf>,
     pub(super) failures: Vec<ReadFailure>,
@@ -29,10 +31,6 @@ pub fn repository_root(folder: &Path) -> Option<&Path> {
 
 /// The folders below `root` that hold variables files but no module, whether Git ignores them or not.
 pub fn folders_with_variables_files(root: &Path) -> BTreeSet<PathBuf> {
-    let is_searched = |entry: &walkdir::DirEntry| {
-        let name = entry.file_name().to_string_lossy();
-        !SKIPPED_FOLDERS.contains(&&*name) && name != "node_modules"
-    };
     let (mut with_values, mut modules) = (BTreeSet::new(), BTreeSet::new());
     for entry in WalkDir::new(root).into_iter().filter_entry(is_searched).flatten() {
         let folder = || entry.path().parent().map(Path::to_owned);
@@ -43,6 +41,11 @@ pub fn folders_with_variables_files(root: &Path) -> BTreeSet<PathBuf> {
         }
     }
     &with_values - &modules
+}
+
+pub(super) fn is_searched(entry: &walkdir::DirEntry) -> bool {
+    let name = entry.file_name().to_string_lossy();
+    !SKIPPED_FOLDERS.contains(&&*name) && name != "node_modules"
 }
 
 /// Walks `root`, a real path. Links to folders are not followed, so there are no loops.
@@ -82,8 +85,11 @@ fn visit<'s>(
                 let rules = rules.clone();
                 scope.spawn(move |scope| visit(entry.into_path(), rules, found, scope));
             }
-        } else if FileKind::of(&name).is_some() {
+        } else if let Some(kind) = FileKind::of(&name) {
             has_files = true;
+            if kind == FileKind::Terragrunt {
+                found_so_far().terragrunt_folders.insert(folder.clone());
+            }
             if is_ignored(&rules, entry.path(), false) {
                 found_so_far().ignored_files.insert(entry.into_path());
             }
@@ -111,7 +117,7 @@ fn inherited_rules(root: &Path) -> Vec<Gitignore> {
     if enclosing.any(hides) { Vec::new() } else { rules }
 }
 
-fn read_rules(folder: &Path, file: &Path) -> Gitignore {
+pub(super) fn read_rules(folder: &Path, file: &Path) -> Gitignore {
     if !file.is_file() {
         return Gitignore::empty();
     }

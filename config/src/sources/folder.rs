@@ -8,6 +8,7 @@ use std::sync::Arc;
 use rayon::prelude::*;
 use tfhint_syntax::File;
 
+use super::companions::Companions;
 use super::kind::{FileKind, is_mock_data, may_dangle, tofu_twin};
 use super::preferences::Preferences;
 use super::{ReadFailure, is_below};
@@ -16,6 +17,7 @@ use crate::files::file_system::{Entry, FileSystem};
 use crate::language;
 use crate::language::blocks::VARIABLES_FILE;
 use crate::language::dialect::Dialect;
+use crate::language::terragrunt;
 
 /// Why a folder was loaded.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -55,6 +57,7 @@ pub struct Folder {
     /// Whether there is a `.terraform` folder.
     pub is_initialized: bool,
     pub(super) has_tests_folder: bool,
+    pub companions: Companions,
 }
 
 /// Reads folders, each in the same way.
@@ -110,6 +113,7 @@ impl Loader<'_> {
             failures,
             links_out,
             encrypted,
+            companions: Companions::default(),
         }
     }
 
@@ -201,6 +205,27 @@ impl Folder {
         self.unread().filter(move |path| FileKind::of_path(path).is_some_and(sets))
     }
 
+    /// Its own, or else that of a Terragrunt unit that runs it.
+    pub fn lock_file(&self) -> Option<&Arc<File>> {
+        let own = self.of_kind(FileKind::Lock).next().map(|source| &source.file);
+        own.or(self.companions.lock.as_ref())
+    }
+
+    pub(super) fn copy(&self, role: Role) -> Self {
+        let failure =
+            |it: &ReadFailure| ReadFailure { path: it.path.clone(), error: it.error.kind().into() };
+        Self {
+            path: self.path.clone(),
+            files: self.files.clone(),
+            failures: self.failures.iter().map(failure).collect(),
+            links_out: self.links_out.clone(),
+            encrypted: self.encrypted.clone(),
+            companions: self.companions.clone(),
+            role,
+            ..*self
+        }
+    }
+
     pub fn is_module(&self) -> bool {
         self.configuration().next().is_some()
     }
@@ -210,11 +235,23 @@ pub(super) fn parse(path: &Path, bytes: Vec<u8>, kind: FileKind) -> File {
     match (path.extension().is_some_and(|extension| extension == "json"), kind) {
         (false, _) => File::parse(path, bytes),
         (true, FileKind::Configuration { .. }) => File::parse_json(path, bytes, &language::FILE),
+        (true, FileKind::Terragrunt) => {
+            let bare = File::parse_json(path, bytes.clone(), &terragrunt::BareInclude);
+            let is_bare = bare
+                .body()
+                .blocks()
+                .any(|it| it.is("include") && it.body().attribute("path").is_some());
+            if is_bare {
+                bare
+            } else {
+                File::parse_json(path, bytes, terragrunt::spec_of_file(path))
+            }
+        }
         (true, FileKind::Test) if is_mock_data(path) => {
             File::parse_json(path, bytes, &language::MOCK_FILE)
         }
         (true, FileKind::Test) => File::parse_json(path, bytes, &language::TEST_FILE),
-        (true, FileKind::Variables | FileKind::Lock) => {
+        (true, FileKind::Variables | FileKind::Lock | FileKind::Stack) => {
             File::parse_json(path, bytes, &VARIABLES_FILE)
         }
     }

@@ -2,6 +2,9 @@
 
 use std::path::Path;
 
+use crate::language::terragrunt::STACK_FILE;
+
+const STACKS_ENDINGS: [&str; 3] = [".tfcomponent", ".tfdeploy", ".tfstack"];
 const TEST_ENDINGS: [&str; 3] = [".tftest", ".tofutest", ".tfmock"];
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -14,13 +17,22 @@ pub enum FileKind {
     /// Tests, or their mock data.
     Test,
     Lock,
+    /// One of Terragrunt's. Only a few have a fixed name; the others are found by reading those.
+    Terragrunt,
+    /// Of Terraform Stacks.
+    Stack,
 }
+
+/// The names of a Terragrunt unit's file, in the order in which Terragrunt looks for them.
+pub const UNIT_FILES: [&str; 2] = ["terragrunt.hcl.json", "terragrunt.hcl"];
 
 impl FileKind {
     /// `None` for a file that Terraform does not read, such as an editor's backup.
     pub fn of(name: &str) -> Option<Self> {
         if name == ".terraform.lock.hcl" {
             return Some(Self::Lock);
+        } else if UNIT_FILES.contains(&name) || name == STACK_FILE {
+            return Some(Self::Terragrunt);
         }
         let (stem, extension) = name.strip_suffix(".json").unwrap_or(name).rsplit_once('.')?;
         let is_override = stem == "override" || stem.ends_with("_override");
@@ -32,8 +44,19 @@ impl FileKind {
             }
             "tftest" | "tofutest" | "tfmock" => name.ends_with(".json").then_some(Self::Test),
             "hcl" if TEST_ENDINGS.iter().any(|ending| stem.ends_with(ending)) => Some(Self::Test),
+            "hcl" if STACKS_ENDINGS.iter().any(|ending| stem.ends_with(ending)) => {
+                Some(Self::Stack)
+            }
             _ => None,
         }
+    }
+
+    /// Whether the file may be one that Terragrunt reads, which can have any name.
+    pub fn may_be_terragrunt(path: &Path) -> bool {
+        Self::of_path(path).map_or_else(
+            || path.extension().is_some_and(|extension| extension == "hcl"),
+            |kind| kind == Self::Terragrunt,
+        )
     }
 
     pub fn of_path(path: &Path) -> Option<Self> {

@@ -1,5 +1,6 @@
 //! Finds, reads and parses the files of a run: the folders asked for, and the modules they call.
 
+mod companions;
 pub(crate) mod discover;
 pub(crate) mod folder;
 pub(crate) mod in_editor;
@@ -7,6 +8,7 @@ mod installed;
 pub(crate) mod kind;
 pub(crate) mod preferences;
 pub(crate) mod remote;
+pub mod terragrunt;
 pub(crate) mod test_folders;
 
 use std::collections::{BTreeSet, HashMap, HashSet};
@@ -28,6 +30,7 @@ use preferences::Preferences;
 use remote::{
     CallSource, ComputedSources, InPackage, MAX_MODULE_DEPTH, ModulePlaces, Target, Unfollowed,
 };
+use terragrunt::Terragrunt;
 
 #[derive(Debug)]
 pub struct ReadFailure {
@@ -72,6 +75,9 @@ pub struct Sources<'d> {
     walk_failures: Vec<ReadFailure>,
     /// Variables files that were named explicitly, and the tests in folders above the roots.
     extra_files: Vec<SourceFile>,
+    /// Those of `roots` that were searched with all folders below them.
+    trees: Vec<PathBuf>,
+    terragrunt: Terragrunt,
     pub failures: Failures,
 }
 
@@ -140,6 +146,7 @@ impl<'d> Sources<'d> {
                 || unsearched.is_empty() && excluded.is_empty(),
             sees_callers: extent == Extent::TreeWithCallers || unsearched.is_empty(),
             walk_failures: found.failures,
+            trees,
             ..Self::empty(disk, extent, roots, tops, places)
         };
         sources.load_with_callees(wanted, &preferences, &found.ignored_files);
@@ -171,6 +178,8 @@ impl<'d> Sources<'d> {
             sees_callers: true,
             walk_failures: Vec::new(),
             extra_files: Vec::new(),
+            trees: Vec::new(),
+            terragrunt: Terragrunt::default(),
             failures: Failures::default(),
         }
     }
@@ -336,12 +345,18 @@ impl<'d> Sources<'d> {
 
     /// Every file that was read.
     pub fn files(&self) -> impl Iterator<Item = &SourceFile> {
-        self.folders.iter().flat_map(|folder| &folder.files).chain(&self.extra_files)
+        let read_by_units = self.terragrunt.files().filter(|source| {
+            self.source_in_folder(source.file.path()).is_none()
+                && !matches!(source.kind, FileKind::Configuration { .. })
+        });
+        let in_folders = self.folders.iter().flat_map(|folder| &folder.files);
+        in_folders.chain(&self.extra_files).chain(read_by_units)
     }
 
     /// The file that a [`Location`](crate::findings::diagnostic::Location) is in.
     pub fn source(&self, path: &Path) -> Option<&SourceFile> {
         self.source_in_folder(path)
+            .or_else(|| self.terragrunt.source(path))
             .or_else(|| self.extra_files.iter().find(|source| **source.file.path() == *path))
     }
 
@@ -439,8 +454,8 @@ fn module_folder(disk: &dyn FileSystem, path: &Path) -> io::Result<PathBuf> {
     if real.is_dir() {
         return Ok(real);
     }
-    if FileKind::of_path(path).is_none() {
-        let problem = "not a .tf, .tofu or .tfvars file, or the JSON form of one";
+    if FileKind::of_path(path).is_none() && !FileKind::may_be_terragrunt(path) {
+        let problem = "not a .tf, .tofu, .tfvars or .hcl file, or the JSON form of one";
         return Err(io::Error::new(io::ErrorKind::InvalidInput, problem));
     }
     disk.real_path(absolute.parent().unwrap_or(&absolute))
@@ -459,7 +474,7 @@ fn project_top(disk: &dyn FileSystem, root: &Path) -> PathBuf {
 }
 
 /// Terraform resolves `..` in the text of the path, before it follows any link.
-pub(crate) fn local_path(caller: &Path, source: &str) -> PathBuf {
+pub fn local_path(caller: &Path, source: &str) -> PathBuf {
     let mut path = caller.to_owned();
     for component in Path::new(&source.replace('\\', "/")).components() {
         match component {

@@ -233,7 +233,7 @@ impl Sources<'_> {
     }
 
     /// Looks for a remote source in the cache.
-    fn look_up(&self, call: &CallSource) -> Result<Target, Unfollowed> {
+    pub(super) fn look_up(&self, call: &CallSource) -> Result<Target, Unfollowed> {
         let (request, subfolder) = call.remote().ok_or(Unfollowed::Unusable)?;
         if let Package::Other { service, .. } = request.package {
             return Err(Unfollowed::NotFetched(service));
@@ -269,6 +269,17 @@ impl Sources<'_> {
             .map(|it| (it, it.dialect == Dialect::Tofu))
             .collect();
         let mut seen: Vec<_> = self.folders.iter().map(|it| is_checked(&it)).collect();
+        for unit in self.terragrunt.units.iter().filter(|unit| unit.is_checked) {
+            let is_tofu = self.folder(unit.home()).is_some_and(|it| it.dialect == Dialect::Tofu);
+            if let Some(call) = unit.remote_source() {
+                requests.extend(call.remote().map(|(request, _)| (request, is_tofu)));
+            }
+            if let Some(index) = unit.module_folder().and_then(|path| self.position(path))
+                && !std::mem::replace(&mut seen[index], true)
+            {
+                pending.push((&self.folders[index], is_tofu));
+            }
+        }
         while let Some((folder, is_tofu)) = pending.pop() {
             for (name, call) in self.calls_in(folder) {
                 if !is_local(&call.source) && self.installed_for(folder, name, &call).is_none() {

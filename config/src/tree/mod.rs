@@ -147,7 +147,8 @@ impl<'a> ModuleTree<'a> {
                         .folder
                         .of_kind(FileKind::Variables)
                         .any(|source| is_automatic(source.file.path()));
-            has_evidence && self.callers(module).next().is_none()
+            (has_evidence || module.folder.companions.is_assembled)
+                && self.callers(module).next().is_none()
         })
     }
 
@@ -161,13 +162,15 @@ impl<'a> ModuleTree<'a> {
         })
     }
 
-    /// Whether a symbolic link makes the file part of more than one folder.
+    /// Whether a symbolic link, or Terragrunt's `generate`, makes the file part of more than one
+    /// folder.
     pub fn is_shared(&self, file: &File) -> bool {
-        !self.linked_files.is_empty()
-            && self
-                .sources
-                .source(file.path())
-                .is_some_and(|source| self.linked_files.contains(&*source.real_path))
+        self.sources.terragrunt().templates.contains(&**file.path())
+            || !self.linked_files.is_empty()
+                && self
+                    .sources
+                    .source(file.path())
+                    .is_some_and(|source| self.linked_files.contains(&*source.real_path))
     }
 
     pub(crate) fn unknown_release(&self, module: &Module<'a>) -> Option<(Dialect, Release)> {

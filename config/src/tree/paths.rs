@@ -66,11 +66,16 @@ impl<'a> ModuleTree<'a> {
     ) -> Option<PathBuf> {
         let (sources, path) = (self.sources(), resolved(anchor(root, module, name)?, name)?);
         let package = sources.package_around(&module.folder.path);
+        let is_supplied = || {
+            let inner = path.strip_prefix(&module.folder.path);
+            inner.is_ok_and(|inner| module.folder.companions.may_supply(inner))
+        };
         let is_allowed = match sources.disk().real_path(&path) {
             Ok(real) => {
                 sources.is_in_project(&real) || package.is_some_and(|it| real.starts_with(it))
             }
             Err(_) if sources.extent() == Extent::Configuration => true,
+            Err(_) if is_supplied() => false,
             Err(_) => {
                 sources.is_in_project(&path)
                     && !is_build_product(sources, &module.folder.path, &path)

@@ -32,6 +32,7 @@ impl<'a> ModuleTree<'a> {
         let mut values = module.folder.of_kind(FileKind::Variables);
         self.is_root(module)
             && (self.sources().extent() == Extent::Configuration
+                || module.folder.companions.is_assembled
                 || module.settings("backend").chain(module.settings("cloud")).next().is_some()
                 || values.any(|source| is_automatic(source.file.path())))
     }

@@ -267,7 +267,7 @@ impl<'p, 'a> Reader<'p, 'a> {
 }
 
 /// Where the name is in its node, without any quotes.
-pub(super) fn span_of((name, node): Spelling<'_>) -> Span {
+pub fn span_of((name, node): Spelling<'_>) -> Span {
     let Span { start, end } = node.span();
     match node.source().rfind(name).filter(|&at| !node.source()[..at].ends_with('\\')) {
         Some(at) => Span::of(start as usize + at..start as usize + at + name.len()),
@@ -287,7 +287,7 @@ pub fn attribute_name(expr: Expr<'_>) -> Option<Name<'_>> {
 }
 
 /// The `x` of a step `.x` or `["x"]`.
-pub(super) fn key_of(step: Expr<'_>) -> Option<Spelling<'_>> {
+pub fn key_of(step: Expr<'_>) -> Option<Spelling<'_>> {
     match step.kind() {
         ExprKind::GetAttribute { name, .. } => Some((name.text(), *name)),
         ExprKind::Index { key, .. } => Some((key.as_string()?, *key)),

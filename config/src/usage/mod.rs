@@ -9,6 +9,7 @@ mod mentions;
 mod out_of_sight;
 mod outputs;
 mod templates;
+mod units;
 mod variables_files;
 
 use std::path::Path;
@@ -22,7 +23,7 @@ use crate::sources::kind::FileKind;
 use crate::tree::ModuleTree;
 use mentions::Reader;
 
-pub use mentions::{attribute_name, declared};
+pub use mentions::{attribute_name, declared, key_of, span_of};
 pub use out_of_sight::OutOfSight;
 pub use outputs::Escape;
 pub use variables_files::Recipients;
@@ -68,6 +69,7 @@ impl<'a> ModuleTree<'a> {
                 module.into_iter().for_each(|module| reader.configuration(module));
             }
             FileKind::Variables => reader.variables_file(),
+            FileKind::Terragrunt => return self.mentions_by_units(source),
             FileKind::Test => self.tests().in_file(&source.file).for_each(|test| reader.test(test)),
             _ => {}
         }

@@ -46,7 +46,7 @@ impl<'p, 'a> OutOfSight<'p, 'a> {
         // Files with syntax errors have no usable tree, so their text is searched.
         let unread = self.dormant_files().map(|source| &source.file);
         let unread = unread.filter(|file| !file.errors().is_empty());
-        let mut texts = unread.map(|file| file.text()).chain(self.module.overridden_text());
+        let mut texts = unread.map(|file| file.text()).chain(self.other_text());
         self.module.may_hide(name)
             || self.mentioned().contains(&address)
             || texts.any(|text| mentions(text, &spelt))
@@ -59,7 +59,10 @@ impl<'p, 'a> OutOfSight<'p, 'a> {
         let required: Vec<_> = self.module.requirements().iter().map(|it| it.name()).collect();
         let used = self.module.provider_uses().map(|(used, ..)| used);
         let unrequired: FxHashSet<_> = used.filter(|used| !required.contains(used)).collect();
+        let companions = &self.module.folder.companions;
         self.dormant_files().any(|source| may_spell(source.file.text(), name))
+            || companions.has_unknown
+            || companions.files.iter().any(|file| may_spell(file.text(), name))
             || is_near(name, unrequired.into_iter())
             || self.template_may_call(name)
     }
@@ -101,7 +104,7 @@ impl<'p, 'a> OutOfSight<'p, 'a> {
             && self.templates().has_unknown
             || self.templates().texts.iter().any(|text| text.contains(&format!("::{alias}::")));
         self.module.may_hide(alias)
-            || texts.chain(self.module.overridden_text()).any(|text| mentions(text, alias))
+            || texts.chain(self.other_text()).any(|text| mentions(text, alias))
             || is_near(alias, undeclared.iter().map(|name| name.alias.unwrap_or(name.name)))
             || is_near(alias, self.misspelt().iter().copied())
             || may_be_called
@@ -111,6 +114,12 @@ impl<'p, 'a> OutOfSight<'p, 'a> {
     fn dormant_files(&self) -> impl Iterator<Item = &'a SourceFile> {
         let hidden = self.module.folder.files.iter().filter(|source| source.is_hidden);
         hidden.chain(self.tree.test_files(self.module))
+    }
+
+    /// Overridden blocks, and the files that Terragrunt adds.
+    fn other_text(&self) -> impl Iterator<Item = &'a str> {
+        let added = self.module.folder.companions.files.iter().map(|file| file.text());
+        self.module.overridden_text().chain(added)
     }
 
     fn mentioned(&self) -> &FxHashSet<Address<'a>> {

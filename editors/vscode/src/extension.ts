@@ -18,6 +18,8 @@ async function restart(): Promise<void> {
   const documentSelector = [
     ...LANGUAGES.flatMap((language) => ["file", "untitled"].map((scheme) => ({ language, scheme }))),
     { scheme: "file", pattern: "**/*.{tf.json,tofu.json,tfvars.json,tftest.hcl,tofutest.hcl}" },
+    // Terragrunt's shared files can have any name.
+    { scheme: "file", pattern: "**/*.hcl" },
   ];
   client = new LanguageClient("tfhint", server, { documentSelector });
   await client.start();

@@ -1,5 +1,6 @@
 //! `tfhint fmt` for one buffer.
 
+use tfhint_config::FileKind;
 use tfhint_syntax::format;
 use tfhint_syntax::{File, lay_out};
 use tfhint_upgrade::OldModules;
@@ -19,6 +20,7 @@ pub(crate) fn format_document(workspace: &Workspace, uri: &Uri) -> Option<Vec<Te
         let old = OldModules::find(&sources, &workspace.engine.options, &settings);
         sources.source(&path).is_some_and(|source| old.holds(&source.real_path))
     };
-    let formatted = if is_old { lay_out(&file) } else { format(&file) };
+    let formatted =
+        if is_old || FileKind::may_be_terragrunt(&path) { lay_out(&file) } else { format(&file) };
     Some(workspace.text_edits(&file, differences(&file, &formatted?)?))
 }

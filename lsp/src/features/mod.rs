@@ -11,3 +11,4 @@ mod mentions;
 pub(crate) mod navigation;
 pub(crate) mod outline;
 pub(crate) mod rename;
+mod units;

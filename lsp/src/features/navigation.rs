@@ -1,8 +1,8 @@
 //! Definition and references.
 
 use tfhint_config::usage::{Usage, declared};
-use tfhint_config::{Location, Subject};
-use tfhint_syntax::{Attribute, Block, Expr, Span};
+use tfhint_config::{Location, Module, Subject};
+use tfhint_syntax::{Attribute, Block, Expr, File, Span};
 use tower_lsp_server::ls_types as lsp;
 use tower_lsp_server::ls_types::{
     GotoDefinitionResponse, ReferenceParams, TextDocumentPositionParams,
@@ -16,8 +16,10 @@ pub(crate) fn definition(
     place: &TextDocumentPositionParams,
 ) -> Option<GotoDefinitionResponse> {
     workspace.within(&workspace.load_to_navigate(place), place, |view| {
-        let found =
-            declaration(&view).or_else(|| iterator(&view)).or_else(|| called_module(&view))?;
+        let found = declaration(&view)
+            .or_else(|| iterator(&view))
+            .or_else(|| view.terragrunt_definition())
+            .or_else(|| called_module(&view))?;
         workspace.location(view.project.sources(), &found).map(Into::into)
     })
 }
@@ -60,8 +62,10 @@ fn called_module(view: &View<'_, '_>) -> Option<Location> {
         .find_map(Block::cast)
         .filter(|_| argument.name().text() == "source")?;
     let callee = view.project.callee(view.module, view.module.find(declared(call)?)?)?;
-    let files = callee.folder.configuration();
-    let main = files
-        .min_by_key(|source| source.file.path().file_stem().is_none_or(|stem| stem != "main"))?;
-    Some(Location::new(&main.file, Span::default()))
+    Some(Location::new(main_file(callee)?, Span::default()))
+}
+
+pub(super) fn main_file<'a>(module: &Module<'a>) -> Option<&'a File> {
+    let files = module.folder.configuration().map(|source| &*source.file);
+    files.min_by_key(|file| file.path().file_stem().is_none_or(|stem| stem != "main"))
 }

@@ -24,7 +24,7 @@ use publishing::{Results, Schedule};
 use worker::Queue;
 
 const WATCHED: [&str; 4] = [
-    "**/*.{tf,tofu,tfvars,tf.json,tofu.json,tfvars.json,tftest.hcl,tofutest.hcl}",
+    "**/*.{tf,tofu,tfvars,tf.json,tofu.json,tfvars.json,hcl}",
     "**/.{terraform.lock,tfhint,tflint}.hcl",
     "**/.terraform/modules/modules.json",
     // A folder that is deleted or moved is reported without the files in it.

@@ -158,6 +158,8 @@ impl Server {
         let mut inputs: BTreeSet<_> =
             sources.folders().iter().map(|folder| folder.path.clone()).collect();
         inputs.extend(links.map(|source| folder_of(&source.real_path).to_owned()));
+        let of_units = sources.terragrunt().files();
+        inputs.extend(of_units.map(|source| folder_of(source.file.path()).to_owned()));
         let checked = Checked { report, by_file, inputs, is_current: true };
         self.results.by_folder.insert(folder.to_owned(), checked);
     }

@@ -3,37 +3,53 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
 
-use tfhint_config::{Disk, FileSystem, called_folders, terraform_folders};
+use tfhint_config::{Disk, FileKind, FileSystem, called_folders, terraform_folders};
 
-/// For each folder with Terraform files, the folders it calls; `None` if it holds no module.
 #[derive(Default)]
-pub(crate) struct CallIndex(BTreeMap<PathBuf, Option<BTreeSet<PathBuf>>>);
+pub(crate) struct CallIndex {
+    /// For each folder with Terraform files, the folders it calls; `None` if it holds no module.
+    calls: BTreeMap<PathBuf, Option<BTreeSet<PathBuf>>>,
+    /// Those with a Terragrunt unit or stack.
+    units: BTreeSet<PathBuf>,
+}
 
 impl CallIndex {
     /// Reads the saved files below `roots`.
     pub(crate) fn scan(roots: &[PathBuf]) -> Self {
         let folders = roots.iter().flat_map(|root| terraform_folders(root));
-        Self(folders.map(|folder| (folder.clone(), called_folders(&Disk, &folder))).collect())
+        let mut index = Self::default();
+        folders.for_each(|folder| _ = index.update(&Disk, &folder));
+        index
     }
 
     /// Returns whether the folder's calls have changed.
     pub(crate) fn update(&mut self, disk: &dyn FileSystem, folder: &Path) -> bool {
         let called = called_folders(disk, folder);
-        self.0.insert(folder.to_owned(), called.clone()).flatten() != called
+        if has_unit(disk, folder) {
+            self.units.insert(folder.to_owned());
+        }
+        self.calls.insert(folder.to_owned(), called.clone()).flatten() != called
+    }
+
+    /// The folders that may have Terragrunt files. `open` need not have been scanned yet.
+    pub(crate) fn unit_folders(&self, disk: &dyn FileSystem, open: &Path) -> BTreeSet<PathBuf> {
+        let own = has_unit(disk, open).then(|| open.to_owned());
+        self.units.iter().cloned().chain(own).collect()
     }
 
     pub(crate) fn folders(&self) -> impl Iterator<Item = &Path> {
-        self.0.keys().map(PathBuf::as_path)
+        self.calls.keys().map(PathBuf::as_path)
     }
 
     /// The nearest module at or above `folder`.
     fn owner<'f>(&self, folder: &'f Path) -> Option<&'f Path> {
-        folder.ancestors().find(|folder| self.0.get(*folder).is_some_and(Option::is_some))
+        folder.ancestors().find(|folder| self.calls.get(*folder).is_some_and(Option::is_some))
     }
 
     /// The folders below a module that hold only its variables files or tests.
     pub(crate) fn loose_folders(&self, module: &Path) -> impl Iterator<Item = PathBuf> {
-        let loose = self.0.iter().filter(|(_, called)| called.is_none()).map(|(folder, _)| folder);
+        let loose =
+            self.calls.iter().filter(|(_, called)| called.is_none()).map(|(folder, _)| folder);
         loose.filter(move |folder| self.owner(folder) == Some(module)).cloned()
     }
 
@@ -41,7 +57,7 @@ impl CallIndex {
     pub(crate) fn callers(&self, folder: &Path) -> BTreeSet<PathBuf> {
         let (mut found, mut pending) = (BTreeSet::new(), vec![folder]);
         while let Some(callee) = pending.pop() {
-            for (caller, called) in &self.0 {
+            for (caller, called) in &self.calls {
                 let is_call = called.iter().flatten().any(|path| path.as_os_str() == callee);
                 if is_call && caller != folder && found.insert(caller.clone()) {
                     pending.push(caller);
@@ -50,4 +66,9 @@ impl CallIndex {
         }
         found
     }
+}
+
+fn has_unit(disk: &dyn FileSystem, folder: &Path) -> bool {
+    let mut entries = disk.list(folder).into_iter().flatten();
+    entries.any(|entry| FileKind::of(&entry.name) == Some(FileKind::Terragrunt))
 }

@@ -12,6 +12,7 @@ pub(crate) mod view;
 use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 
+use tfhint_analyzer::read_units_in;
 use tfhint_config::{FileKind, FileSystem, Sources, folders_with_variables_files};
 use tfhint_syntax::File;
 use tower_lsp_server::ls_types::{TextDocumentPositionParams, Uri};
@@ -58,7 +59,10 @@ impl Workspace {
     pub(crate) fn load_with(&self, folder: &Path, mut others: BTreeSet<PathBuf>) -> Sources<'_> {
         others.extend(self.index.callers(folder));
         let settings = self.engine.settings(&self.files);
-        Sources::of_module(&self.files, folder, &others, self.root_of(folder), settings)
+        let mut sources =
+            Sources::of_module(&self.files, folder, &others, self.root_of(folder), &settings);
+        read_units_in(&mut sources, &self.index.unit_folders(&self.files, folder), &settings);
+        sources
     }
 
     /// The outermost workspace folder that holds `path`.
@@ -91,7 +95,8 @@ impl Workspace {
         };
         let mut above =
             folder.ancestors().take_while(|above| top.is_some_and(|top| above.starts_with(top)));
-        self.load_with(above.find(is_module).unwrap_or(folder), [folder.to_owned()].into())
+        let home = above.find(is_module).filter(|_| !FileKind::may_be_terragrunt(&path));
+        self.load_with(home.unwrap_or(folder), [folder.to_owned()].into())
     }
 
     /// Every folder of the workspace. A test, a variables file or a reader of remote state can

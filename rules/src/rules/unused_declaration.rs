@@ -118,6 +118,7 @@ fn may_be_set(name: &str, setters: &FxHashSet<&str>, cx: &Context<'_, '_>) -> bo
         || cx.module.folder.unread_setters().next().is_some()
         || words(name).all(|word| setters.contains(word))
         || cx.project.is_set_for_unknown_module(name)
+        || cx.project.is_set_by_unit(cx.module, name)
 }
 
 /// Every word in the calls of the module, its variables files and its tests.

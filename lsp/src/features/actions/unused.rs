@@ -32,7 +32,8 @@ pub(super) fn remove_variable(
     let (disk, paths) = (workspace.files.overlay(), [folder_of(path).to_owned()]);
     let settings = workspace.engine.settings(&disk);
     let (extent, roots) = (Extent::TreeWithCallers, workspace.root_paths());
-    let sources = Sources::load_within(&disk, &paths, extent, &roots, settings).ok()?;
+    let mut sources = Sources::load_within(&disk, &paths, extent, &roots, &settings).ok()?;
+    tfhint_analyzer::read_units(&mut sources, &settings);
     let found = workspace.engine.lint(&sources).0.diagnostics.into_iter().find(|found| {
         found.rule == RULE && *found.location.path == *path && found.location.span.start == offset
     })?;

@@ -4,12 +4,14 @@ mod expressions;
 mod items;
 mod repair;
 mod structure;
+mod terragrunt;
 mod values;
 
 use std::collections::HashMap;
 use std::path::Path;
 
 use tfhint_analyzer::Project;
+use tfhint_config::FileKind;
 use tfhint_syntax::{Attribute, Block, Expr, ExprKind, File, Name, Span};
 use tower_lsp_server::ls_types::{CompletionResponse, TextDocumentPositionParams};
 
@@ -32,6 +34,10 @@ pub(crate) fn complete(
     let keyword = structure::labelled_keyword(file, word);
     let word = values::string_content(file, offset).filter(|_| keyword.is_none()).unwrap_or(word);
     let items = match keyword {
+        _ if FileKind::may_be_terragrunt(&path) => {
+            let file = repaired(file, word)?;
+            workspace.within(&sources, place, |view| terragrunt::items(&view, &file, word.start))?
+        }
         Some(keyword) => {
             workspace.within(&sources, place, |view| Some(structure::labels(&view, keyword)))?
         }

@@ -4,6 +4,7 @@ mod doubts;
 mod moves;
 mod outputs;
 mod state;
+mod units;
 
 use std::collections::BTreeMap;
 
@@ -100,6 +101,7 @@ fn changes<'a>(
 
 impl<'a> Rename<'_, 'a> {
     fn changes(&self) -> Result<Changes<'a>, String> {
+        self.check_units()?;
         self.check_files()?;
         self.check_new_name_is_free()?;
         self.check_variables_files()?;

@@ -1,0 +1,62 @@
+//! Definitions in Terragrunt files, other than those of inputs and outputs.
+
+use std::path::Path;
+
+use tfhint_config::usage::key_of;
+use tfhint_config::{FileKind, Location};
+use tfhint_syntax::{Expr, File, Span};
+
+use crate::workspace::view::View;
+
+impl<'a> View<'_, 'a> {
+    pub(crate) fn is_terragrunt(&self) -> bool {
+        let source = self.project.sources().source(self.file.path());
+        source.is_some_and(|source| source.kind == FileKind::Terragrunt)
+    }
+
+    pub(crate) fn terragrunt_definition(&self) -> Option<Location> {
+        self.is_terragrunt().then(|| self.named_block().or_else(|| self.linked_file()))?
+    }
+
+    /// From `local.x`, `dependency.x`, `include.x` or `feature.x` to its declaration.
+    fn named_block(&self) -> Option<Location> {
+        let node = self.node()?;
+        let expr = Expr::cast(node).or_else(|| Expr::cast(node.parent()?))?;
+        let root = expr.descendants().next()?;
+        let (keyword, (name, _)) = (root.as_variable()?, key_of(root.postfix()?)?);
+        let declared = |file: &'a File| {
+            file.body().blocks().find_map(|block| match keyword {
+                "local" if block.is("locals") => Some(block.body().attribute(name)?.name()),
+                _ => block.label(0).filter(|label| block.is(keyword) && label.text() == name),
+            })
+        };
+        let sources = self.project.sources();
+        let units = sources.terragrunt().units_reading(self.file.path());
+        let others = units.flat_map(|unit| &unit.files).filter(|_| keyword != "local");
+        std::iter::once(self.file)
+            .chain(others.filter_map(|path| sources.file(path)))
+            .find_map(declared)
+            .map(Location::from)
+    }
+
+    /// From a path to the file that it names, and from `source` to the module's main file.
+    fn linked_file(&self) -> Option<Location> {
+        let terragrunt = self.project.sources().terragrunt();
+        let is_here = |at: &Location| {
+            at.path == *self.file.path() && at.span.contains(Span::empty(self.offset))
+        };
+        let path: &Path = terragrunt.units_reading(self.file.path()).find_map(|unit| {
+            let link = || Some(&*unit.links.iter().find(|(at, _)| is_here(at))?.1);
+            let dependency = || {
+                let (folder, _) = unit.dependencies.iter().find(|(_, at)| is_here(at))?;
+                Some(&*terragrunt.unit_in(folder)?.file)
+            };
+            let module = || {
+                let module = self.project.module_of_unit(unit).filter(|_| is_here(&unit.at))?;
+                Some(&**super::navigation::main_file(module)?.path())
+            };
+            link().or_else(dependency).or_else(module)
+        })?;
+        Some(Location { path: path.into(), span: Span::default() })
+    }
+}
