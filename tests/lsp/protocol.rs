@@ -2,7 +2,7 @@
 
 use serde_json::json;
 
-use crate::connection::framed;
+use crate::connection::{framed, uri};
 use crate::editor::{Editor, texts};
 use crate::workspace::Workspace;
 
@@ -34,6 +34,15 @@ fn any_uri_works_without_a_workspace() {
     }
     editor.open_with("file:///c%3A/My%20Infra/variables.tf", "variable \"x\" { type = bool }");
     editor.expect(on_drives[0], &[]);
+}
+
+#[test]
+fn a_uri_may_hold_characters_that_should_be_escaped() {
+    let workspace = Workspace::with(&[("[é] 100%/main.tf", UNDECLARED)]);
+    let root = format!("{}/[é] 100%", uri(&workspace.path("")).trim_end_matches('/'));
+    let mut editor = Editor::start(workspace, &[&root], json!({}));
+    editor.open_with(&format!("{root}/main.tf"), UNDECLARED);
+    editor.expect("[é] 100%/main.tf", &["undeclared-reference"]);
 }
 
 #[test]

@@ -3,8 +3,44 @@
 use std::hash::{DefaultHasher, Hash, Hasher};
 use std::path::{Path, PathBuf};
 
+use serde_json::Value;
 use tfhint_config::{Disk, FileKind, FileSystem};
 use tower_lsp_server::ls_types::Uri;
+
+/// Repairs the URIs in a message. Some editors leave characters such as `[` as they are in the
+/// path, and the protocol's types would refuse the whole message for that.
+pub(crate) fn escape_uris(message: &mut Value) {
+    let mut pending = vec![("", message)];
+    while let Some((name, value)) = pending.pop() {
+        match value {
+            Value::Object(fields) => {
+                pending.extend(fields.iter_mut().map(|(name, value)| (&**name, value)));
+            }
+            Value::Array(items) => pending.extend(items.iter_mut().map(|item| (name, item))),
+            Value::String(text)
+                if (name == "uri" || name.ends_with("Uri")) && text.parse::<Uri>().is_err() =>
+            {
+                *text = escaped(text);
+            }
+            _ => {}
+        }
+    }
+}
+
+fn escaped(uri: &str) -> String {
+    let (bytes, mut escaped) = (uri.as_bytes(), String::new());
+    for (index, &byte) in bytes.iter().enumerate() {
+        let digits = bytes.get(index + 1..index + 3);
+        let is_escape =
+            byte == b'%' && digits.is_some_and(|digits| digits.iter().all(u8::is_ascii_hexdigit));
+        if is_escape || byte.is_ascii_alphanumeric() || b"-._~!$&'()*+,;=:@/?#".contains(&byte) {
+            escaped.push(byte.into());
+        } else {
+            escaped += &format!("%{byte:02X}");
+        }
+    }
+    escaped
+}
 
 /// The path as the editor spells it, for a URI that names a file.
 pub(crate) fn spelt_path(uri: &Uri) -> Option<PathBuf> {

@@ -19,6 +19,7 @@ use tower_service::Service;
 use super::backend::Backend;
 use super::worker::Queue;
 use crate::protocol::outbox::Letters;
+use crate::protocol::uris::escape_uris;
 
 const LENGTH_HEADER: &str = "content-length:";
 
@@ -129,6 +130,7 @@ fn decode(body: &[u8]) -> Message {
     if matches!(message["method"].as_str(), Some("shutdown" | "exit")) {
         message.as_object_mut().map(|fields| fields.remove("params"));
     }
+    escape_uris(&mut message);
     let decoded = if message.get("method").is_some() {
         serde_json::from_value(message).map(Message::Request)
     } else {
