@@ -7,6 +7,7 @@ use pgp::composed::{Deserializable, DetachedSignature, SignedPublicKey};
 pub(super) fn is_signed(document: &[u8], signature: &[u8], armored_keys: &[&str]) -> bool {
     let Ok((signatures, _)) = DetachedSignature::from_reader_many(signature) else { return false };
     let signatures: Vec<_> = signatures.map_while(Result::ok).collect();
+    let armored_keys: Vec<_> = armored_keys.iter().map(|armor| trimmed_lines(armor)).collect();
     let rings =
         armored_keys.iter().filter_map(|armor| SignedPublicKey::from_string_many(armor).ok());
     rings.flat_map(|(keys, _)| keys.map_while(Result::ok)).any(|key| {
@@ -19,6 +20,11 @@ pub(super) fn is_signed(document: &[u8], signature: &[u8], armored_keys: &[&str]
                 signatures.iter().any(|signature| signature.verify(subkey, document).is_ok())
             })
     })
+}
+
+/// Publishers paste keys into forms and YAML, and Terraform allows white space around each line.
+fn trimmed_lines(armor: &str) -> String {
+    armor.lines().flat_map(|line| [line.trim(), "\n"]).collect()
 }
 
 /// The keys and signatures were made with GnuPG, as those of real providers are.
@@ -38,6 +44,8 @@ mod tests {
             [(by_subkey, RSA_KEY, DSA_KEY), (by_expired_key, DSA_KEY, RSA_KEY)]
         {
             assert!(is_signed(DOCUMENT, signature, &["junk", other, signer]));
+            let pasted: String = signer.lines().flat_map(|line| ["  ", line, " \t\r\n"]).collect();
+            assert!(is_signed(DOCUMENT, signature, &[&pasted]));
             assert!(!is_signed(DOCUMENT, signature, &[other]));
             assert!(!is_signed(b"other checksums\n", signature, &[signer]));
             assert!(!is_signed(DOCUMENT, b"", &[signer]));
