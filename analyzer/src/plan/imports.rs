@@ -7,6 +7,7 @@ use tfhint_values::{Marks, Value};
 
 use super::address::{InstanceAddress, Key, ModulePath};
 use super::is_unknown_until_apply;
+use super::moves::modules_along;
 use super::planner::PlanWalk;
 
 impl<'a> PlanWalk<'_, 'a> {
@@ -97,8 +98,9 @@ impl<'a> PlanWalk<'_, 'a> {
         let mut left: Vec<_> = std::mem::take(&mut self.planner().imports).into_iter().collect();
         left.sort_by(|a, b| a.0.cmp(&b.0));
         for (address, (_, at)) in left {
+            let along = modules_along(self.project, self.module, &address.module);
             // An object that is in the state already is not imported again.
-            if self.absence(&address).is_some()
+            if self.absence(&address, &along).is_some()
                 && !self.planner().moved.objects.contains_key(&address)
             {
                 self.findings

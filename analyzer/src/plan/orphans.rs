@@ -28,28 +28,24 @@ impl<'a> PlanWalk<'_, 'a> {
     }
 
     /// Why the plan has no instance at `address`. `None` if it has, or if that cannot be told.
-    pub(super) fn absence(&mut self, address: &InstanceAddress) -> Option<DestroyReason> {
-        let project = self.project;
+    /// `along` are the modules on the way to it.
+    pub(super) fn absence(
+        &mut self,
+        address: &InstanceAddress,
+        along: &[&Module<'a>],
+    ) -> Option<DestroyReason> {
+        let undeclared = || is_undeclared(along, address).then_some(DestroyReason::NoResource);
         let modules = &self.planner().modules;
         let mut state = &modules[0];
         for (name, key) in &address.module.0 {
-            let Some(call) = state.module.find(Address::Module(name)) else {
-                return (!state.module.may_hide(name)).then_some(DestroyReason::NoResource);
-            };
+            let Some(call) = state.module.find(Address::Module(name)) else { return undeclared() };
             let Some(&child) = state.children.get(&call.id)?.as_ref()?.get(key) else {
                 // Terraform names a missing block before a missing module instance.
-                let along = modules_along(project, modules[0].module, &address.module);
-                return Some(if is_undeclared(&along, address) {
-                    DestroyReason::NoResource
-                } else {
-                    DestroyReason::NoModule
-                });
+                return undeclared().or(Some(DestroyReason::NoModule));
             };
             state = &modules[child];
         }
-        let Some(resource) = state.module.find(address.resource()) else {
-            return (!state.module.may_hide(&address.name)).then_some(DestroyReason::NoResource);
-        };
+        let Some(resource) = state.module.find(address.resource()) else { return undeclared() };
         let (sample, reason) = match resource.repetition() {
             _ if state.keys.get(&resource.id)?.as_ref()?.binary_search(&address.key).is_ok() => {
                 return None;
@@ -76,9 +72,9 @@ impl<'a> PlanWalk<'_, 'a> {
             .map(|(address, prior)| (address.clone(), prior.address))
             .collect();
         for (address, stored_as) in left {
-            let Some(reason) = self.absence(&address) else { continue };
-            let previous = (*stored_as != address).then(|| stored_as.clone());
             let modules = modules_along(self.project, root, &address.module);
+            let Some(reason) = self.absence(&address, &modules) else { continue };
+            let previous = (*stored_as != address).then(|| stored_as.clone());
             let resource = modules
                 .get(address.module.0.len())
                 .and_then(|module| module.find(address.resource()));
