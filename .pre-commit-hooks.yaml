@@ -20,5 +20,30 @@
   description: Format the files that changed, as `terraform fmt` does.
   entry: tfhint fmt
   language: rust
-  files: \.(tf|tofu|tfvars|tftest\.hcl)$
+  files: &formatted \.(tf|tofu|tfvars|tftest\.hcl)$
+  require_serial: true
+
+# The same hooks with the `tfhint` on the PATH, so that nothing is compiled.
+- id: tfhint-system
+  name: tfhint
+  description: As `tfhint`, with the installed program.
+  entry: tfhint lint
+  language: system
+  files: *modules
+  require_serial: true
+
+- id: tfhint-fix-system
+  name: tfhint --fix
+  description: As `tfhint-fix`, with the installed program.
+  entry: tfhint lint --fix
+  language: system
+  files: *modules
+  require_serial: true
+
+- id: tfhint-fmt-system
+  name: tfhint fmt
+  description: As `tfhint-fmt`, with the installed program.
+  entry: tfhint fmt
+  language: system
+  files: *formatted
   require_serial: true

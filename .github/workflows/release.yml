@@ -11,32 +11,52 @@ jobs:
   build:
     strategy:
       matrix:
-        runner: [ubuntu-22.04, ubuntu-22.04-arm, macos-15-intel, macos-15, windows-2022]
+        include:
+          - { runner: ubuntu-24.04, target: x86_64-unknown-linux-gnu }
+          - { runner: ubuntu-24.04, target: x86_64-unknown-linux-musl }
+          - { runner: ubuntu-24.04-arm, target: aarch64-unknown-linux-gnu }
+          - { runner: ubuntu-24.04-arm, target: aarch64-unknown-linux-musl }
+          - { runner: macos-15-intel, target: x86_64-apple-darwin }
+          - { runner: macos-15, target: aarch64-apple-darwin }
+          - { runner: windows-2025, target: x86_64-pc-windows-msvc }
     runs-on: ${{ matrix.runner }}
+    env:
+      TARGET: ${{ matrix.target }}
     defaults:
       run:
         shell: bash
     steps:
-      - uses: actions/checkout@v4
-      - uses: actions/setup-python@v5
+      - uses: actions/checkout@v7
+      - uses: actions/setup-python@v6
         with:
           python-version: "3.12"
-      - run: rustup update stable
+      - run: rustup update stable && rustup target add "$TARGET"
       - name: Build the wheel
         run: |
           python -m pip install "maturin>=1.9,<2"
-          maturin build --release --out dist
+          if [[ $TARGET == *-musl ]]; then
+            sudo apt-get update && sudo apt-get install -y musl-tools
+            # The binary is static, so its wheel also serves systems whose glibc is old.
+            TARGET_CC=musl-gcc maturin build --release --target "$TARGET" --out dist \
+              --compatibility manylinux2014 musllinux_1_2
+          else
+            maturin build --release --target "$TARGET" --out dist
+          fi
       - name: Check that the binary lints, and pack it
         run: |
-          binary=tfhint
+          binary=tfhint folder=target/$TARGET/release platform=$RUNNER_OS-$RUNNER_ARCH
           if [[ $RUNNER_OS == Windows ]]; then binary=tfhint.exe; fi
-          test "$("target/release/$binary" --version)" = "tfhint ${GITHUB_REF_NAME#v}"
-          "target/release/$binary" lint examples/shop | grep redundant-depends-on
-          cp LICENSE-APACHE LICENSE-MIT target/release
-          tar -czf "dist/tfhint-$RUNNER_OS-$RUNNER_ARCH.tar.gz" -C target/release "$binary" LICENSE-APACHE LICENSE-MIT
-      - uses: actions/upload-artifact@v4
+          if [[ $TARGET == *-musl ]]; then
+            platform+=-musl
+            file "$folder/$binary" | grep -E 'static(ally|-pie) linked'
+          fi
+          test "$("$folder/$binary" --version)" = "tfhint ${GITHUB_REF_NAME#v}"
+          "$folder/$binary" lint examples/shop | grep redundant-depends-on
+          cp LICENSE-APACHE LICENSE-MIT "$folder"
+          tar -czf "dist/tfhint-$platform.tar.gz" -C "$folder" "$binary" LICENSE-APACHE LICENSE-MIT
+      - uses: actions/upload-artifact@v7
         with:
-          name: ${{ matrix.runner }}
+          name: ${{ matrix.target }}
           path: dist
 
   publish:
@@ -45,7 +65,7 @@ jobs:
     permissions:
       contents: write
     steps:
-      - uses: actions/download-artifact@v4
+      - uses: actions/download-artifact@v8
         with:
           path: dist
           merge-multiple: true
