@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use clap::Args;
 use miette::{IntoDiagnostic, Result, WrapErr, bail, miette};
-use tfhint_analyzer::{Options, Project, Schemas};
+use tfhint_analyzer::{Project, Schemas};
 use tfhint_config::Sources;
 use tfhint_providers::{
     Cache, CacheKey, Environment, Need, ProviderAddress, ProviderSchema, Version, parse_schema_file,
@@ -41,16 +41,8 @@ impl VersionArguments {
     }
 
     /// What the modules need, with these versions in force.
-    pub(crate) fn needs(&self, sources: &Sources<'_>) -> Result<Vec<Need>> {
-        let options = Options { schemas: self.schemas(), ..Options::default() };
-        Project::new(sources, &options.schemas).needs().map_err(|bad| {
-            let path = Paths::new().show(&bad.path);
-            miette!(
-                help = "Repair it, or delete it and run `terraform init`.",
-                "cannot use the lock file {path}: {}",
-                bad.error
-            )
-        })
+    pub(crate) fn needs(&self, sources: &Sources<'_>) -> Vec<Need> {
+        Project::new(sources, &self.schemas()).needs()
     }
 }
 
@@ -85,7 +77,7 @@ impl SchemaArguments {
         if self.run_providers {
             start_providers(
                 sources,
-                &self.versions.needs(sources)?,
+                &self.versions.needs(sources),
                 &environment,
                 cache.as_ref(),
                 &mut schemas,
@@ -102,7 +94,7 @@ impl SchemaArguments {
     /// Fails if a `--provider-version` has no schema. Finding nothing would look like a safe
     /// upgrade.
     fn require_previews(&self, sources: &Sources<'_>, schemas: &Schemas) -> Result<()> {
-        let needs = self.versions.needs(sources)?;
+        let needs = self.versions.needs(sources);
         for (address, version) in &self.versions.provider_version {
             let mut affected = needs_of(&needs, address)?;
             if !affected.all(|need| schemas.has_schema_for(need)) {
@@ -203,7 +195,11 @@ fn start_providers(
 /// `None` if the provider is not installed, and an error if it is installed but cannot run.
 fn start(fetcher: &Fetcher<'_>, need: &Need) -> Result<Option<Started>> {
     let mut failures: Vec<FetchError> = Vec::new();
-    for candidate in fetcher.candidates(need).into_iter().flatten() {
+    let candidates = fetcher.candidates(need);
+    if let Err(failure @ FetchError::BadLockFile { .. }) = &candidates {
+        failures.push(failure.clone());
+    }
+    for candidate in candidates.into_iter().flatten() {
         // As under Terraform, a provider sees relative paths from the root module.
         match fetcher.start(&candidate, Some(&need.folder)) {
             Ok(started) => {

@@ -11,7 +11,6 @@ use tfhint_values::Value;
 
 use crate::inspection::Inspector;
 use crate::interface::{Interface, Port};
-use crate::schemas::needs::BadLockFile;
 use crate::schemas::supply::Schemas;
 use crate::schemas::{ModuleSchemas, TreeSchemas};
 use crate::secrets::Secrets;
@@ -72,7 +71,7 @@ impl<'a> Project<'a> {
     }
 
     /// The providers whose schemas are needed to check the modules, without duplicates.
-    pub fn needs(&self) -> Result<Vec<Need>, BadLockFile> {
+    pub fn needs(&self) -> Vec<Need> {
         self.providers.needs()
     }
 

@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use crate::address::ProviderAddress;
 use crate::constraints::Constraints;
-use crate::lock::Locked;
+use crate::lock::{LockFileError, Locked};
 use crate::version::Version;
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -12,6 +12,12 @@ pub struct Need {
     pub address: ProviderAddress,
     pub constraints: Constraints,
     pub lock: Option<Locked>,
+    /// Why the lock file cannot tell its version and hashes. The provider must then not be run.
+    pub bad_lock: Option<LockFileError>,
+    /// Whether the root module is in OpenTofu's dialect.
+    pub is_for_tofu: bool,
+    /// Whether neither `source`, the lock file nor the dialect says which default registry is meant.
+    pub has_open_registry: bool,
     /// A version that the user asked for, whatever the module says.
     pub preview: Option<Version>,
     /// The real path of the root module.
@@ -20,7 +26,16 @@ pub struct Need {
 
 impl Need {
     pub fn new(address: ProviderAddress, folder: PathBuf) -> Self {
-        Self { address, constraints: Constraints::default(), lock: None, preview: None, folder }
+        Self {
+            address,
+            constraints: Constraints::default(),
+            lock: None,
+            bad_lock: None,
+            is_for_tofu: false,
+            has_open_registry: false,
+            preview: None,
+            folder,
+        }
     }
 
     /// The version in use, where that is certain.

@@ -1,9 +1,9 @@
 //! Gets provider schemas, with progress bars.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 use std::sync::{Mutex, PoisonError};
 
-use indicatif::{ProgressBar, ProgressStyle};
+use indicatif::{MultiProgress, ProgressBar, ProgressStyle};
 use miette::{IntoDiagnostic, Result};
 use serde_json::json;
 use tfhint_config::Sources;
@@ -23,7 +23,7 @@ pub(crate) fn sync(
     sources: &Sources<'_>,
 ) -> Result<Synced> {
     let (environment, cache) = (Environment::of_process(), user_cache()?);
-    let needs = versions.needs(sources)?;
+    let needs = versions.needs(sources);
     for (address, _) in &versions.provider_version {
         needs_of(&needs, address).map(drop)?;
     }
@@ -31,10 +31,14 @@ pub(crate) fn sync(
     let report =
         |event: Event<'_>| progress.lock().unwrap_or_else(PoisonError::into_inner).hear(&event);
     let fetcher = Fetcher::new(&environment, sources.roots(), &needs, &report).into_diagnostic()?;
-    let outcomes = fetcher.with_probing(!how.no_probe).sync(&cache, &needs, how.offline);
+    let outcomes = fetcher.with_probing(!how.no_probe).with_refresh(how.refresh).sync(
+        &cache,
+        &needs,
+        how.offline,
+    );
 
     let mut progress = progress.lock().unwrap_or_else(PoisonError::into_inner);
-    progress.end_download();
+    progress.end();
     for (key, failure) in &progress.skipped {
         if !outcomes.iter().any(|outcome| outcome.as_ref().err() == Some(failure)) {
             output::note(&format!("warning: {key}: {failure}"));
@@ -70,57 +74,57 @@ pub(crate) fn as_json(key: &CacheKey) -> serde_json::Value {
 #[derive(Default)]
 struct Progress {
     /// Drawn only on a terminal.
-    download: Option<ProgressBar>,
+    screen: MultiProgress,
+    /// One for each provider that is being worked on.
+    bars: BTreeMap<CacheKey, ProgressBar>,
     skipped: Vec<(CacheKey, FetchError)>,
 }
 
 impl Progress {
     fn hear(&mut self, event: &Event<'_>) {
         match *event {
-            Event::Downloading { key, done: 0, total } => {
-                self.end_download();
-                let (bar, template) = match total {
-                    Some(total) => {
-                        (ProgressBar::new(total), "{msg} {wide_bar} {bytes} of {total_bytes}")
-                    }
-                    None => (ProgressBar::no_length(), "{msg} {bytes}"),
-                };
-                ProgressStyle::with_template(template)
-                    .into_iter()
-                    .for_each(|style| bar.set_style(style));
-                self.download = Some(bar.with_message(key.to_string()));
+            Event::Downloading { key, done: 0, total: total @ Some(_) } => {
+                self.start(key, total, "{msg} {wide_bar} {bytes} of {total_bytes}");
             }
-            Event::Downloading { done, .. } => {
-                self.download.iter().for_each(|bar| bar.set_position(done))
+            Event::Downloading { key, done: 0, total: None } => {
+                self.start(key, None, "{msg} {bytes}")
             }
+            Event::Downloading { key, done, .. } => self.advance(key, done),
             Event::Probing { key, done: 0, total } => {
-                self.end_download();
-                let bar = ProgressBar::new(total as u64)
-                    .with_message(format!("{key}: learning its limits"));
                 // A log gets no bar, and a large provider would leave it silent for a minute.
-                if bar.is_hidden() && total >= MANY_STEPS {
-                    output::note(&bar.message());
+                if self.screen.is_hidden() && total >= MANY_STEPS {
+                    output::note(&format!("{key}: learning its limits"));
                 }
-                ProgressStyle::with_template("{msg} {wide_bar} {percent}%")
-                    .into_iter()
-                    .for_each(|style| bar.set_style(style));
-                self.download = Some(bar);
+                self.start(
+                    key,
+                    Some(total as u64),
+                    "{msg}: learning its limits {wide_bar} {percent}%",
+                );
             }
-            Event::Probing { done, .. } => {
-                self.download.iter().for_each(|bar| bar.set_position(done as u64))
-            }
+            Event::Probing { key, done, .. } => self.advance(key, done as u64),
             Event::Skipped(key, failure) => self.skipped.push((key.clone(), failure.clone())),
             Event::NoConfiguration(_)
             | Event::LimitsMissing(..)
             | Event::Rebuilding(..)
             | Event::RunningFromCheckout(_) => {
-                self.end_download();
-                announce(event);
+                self.screen.suspend(|| announce(event));
             }
         }
     }
 
-    fn end_download(&mut self) {
-        self.download.take().inspect(|bar| bar.finish_and_clear());
+    fn start(&mut self, key: &CacheKey, total: Option<u64>, template: &str) {
+        let bar = total.map_or_else(ProgressBar::no_length, ProgressBar::new);
+        let bar = self.screen.add(bar).with_message(key.to_string());
+        ProgressStyle::with_template(template).into_iter().for_each(|style| bar.set_style(style));
+        self.bars.insert(key.clone(), bar).inspect(ProgressBar::finish_and_clear);
+    }
+
+    fn advance(&self, key: &CacheKey, done: u64) {
+        let Some(bar) = self.bars.get(key) else { return };
+        if bar.length() == Some(done) { bar.finish_and_clear() } else { bar.set_position(done) }
+    }
+
+    fn end(&mut self) {
+        std::mem::take(&mut self.bars).values().for_each(ProgressBar::finish_and_clear);
     }
 }

@@ -21,6 +21,7 @@ mod plan_scenarios;
 mod planted_providers;
 mod policies;
 mod properties;
+mod provider_needs;
 mod real_providers;
 mod released;
 mod rules;

@@ -76,7 +76,7 @@ impl<'a> ModuleSchemas<'a> {
             missing: FxHashMap::default(),
         };
         for used in all.used_providers(module) {
-            let needs = all.needs_for(module, &used.address);
+            let needs = all.needs_for(module, used);
             let built_in =
                 used.address.is_built_in().then(|| Choice::given(built_in_schema(module)));
             match built_in.or_else(|| all.supply.choose_among(&needs)) {

@@ -2,44 +2,34 @@
 //! module and all that it calls together, so a module has one need for each root above it.
 
 use std::collections::BTreeMap;
-use std::path::Path;
-use std::sync::Arc;
 
 use rustc_hash::FxHashSet;
 use tfhint_config::language::Dialect;
-use tfhint_config::{Extent, Module, Requirement, Role};
-use tfhint_providers::{Constraints, LockFile, LockFileError, Need, ProviderAddress};
+use tfhint_config::{Extent, FileKind, Module, Requirement, Role};
+use tfhint_providers::{Constraints, LockFile, Need, ProviderAddress};
 
 use super::TreeSchemas;
 
-#[derive(Clone, Debug)]
-pub struct BadLockFile {
-    pub path: Arc<Path>,
-    pub error: LockFileError,
-}
-
-/// The needs of a module that is taken as the root, by the address that the sources give.
+/// The needs of a module that is taken as the root, by [`UsedProvider::address_under`].
 pub(crate) struct RootNeeds {
     needs: BTreeMap<ProviderAddress, Need>,
-    bad_lock_file: Option<BadLockFile>,
 }
 
 impl RootNeeds {
     pub(crate) fn of<'a>(all: &TreeSchemas<'a>, root: &Module<'a>) -> Self {
-        let read = |file: &Arc<tfhint_syntax::File>| {
-            LockFile::read(file).map_err(|error| BadLockFile { path: file.path().clone(), error })
-        };
-        let lock_file = root.folder.lock_file().map(read).unwrap_or(Ok(LockFile::default()));
-        let need_of = |source: &ProviderAddress| {
-            let locked = lock_file.as_ref().ok().and_then(|file| file.get(source));
-            let by_dialect =
-                || source.in_tofu_registry().filter(|_| root.dialect() == Dialect::Tofu);
-            let address = locked
-                .map(|(address, _)| address.clone())
-                .or_else(by_dialect)
-                .unwrap_or(source.clone());
+        let lock_file =
+            root.folder.lock_file().map(|file| LockFile::read(file)).unwrap_or_default();
+        let need_of = |source: &ProviderAddress, has_host: bool| {
+            let entry = lock_file.get(source.and_namesake().take(if has_host { 1 } else { 2 }));
+            let locked = entry.as_ref().ok().copied().flatten();
+            let address = locked.map_or(source, |(address, _)| address).clone();
             Need {
                 lock: locked.map(|(_, locked)| locked.clone()),
+                bad_lock: entry.err(),
+                is_for_tofu: root.dialect() == Dialect::Tofu,
+                has_open_registry: !has_host
+                    && locked.is_none()
+                    && root.dialect() == Dialect::Either,
                 preview: all.supply.preview(&address).cloned(),
                 ..Need::new(address, root.folder.path.clone())
             }
@@ -51,13 +41,13 @@ impl RootNeeds {
         for module in reachable(root, callees) {
             for used in all.used_providers(module) {
                 needs
-                    .entry(used.address.clone())
-                    .or_insert_with_key(need_of)
+                    .entry(used.address_under(root))
+                    .or_insert_with_key(|source| need_of(source, used.has_host))
                     .constraints
                     .require(&used.constraints);
             }
         }
-        Self { needs, bad_lock_file: lock_file.err() }
+        Self { needs }
     }
 }
 
@@ -65,6 +55,8 @@ impl RootNeeds {
 pub(crate) struct UsedProvider<'a> {
     pub(super) name: &'a str,
     pub(super) address: ProviderAddress,
+    /// Whether its `source` names a host.
+    has_host: bool,
     pub(super) has_resources: bool,
     constraints: Constraints,
 }
@@ -94,39 +86,44 @@ impl<'a> UsedProvider<'a> {
             });
             constraints.entry(name).or_default().require(&parsed.unwrap_or_default());
         }
+        let requirements = module.requirements();
         let used = |(name, constraints)| {
+            let entry = requirements.iter().find(|entry| entry.name() == name);
+            let source = entry.and_then(|entry| entry.source()?.as_string());
             Some(Self {
                 name,
                 address: module.provider_address(name)?,
+                has_host: source.is_some_and(|source| source.split('/').count() == 3),
                 has_resources: of_resources.contains(name),
                 constraints,
             })
         };
         constraints.into_iter().filter_map(used).collect()
     }
+
+    /// To OpenTofu, a source without a host is in its own registry.
+    fn address_under(&self, root: &Module<'a>) -> ProviderAddress {
+        let is_moved = root.dialect() == Dialect::Tofu && !self.has_host;
+        is_moved
+            .then(|| self.address.in_tofu_registry())
+            .flatten()
+            .unwrap_or_else(|| self.address.clone())
+    }
 }
 
 impl<'a> TreeSchemas<'a> {
-    /// The providers whose schemas are needed to check the modules, without duplicates. A lock file
-    /// that cannot be read is an error, because its checksums decide what may be run.
-    pub(crate) fn needs(&self) -> Result<Vec<Need>, BadLockFile> {
+    /// The providers whose schemas are needed to check the modules, without duplicates.
+    pub(crate) fn needs(&self) -> Vec<Need> {
         let (mut needs, mut seen) = (Vec::new(), FxHashSet::default());
         for module in
             self.tree.modules().iter().filter(|module| module.folder.role != Role::Surrounding)
         {
-            if let Some(bad) = self
-                .may_be_root(module)
-                .then(|| self.root_needs(module).bad_lock_file.as_ref())
-                .flatten()
-            {
-                return Err(bad.clone());
-            }
             let providers =
                 self.used_providers(module).iter().filter(|used| !used.address.is_built_in());
-            let all = providers.flat_map(|used| self.needs_for(module, &used.address));
+            let all = providers.flat_map(|used| self.needs_for(module, used));
             needs.extend(all.filter(|&need| seen.insert(need)).cloned());
         }
-        Ok(needs)
+        needs
     }
 
     /// The needs that apply to a module: from its own lock file, else from its callers' lock files,
@@ -134,9 +131,9 @@ impl<'a> TreeSchemas<'a> {
     pub(super) fn needs_for<'p>(
         &'p self,
         module: &'p Module<'a>,
-        address: &ProviderAddress,
+        used: &UsedProvider<'a>,
     ) -> Vec<&'p Need> {
-        let need_at = |root| self.root_needs(root).needs.get(address);
+        let need_at = |root| self.root_needs(root).needs.get(&used.address_under(root));
         let is_locked = |module: &'p Module<'a>| {
             let has_file = module.folder.lock_file().is_some();
             has_file

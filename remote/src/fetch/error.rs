@@ -1,6 +1,8 @@
 //! The ways that getting a schema can fail. None repeats which provider it is about.
 
-use tfhint_providers::Version;
+use std::path::PathBuf;
+
+use tfhint_providers::{LockFileError, Need, Version};
 
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 pub enum FetchError {
@@ -24,6 +26,11 @@ pub enum FetchError {
     NotLocal,
     #[error("`provider_installation` in the CLI configuration excludes it from every source")]
     Excluded,
+    #[error(
+        "cannot use the lock file {}: {error}; repair it, or delete it and run `terraform init`",
+        path.display()
+    )]
+    BadLockFile { path: PathBuf, error: LockFileError },
     /// A hash or a signature is wrong, or the archive is unsafe. Nothing was run.
     #[error("refused to run {package}: {reason}")]
     Refused { package: String, reason: String },
@@ -38,6 +45,11 @@ pub enum FetchError {
 impl FetchError {
     pub(super) fn io(action: &str, path: &std::path::Path, error: &std::io::Error) -> Self {
         Self::Io(format!("cannot {action} {}: {error}", path.display()))
+    }
+
+    pub(super) fn of_lock_file(need: &Need) -> Option<Self> {
+        let error = need.bad_lock.clone()?;
+        Some(Self::BadLockFile { path: need.folder.join(".terraform.lock.hcl"), error })
     }
 
     pub(super) fn bad_answer(url: &super::url::Url, reason: impl ToString) -> Self {

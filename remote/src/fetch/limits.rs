@@ -61,8 +61,8 @@ impl Fetcher<'_> {
         let local =
             candidates.filter(|found| found.key == *key).map(|found| self.start(&found, None));
         let may_download = !offline && key.project.is_none();
-        let remotes =
-            may_download.then_some(&key.address).into_iter().flat_map(|at| self.remotes(at));
+        let cached = Need { address: key.address.clone(), ..need.clone() };
+        let remotes = may_download.then_some(&cached).into_iter().flat_map(|it| self.remotes(it));
         let mut outcome = Err(FetchError::NotLocal);
         for attempt in local.chain(remotes.map(|remote| self.download(&remote?, key))) {
             outcome = attempt;

@@ -11,9 +11,15 @@ use super::config::Source;
 use super::error::FetchError;
 use super::{Candidate, Fetcher, platform};
 
+const OWN_MIRROR: &str = "terraform.d/plugins";
+
 impl Fetcher<'_> {
     /// The packages on this machine that meet a need, best first. Never empty.
     pub fn candidates(&self, need: &Need) -> Result<Vec<Candidate>, FetchError> {
+        if let Some(failure) = FetchError::of_lock_file(need) {
+            return Err(failure);
+        }
+        let (need, own) = (&self.as_installed(need), platform());
         let (mut candidates, mut newest, mut for_other_platform) = (Vec::new(), None, None);
         for (root, project) in self.local_roots(need) {
             for LocalPackage { version, platform: made_for, path } in
@@ -21,7 +27,7 @@ impl Fetcher<'_> {
             {
                 if !need.accepts(&version) {
                     newest = newest.max(Some(version));
-                } else if made_for != platform() {
+                } else if !can_run(&own, &made_for) {
                     for_other_platform = for_other_platform.max(Some(version));
                 } else {
                     let key = CacheKey {
@@ -29,11 +35,13 @@ impl Fetcher<'_> {
                         version,
                         project: project.clone(),
                     };
-                    candidates.push(Candidate { key, path });
+                    candidates.push((made_for != own, Candidate { key, path }));
                 }
             }
         }
-        candidates.sort_by_key(|candidate| Reverse(candidate.key.version.clone()));
+        candidates
+            .sort_by_key(|(is_foreign, found)| (Reverse(found.key.version.clone()), *is_foreign));
+        let candidates: Vec<_> = candidates.into_iter().map(|(_, found)| found).collect();
         match (for_other_platform, newest) {
             _ if !candidates.is_empty() => Ok(candidates),
             (Some(version), _) => Err(FetchError::UnsupportedPlatform { version }),
@@ -42,24 +50,31 @@ impl Fetcher<'_> {
         }
     }
 
+    /// Whether the module's own implied mirror has the provider, so that `init` asks no registry.
+    pub(super) fn is_vendored(&self, need: &Need) -> bool {
+        !self.config_for(need).has_explicit_sources()
+            && !packages_in(&need.folder.join(OWN_MIRROR), &need.address).is_empty()
+    }
+
     /// The folders that may hold packages, each with the project that its schemas are confined to.
     fn local_roots(&self, need: &Need) -> Vec<(PathBuf, Option<PathBuf>)> {
+        let config = self.config_for(need);
         let data_folder = self.environment.path("TF_DATA_DIR").unwrap_or(".terraform".into());
         // Terraform 0.13 installed into `plugins`.
         let mut in_module = vec![data_folder.join("providers"), data_folder.join("plugins")];
-        if !self.config.has_explicit_sources() {
-            in_module.push("terraform.d/plugins".into());
+        if !config.has_explicit_sources() {
+            in_module.push(OWN_MIRROR.into());
         }
         let project = self.project_of(&need.folder);
         // Even a linked package is restricted to the project: the link may lead to a genuine
         // package of another provider or version.
         let confined = |below| (need.folder.join(below), Some(project.to_owned()));
         let mut roots: Vec<_> = in_module.iter().map(confined).collect();
-        let sources = self.config.sources(&need.address).into_iter();
+        let sources = config.sources(&need.address).into_iter();
         let mirrors = sources.filter_map(|source| {
             if let Source::Folder(folder) = source { Some(folder) } else { None }
         });
-        for root in self.config.plugin_cache.iter().chain(mirrors) {
+        for root in config.plugin_cache.iter().chain(mirrors) {
             roots.push((root.clone(), self.is_in_checkout(root).then(|| project.to_owned())));
         }
         roots
@@ -87,6 +102,11 @@ impl Fetcher<'_> {
             places.iter().any(|place| place.starts_with(checkout))
         })
     }
+}
+
+/// Apple Silicon runs Intel programs through Rosetta, and old providers have no other build.
+fn can_run(machine: &str, made_for: &str) -> bool {
+    machine == made_for || (machine, made_for) == ("darwin_arm64", "darwin_amd64")
 }
 
 struct LocalPackage {
@@ -123,4 +143,10 @@ fn packages_in(root: &Path, address: &ProviderAddress) -> Vec<LocalPackage> {
         }
     }
     packages
+}
+
+#[test]
+fn only_apple_silicon_runs_another_platform() {
+    assert!(can_run("darwin_arm64", "darwin_amd64") && can_run("linux_arm64", "linux_arm64"));
+    assert!(!can_run("darwin_amd64", "darwin_arm64") && !can_run("linux_arm64", "linux_amd64"));
 }

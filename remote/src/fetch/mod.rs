@@ -5,8 +5,11 @@ pub(crate) mod error;
 mod limits;
 mod local;
 pub(crate) mod modules;
+mod netrc;
 mod package;
+mod parallel;
 mod remote;
+mod resolutions;
 mod signature;
 pub(crate) mod sync;
 mod url;
@@ -14,7 +17,7 @@ mod web;
 
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
-use std::sync::{Mutex, OnceLock, PoisonError};
+use std::sync::OnceLock;
 
 use tfhint_providers::{CacheKey, Environment, Need, ProviderAddress, Version};
 
@@ -23,6 +26,7 @@ use crate::plugin::Plugin;
 use config::{CliConfig, ConfigError, Source};
 use error::FetchError;
 use package::{Expected, LARGEST_PACKAGE, Package};
+use parallel::Once;
 use remote::Remote;
 use url::Url;
 use web::{Login, Web};
@@ -70,6 +74,8 @@ pub struct Candidate {
 pub struct Fetcher<'a> {
     environment: &'a Environment,
     config: CliConfig,
+    /// Read only if a module is in OpenTofu's dialect.
+    tofu_config: Option<CliConfig>,
     /// The real paths of the folders that the user named.
     trees: &'a [PathBuf],
     /// The hashes from every lock file in the trees, so that a module without one cannot bypass
@@ -78,7 +84,9 @@ pub struct Fetcher<'a> {
     report: &'a (dyn Fn(Event<'_>) + Sync),
     probes: bool,
     web: OnceLock<Web<'a>>,
-    remotes: Mutex<BTreeMap<Url, Result<Remote, FetchError>>>,
+    refreshes: bool,
+    /// By origin, and by whether OpenTofu's configuration gave the token.
+    remotes: Once<(Url, bool), Result<Remote, FetchError>>,
 }
 
 impl<'a> Fetcher<'a> {
@@ -98,15 +106,18 @@ impl<'a> Fetcher<'a> {
             hashes.dedup();
         }
         let config = CliConfig::load(environment, report)?;
+        let has_tofu = needs.iter().any(|need| need.is_for_tofu);
         Ok(Self {
             environment,
             config,
+            tofu_config: has_tofu.then(|| CliConfig::load_for_tofu(environment)).transpose()?,
             trees,
             locked_hashes,
             report,
             probes: true,
             web: OnceLock::new(),
-            remotes: Mutex::default(),
+            refreshes: false,
+            remotes: Once::default(),
         })
     }
 
@@ -146,6 +157,17 @@ impl<'a> Fetcher<'a> {
         }
     }
 
+    fn config_for(&self, need: &Need) -> &CliConfig {
+        self.tofu_config.as_ref().filter(|_| need.is_for_tofu).unwrap_or(&self.config)
+    }
+
+    /// Where the code names no registry, a user who has only OpenTofu's configuration gets its own.
+    fn as_installed(&self, need: &Need) -> Need {
+        let is_moved = need.has_open_registry && self.config.is_tofu;
+        let address = need.address.in_tofu_registry().filter(|_| is_moved);
+        Need { address: address.unwrap_or_else(|| need.address.clone()), ..need.clone() }
+    }
+
     fn locked(&self, key: &CacheKey) -> Expected<'_> {
         let hashes = self.locked_hashes.get(&(key.address.clone(), key.version.clone()));
         Expected { hashes: hashes.map_or(&[], Vec::as_slice), by: "the lock file" }
@@ -157,8 +179,8 @@ impl<'a> Fetcher<'a> {
 
     /// The mirrors and the registry that may serve a provider. Each is looked up once, so a host
     /// that cannot be reached is waited for once.
-    fn remotes(&self, address: &ProviderAddress) -> Vec<Result<Remote, FetchError>> {
-        let mut known = self.remotes.lock().unwrap_or_else(PoisonError::into_inner);
+    fn remotes(&self, need: &Need) -> Vec<Result<Remote, FetchError>> {
+        let (address, config) = (&need.address, self.config_for(need));
         let remote = |source: &Source| {
             let origin = match source {
                 Source::Folder(_) => return None,
@@ -172,27 +194,37 @@ impl<'a> Fetcher<'a> {
                     origin.authority().parse().ok()
                 };
                 let token = host
-                    .map(|host| self.config.credentials.token(&host, self.environment))
+                    .map(|host| config.credentials.token(&host, self.environment))
                     .transpose()?;
                 let login = Login { origin: origin.clone(), token: token.flatten() };
                 match source {
-                    Source::Origin => Remote::registry(
-                        self.web(),
-                        login,
-                        self.config.registries.get(address.host()),
-                    ),
+                    Source::Origin => {
+                        Remote::registry(self.web(), login, config.registries.get(address.host()))
+                    }
                     _ => Ok(Remote::mirror(login)),
                 }
             };
-            Some(known.entry(origin).or_insert_with_key(connect).clone())
+            Some(self.remotes.get((origin.clone(), config.is_tofu), || connect(&origin)))
         };
-        self.config.sources(address).into_iter().filter_map(remote).collect()
+        config.sources(address).into_iter().filter_map(remote).collect()
+    }
+
+    /// Whether the registry must have a signing key for a provider. OpenTofu's has none for many,
+    /// and OpenTofu then relies on TLS. In Terraform's, a lock file can stand in for the key.
+    fn needs_key(&self, address: &ProviderAddress, is_locked: bool) -> bool {
+        match (address.host().is_default_registry(), address.in_tofu_registry()) {
+            (false, _) => true,
+            (true, Some(_)) => !is_locked,
+            (true, None) => {
+                self.environment.text("OPENTOFU_ENFORCE_GPG_VALIDATION") == Some("true")
+            }
+        }
     }
 
     fn download(&self, remote: &Remote, key: &CacheKey) -> Result<Started, FetchError> {
         let locked = self.locked(key);
-        let archive =
-            remote.archive(self.web(), &key.address, &key.version, !locked.hashes.is_empty())?;
+        let needs_key = self.needs_key(&key.address, !locked.hashes.is_empty());
+        let archive = remote.archive(self.web(), &key.address, &key.version, needs_key)?;
         let scratch = Scratch::new()
             .map_err(|error| FetchError::io("write in", &std::env::temp_dir(), &error))?;
         let path = scratch.path().join("package.zip");

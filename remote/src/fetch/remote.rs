@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use serde::Deserialize;
-use serde::de::IgnoredAny;
+use serde::de::{DeserializeOwned, IgnoredAny};
 use tfhint_providers::{ProviderAddress, Version};
 
 use super::error::FetchError;
@@ -16,6 +16,8 @@ pub(super) struct Remote {
     /// Ends in a slash.
     base: Url,
     pub(super) login: Login,
+    /// The host that the user knows, and has the token for. The registry may be on another.
+    host: String,
     is_mirror: bool,
 }
 
@@ -81,7 +83,7 @@ struct MirrorArchive {
 
 impl Remote {
     pub(super) fn mirror(login: Login) -> Self {
-        Self { base: login.origin.clone(), login, is_mirror: true }
+        Self { base: login.origin.clone(), host: login.origin.authority(), login, is_mirror: true }
     }
 
     /// Asks a host where its registry is, unless the CLI configuration has said so in `configured`.
@@ -103,7 +105,9 @@ impl Remote {
         let base = join(&from, &location)?
             .as_folder()
             .map_err(|reason| FetchError::bad_answer(&from, reason))?;
-        Ok(Self { base, login, is_mirror: false })
+        // As in Terraform, the host's token goes to wherever the host says that its registry is.
+        let host = login.origin.authority();
+        Ok(Self { login: Login { origin: base.clone(), ..login }, base, host, is_mirror: false })
     }
 
     /// Never empty.
@@ -117,8 +121,7 @@ impl Remote {
                 web.json::<MirrorVersions>(&self.url(address, "index.json")?, &self.login)?;
             index.into_iter().flat_map(|(index, _)| index.versions.into_keys()).collect()
         } else {
-            let index =
-                web.json::<RegistryVersions>(&self.url(address, "versions")?, &self.login)?;
+            let index = self.ask::<RegistryVersions>(web, &self.url(address, "versions")?)?;
             index
                 .and_then(|(index, _)| index.versions)
                 .into_iter()
@@ -128,18 +131,18 @@ impl Remote {
         };
         let versions: Vec<_> = listed.iter().filter_map(|version| version.parse().ok()).collect();
         if versions.is_empty() {
-            return Err(FetchError::UnknownProvider { place: self.login.origin.authority() });
+            return Err(FetchError::UnknownProvider { place: self.host.clone() });
         }
         Ok(versions)
     }
 
-    /// `is_locked` says that the lock file has hashes for this version.
+    /// With `needs_key`, a registry's package is refused unless it is signed.
     pub(super) fn archive(
         &self,
         web: &Web<'_>,
         address: &ProviderAddress,
         version: &Version,
-        is_locked: bool,
+        needs_key: bool,
     ) -> Result<Archive, FetchError> {
         let unsupported = || FetchError::UnsupportedPlatform { version: version.clone() };
         if self.is_mirror {
@@ -156,8 +159,7 @@ impl Remote {
         }
         let url =
             self.url(address, &format!("{version}/download/{}", platform().replace('_', "/")))?;
-        let (package, from) =
-            web.json::<RegistryPackage>(&url, &self.login)?.ok_or_else(unsupported)?;
+        let (package, from) = self.ask::<RegistryPackage>(web, &url)?.ok_or_else(unsupported)?;
         let url = join(&from, &package.download_url)?;
         let refused =
             |reason: &str| FetchError::Refused { package: url.to_string(), reason: reason.into() };
@@ -174,8 +176,7 @@ impl Remote {
                     "the signature of its checksum list matches none of the provider's keys",
                 ));
             }
-        } else if !(is_locked && address.host().is_default_registry()) {
-            // OpenTofu's registry has no keys for some providers; there the lock file can vouch.
+        } else if needs_key {
             return Err(refused("the registry has no key to check its signature with"));
         }
         if !lists(&String::from_utf8_lossy(&checksums), &package.shasum, &package.filename) {
@@ -183,6 +184,20 @@ impl Remote {
         }
         let hashes = vec![format!("zh:{}", package.shasum.to_ascii_lowercase())];
         Ok(Archive { url, hashes, hashes_from: "the signed checksum list" })
+    }
+
+    /// A refusal names the host to log in to.
+    fn ask<T: DeserializeOwned>(
+        &self,
+        web: &Web<'_>,
+        url: &Url,
+    ) -> Result<Option<(T, Url)>, FetchError> {
+        web.json(url, &self.login).map_err(|error| match error {
+            FetchError::LoginRefused { host, had_token } if host == self.base.authority() => {
+                FetchError::LoginRefused { host: self.host.clone(), had_token }
+            }
+            other => other,
+        })
     }
 
     fn url(&self, address: &ProviderAddress, rest: &str) -> Result<Url, FetchError> {

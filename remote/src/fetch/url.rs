@@ -50,6 +50,10 @@ impl Url {
         self.0[Position::BeforeHost..Position::AfterPort].to_owned()
     }
 
+    pub(super) fn has_login(&self) -> bool {
+        !self.0.username().is_empty() || self.0.password().is_some()
+    }
+
     pub(super) fn has_origin_of(&self, other: &Self) -> bool {
         self.0.origin() == other.0.origin()
     }

@@ -13,6 +13,7 @@ use ureq::tls::{Certificate, RootCerts, TlsConfig};
 use ureq::{Agent, Body, Proxy};
 
 use super::error::FetchError;
+use super::netrc;
 use super::url::Url;
 
 const LARGEST_DOCUMENT: u64 = 32 << 20;
@@ -119,7 +120,7 @@ impl<'a> Web<'a> {
                 done += count as u64;
             }
         };
-        self.get(url, login, save)?.ok_or_else(|| not_found(url))
+        self.get(url, login, self.netrc(url).as_deref(), save)?.ok_or_else(|| not_found(url))
     }
 
     fn document(&self, url: &Url, login: &Login) -> Result<Option<(Vec<u8>, Url)>, FetchError> {
@@ -128,7 +129,26 @@ impl<'a> Web<'a> {
 
     /// A document that may point to the source of a module.
     pub(super) fn pointer(&self, url: &Url, login: &Login) -> Result<Option<Pointer>, FetchError> {
-        self.get(url, login, |response, url| {
+        self.read(url, login, None)
+    }
+
+    /// As [`Web::pointer`], for a URL that is itself a module's source, and so may use `.netrc`.
+    pub(super) fn page(&self, url: &Url, login: &Login) -> Result<Option<Pointer>, FetchError> {
+        self.read(url, login, self.netrc(url).as_deref())
+    }
+
+    /// A login in the URL itself comes first.
+    fn netrc(&self, url: &Url) -> Option<String> {
+        netrc::authorization(url, self.environment).filter(|_| !url.has_login())
+    }
+
+    fn read(
+        &self,
+        url: &Url,
+        login: &Login,
+        netrc: Option<&str>,
+    ) -> Result<Option<Pointer>, FetchError> {
+        self.get(url, login, netrc, |response, url| {
             let source = response.headers().get("x-terraform-get");
             let source = source.and_then(|value| value.to_str().ok()).map(String::from);
             let body =
@@ -141,17 +161,19 @@ impl<'a> Web<'a> {
         })
     }
 
+    /// `netrc` is an `Authorization` header for the origin of `url`, and outranks the token.
     fn get<T>(
         &self,
         url: &Url,
         login: &Login,
+        netrc: Option<&str>,
         read: impl Fn(Response<Body>, &Url) -> Result<T, Failure>,
     ) -> Result<Option<T>, FetchError> {
         let mut retries = self.environment.number("TF_REGISTRY_DISCOVERY_RETRY").unwrap_or(2);
         let mut pause = FIRST_PAUSE;
         loop {
             match self
-                .open(url, login)
+                .open(url, login, netrc)
                 .and_then(|found| found.map(|(body, url)| read(body, &url)).transpose())
             {
                 Ok(found) => return Ok(found),
@@ -164,14 +186,22 @@ impl<'a> Web<'a> {
         }
     }
 
-    fn open(&self, first: &Url, login: &Login) -> Result<Option<(Response<Body>, Url)>, Failure> {
+    fn open(
+        &self,
+        first: &Url,
+        login: &Login,
+        netrc: Option<&str>,
+    ) -> Result<Option<(Response<Body>, Url)>, Failure> {
         let mut url = first.clone();
         for _ in 0..=MOST_REDIRECTS {
-            let proxy = proxy_for(&url, self.environment).map(Proxy::new).transpose();
+            let proxy = proxy_for(&url, self.environment).map(parse_proxy).transpose();
             let proxy = proxy.map_err(|error| failure(&url, error))?;
             let mut request = self.agent.get(url.as_str()).config().proxy(proxy).build();
             let token = login.token.as_ref().filter(|_| url.has_origin_of(&login.origin));
-            if let Some(token) = token {
+            let netrc = netrc.filter(|_| url.has_origin_of(first));
+            if let Some(netrc) = netrc {
+                request = request.header("authorization", netrc);
+            } else if let Some(token) = token {
                 request = request.header("authorization", format!("Bearer {}", token.trim()));
             }
             let response = request.call().map_err(|error| failure(&url, error))?;
@@ -184,6 +214,10 @@ impl<'a> Web<'a> {
                     url = url
                         .join(location)
                         .map_err(|reason| Failure::Final(FetchError::bad_answer(&url, reason)))?;
+                }
+                (401 | 403, _) if netrc.is_some() => {
+                    let reason = "it refused the login in .netrc";
+                    return Err(Failure::Final(FetchError::bad_answer(&url, reason)));
                 }
                 (401 | 403, _) => {
                     let refusal = FetchError::LoginRefused {
@@ -223,6 +257,11 @@ fn failure(url: &Url, error: ureq::Error) -> Failure {
         }
         _ => Failure::Final(unreachable(error.to_string())),
     }
+}
+
+/// Terraform lets a SOCKS 5 proxy resolve host names, whichever of the two schemes names it.
+fn parse_proxy(text: &str) -> Result<Proxy, ureq::Error> {
+    Proxy::new(&text.strip_prefix("socks5:").map_or(text.into(), |rest| format!("socks5h:{rest}")))
 }
 
 /// As for Terraform, a name in `NO_PROXY` covers its subdomains, and this machine needs no proxy.

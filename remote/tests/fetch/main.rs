@@ -4,7 +4,10 @@
 
 mod limits;
 mod local;
+mod logins;
 mod mirror;
 mod plugin;
 mod registry;
 mod support;
+mod tofu;
+mod versions;

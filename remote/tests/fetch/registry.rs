@@ -16,9 +16,9 @@ use tfhint_remote::{FetchError, platform};
 use crate::support::server::{PROXIED_HOST, Server, answer};
 use crate::support::{PROGRAM, World, sha256, zip, zip_hash};
 
-const DISCOVERY: &str = "/.well-known/terraform.json";
-const VERSIONS: &str = "/v1/acme/demo/versions";
-const ARCHIVE: &str = "/files/demo.zip";
+pub(crate) const DISCOVERY: &str = "/.well-known/terraform.json";
+pub(crate) const VERSIONS: &str = "/v1/acme/demo/versions";
+pub(crate) const ARCHIVE: &str = "/files/demo.zip";
 const CHECKSUMS: &str = "/files/SHA256SUMS";
 const SIGNATURE: &str = "/files/SHA256SUMS.sig";
 
@@ -44,7 +44,7 @@ fn sign(server: &Server, checksums: &str, key: &SignedSecretKey) {
     server.serve(SIGNATURE, signature.unwrap().to_bytes().unwrap());
 }
 
-fn describe(server: &Server, archive: &[u8], keys: &[&SignedSecretKey]) {
+pub(crate) fn describe(server: &Server, archive: &[u8], keys: &[&SignedSecretKey]) {
     let armor = |key: &SignedSecretKey| {
         SignedPublicKey::from(key.clone()).to_armored_string(Default::default()).unwrap()
     };
@@ -66,16 +66,23 @@ fn checksums(archive: &[u8]) -> String {
     format!("{}  other.zip\n{}  demo.zip\n", sha256(b""), sha256(archive))
 }
 
-/// Version 2.0.0 is not for this platform.
-fn published() -> World {
+pub(crate) fn published() -> World {
     let world = World::new();
-    world.server.serve(DISCOVERY, r#"{"login.v1": {}, "providers.v1": "/v1/"}"#);
-    let versions =
-        ["1.0.0", "1.3.0-rc1", "junk", "2.0.0", "1.2.0"].map(|version| json!({"version": version}));
-    world.server.serve(VERSIONS, json!({"versions": versions}).to_string());
-    describe(&world.server, &world.archive(), &[&PUBLISHER]);
-    sign(&world.server, &checksums(&world.archive()), &PUBLISHER);
+    publish(&world.server, &world.archive());
     world
+}
+
+/// Version 2.0.0 is not for this platform.
+pub(crate) fn publish(server: &Server, archive: &[u8]) {
+    server.serve(DISCOVERY, r#"{"login.v1": {}, "providers.v1": "/v1/"}"#);
+    offer(server, &["1.0.0", "1.3.0-rc1", "junk", "2.0.0", "1.2.0"]);
+    describe(server, archive, &[&PUBLISHER]);
+    sign(server, &checksums(archive), &PUBLISHER);
+}
+
+pub(crate) fn offer(server: &Server, versions: &[&str]) {
+    let versions: Vec<_> = versions.iter().map(|version| json!({"version": version})).collect();
+    server.serve(VERSIONS, json!({"versions": versions}).to_string());
 }
 
 #[test]
@@ -89,18 +96,6 @@ fn downloads_the_newest_match_once_for_all_modules() {
     }
     assert_eq!((world.server.downloads(), world.runs().len()), (1, 1));
     assert!(world.heard("Downloading"));
-}
-
-#[test]
-fn a_locked_version_also_serves_the_ranges_that_allow_it() {
-    let world = published();
-    let needs = [world.need("~> 1.0"), world.locked("1.0.0", &zip_hash(&world.archive()))];
-    assert!(world.sync_all(&needs, false).iter().all(Result::is_ok));
-    assert_eq!(world.cache.list().len(), 1);
-
-    let asked = world.server.requests().len();
-    assert_eq!(world.sync(needs[1].clone()).unwrap(), "1.0.0");
-    assert_eq!(world.server.requests().len(), asked);
 }
 
 #[test]
@@ -219,6 +214,27 @@ fn goes_through_the_proxy() {
         .sync(Need { address: format!("{host}/acme/demo").parse().unwrap(), ..world.need("1.0.0") })
         .unwrap();
     assert_eq!(*targets.lock().unwrap(), vec![host; world.server.requests().len()]);
+}
+
+#[test]
+fn goes_through_a_socks_proxy_that_resolves_the_name() {
+    for scheme in ["socks5", "socks5h"] {
+        let mut world = published();
+        let (port, targets) = world.server.socks_proxy();
+        world.set("HTTPS_PROXY", format!("{scheme}://127.0.0.1:{port}"));
+        let address = format!("{PROXIED_HOST}:{}/acme/demo", world.server.port).parse().unwrap();
+        world.sync(Need { address, ..world.need("1.0.0") }).unwrap();
+        assert_eq!(*targets.lock().unwrap(), vec![PROXIED_HOST; world.server.requests().len()]);
+    }
+}
+
+#[test]
+fn follows_a_url_with_characters_that_should_be_escaped() {
+    let world = published();
+    let path = "/files/[1]/demo.zip?headers[host]=a|b";
+    world.server.serve(path, world.archive());
+    world.server.answer_first(ARCHIVE, answer(302, &format!("location: {path}\r\n"), b""));
+    world.sync(world.need("1.0.0")).unwrap();
 }
 
 #[test]

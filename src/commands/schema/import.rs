@@ -42,8 +42,12 @@ pub(super) fn run(Arguments { file, versions }: &Arguments) -> Result<()> {
         if let Some(damage) = schema.decode_all() {
             bail!("cannot import {address}: {damage}");
         }
-        match given.preview(&address).or_else(|| Some(&lock_file.get(&address)?.1.version)).cloned()
-        {
+        let locked = || {
+            let entry = lock_file.get(address.and_namesake()).into_diagnostic();
+            let entry = entry.wrap_err_with(|| format!("cannot use the lock file for {address}"));
+            entry.map(|entry| entry.map(|(_, locked)| locked.version.clone()))
+        };
+        match given.preview(&address).map_or_else(locked, |version| Ok(Some(version.clone())))? {
             Some(version) => entries.push((CacheKey { address, version, project: None }, schema)),
             None => unversioned.push(address),
         }
@@ -77,9 +81,7 @@ fn lock_file_for(schema_file: &Path) -> Result<LockFile> {
     else {
         return Ok(LockFile::default());
     };
-    let read = Disk
-        .read(&path)
-        .into_diagnostic()
-        .and_then(|bytes| LockFile::read(&File::parse(&path, bytes)).into_diagnostic());
+    let read =
+        Disk.read(&path).into_diagnostic().map(|bytes| LockFile::read(&File::parse(&path, bytes)));
     read.wrap_err_with(|| format!("cannot use the lock file {}", path.display()))
 }

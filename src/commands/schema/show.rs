@@ -140,10 +140,7 @@ fn available(arguments: &Arguments) -> Result<BTreeMap<ProviderAddress, Provider
         Provider { title: "built in".into(), schema: built_in_provider().clone(), limits: None };
     let mut providers = BTreeMap::from([(ProviderAddress::built_in(), built_in)]);
     let here = Sources::load(&Disk, &[".".into()], Extent::Configuration, None).ok();
-    let needs = here
-        .as_ref()
-        .and_then(|sources| arguments.versions.needs(sources).ok())
-        .unwrap_or_default();
+    let needs = here.as_ref().map(|sources| arguments.versions.needs(sources)).unwrap_or_default();
     let folder =
         here.as_ref().and_then(|sources| sources.roots().first().cloned()).unwrap_or_default();
     let (cache, given) = (user_cache()?, arguments.versions.schemas());

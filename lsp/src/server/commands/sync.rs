@@ -1,11 +1,11 @@
 //! `tfhint sync` for one module. Nothing else in the server starts a program or downloads.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 use std::convert::Infallible;
 use std::fmt::Display;
 use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicU32, Ordering};
-use std::sync::{Mutex, mpsc};
+use std::sync::{Mutex, PoisonError, mpsc};
 
 use tfhint_analyzer::Project;
 use tfhint_config::{Overlay, STACK_BYTES, Sources};
@@ -98,16 +98,7 @@ impl Task {
     /// Returns the failures.
     fn get_schemas(&self, cache: &Cache, progress: &Progress<'_>) -> Vec<String> {
         let (sources, schemas) = (self.load(), &self.engine.options.schemas);
-        let all_needs = match Project::new(&sources, schemas).needs() {
-            Ok(needs) => needs,
-            Err(bad) => {
-                return vec![format!(
-                    "Cannot use the lock file {}: {}.",
-                    bad.path.display(),
-                    bad.error
-                )];
-            }
-        };
+        let all_needs = Project::new(&sources, schemas).needs();
         let missing = self.engine.lint(&sources).0.unchecked;
         let is_missing = |need: &&Need| missing.providers().any(|name| name == need.name());
         let wanted: Vec<_> = all_needs.iter().filter(is_missing).cloned().collect();
@@ -128,7 +119,8 @@ struct Progress<'o> {
     outbox: &'o Outbox,
     /// `None` if the editor cannot show progress.
     token: Option<ProgressToken>,
-    percentage: AtomicU32,
+    /// The last that was sent for each subject. Several downloads run at once.
+    percentages: Mutex<BTreeMap<String, u32>>,
 }
 
 impl<'o> Progress<'o> {
@@ -143,7 +135,7 @@ impl<'o> Progress<'o> {
             answered.recv() == Ok(true)
         };
         let token = is_shown.then_some(token).filter(create);
-        let progress = Self { outbox, token, percentage: AtomicU32::new(u32::MAX) };
+        let progress = Self { outbox, token, percentages: Mutex::default() };
         let (title, percentage) = ("Getting modules and provider schemas".into(), Some(0));
         progress.send(WorkDoneProgress::Begin(WorkDoneProgressBegin {
             title,
@@ -173,7 +165,8 @@ impl<'o> Progress<'o> {
     fn report(&self, subject: &dyn Display, done: u64, total: Option<u64>) {
         let share = total.and_then(|total| done.saturating_mul(100).checked_div(total));
         let share = share.unwrap_or(0).min(100) as u32;
-        if self.percentage.swap(share, Ordering::Relaxed) != share {
+        let mut sent = self.percentages.lock().unwrap_or_else(PoisonError::into_inner);
+        if sent.insert(subject.to_string(), share) != Some(share) {
             self.send(WorkDoneProgress::Report(WorkDoneProgressReport {
                 message: Some(subject.to_string()),
                 percentage: Some(share),

@@ -7,7 +7,7 @@ use serde::Deserialize;
 use tfhint_providers::{Environment, Host, names_in};
 
 use super::items::Item;
-use super::user_folder;
+use super::places::plugin_folders;
 use crate::fetch::error::FetchError;
 use crate::fetch::platform;
 use crate::fetch::url::ascii_host;
@@ -70,7 +70,7 @@ fn ask_helper(
         file.strip_prefix(&stem)
             .is_some_and(|rest| matches!(rest, "" | ".exe") || rest.starts_with("_v"))
     };
-    let plugins = user_folder(environment).map(|folder| folder.join("plugins"));
+    let plugins = plugin_folders(environment, true);
     let mut folders = plugins.into_iter().flat_map(|plugins| [plugins.join(platform()), plugins]);
     let program =
         folders.find_map(|folder| Some(folder.join(names_in(&folder).filter(is_helper).last()?)));

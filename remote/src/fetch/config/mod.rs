@@ -3,18 +3,20 @@
 mod credentials;
 mod items;
 mod pattern;
+mod places;
 
 use std::collections::BTreeMap;
 use std::path::PathBuf;
 use std::{fs, io};
 
-use tfhint_providers::{Environment, Host, ProviderAddress, names_in};
+use tfhint_providers::{Environment, Host, ProviderAddress};
 
 use super::Event;
 use super::url::Url;
 use credentials::Credentials;
 use items::Item;
 use pattern::Pattern;
+use places::{files, has_only_tofu_files, implied_mirrors};
 
 #[derive(Debug, thiserror::Error)]
 #[error("the CLI configuration {} cannot be used: {reason}", path.display())]
@@ -44,6 +46,8 @@ pub(super) struct CliConfig {
     pub(super) registries: BTreeMap<Host, String>,
     /// Their `modules.v1`.
     pub(super) module_registries: BTreeMap<Host, String>,
+    /// Whether these are OpenTofu's files, because they were asked for or the user has no others.
+    pub(super) is_tofu: bool,
     /// `None` without a `provider_installation` block.
     methods: Option<Vec<Method>>,
     implied_mirrors: Vec<Source>,
@@ -54,8 +58,21 @@ impl CliConfig {
         environment: &Environment,
         report: &dyn Fn(Event<'_>),
     ) -> Result<Self, ConfigError> {
-        let mut config = Self::default();
-        for path in files(environment) {
+        Self::read(environment, has_only_tofu_files(environment), report)
+    }
+
+    /// As [`CliConfig::load`], with OpenTofu's files and folders before Terraform's.
+    pub(super) fn load_for_tofu(environment: &Environment) -> Result<Self, ConfigError> {
+        Self::read(environment, true, &|_| {})
+    }
+
+    fn read(
+        environment: &Environment,
+        is_tofu: bool,
+        report: &dyn Fn(Event<'_>),
+    ) -> Result<Self, ConfigError> {
+        let mut config = Self { is_tofu, ..Self::default() };
+        for path in files(environment, is_tofu) {
             let read = match fs::read_to_string(&path) {
                 Ok(text) => config.add(&text, environment),
                 Err(error) if error.kind() == io::ErrorKind::NotFound => {
@@ -68,7 +85,7 @@ impl CliConfig {
         }
         config.plugin_cache = environment.path("TF_PLUGIN_CACHE_DIR").or(config.plugin_cache);
         config.implied_mirrors =
-            implied_mirrors(environment).into_iter().map(Source::Folder).collect();
+            implied_mirrors(environment, is_tofu).into_iter().map(Source::Folder).collect();
         Ok(config)
     }
 
@@ -153,56 +170,6 @@ fn methods(installation: &Item) -> Result<Vec<Method>, String> {
         }
     }
     Ok(methods)
-}
-
-/// The folder of `credentials.tfrc.json` and of `plugins`.
-fn user_folder(environment: &Environment) -> Option<PathBuf> {
-    let (home, name) =
-        if cfg!(windows) { ("APPDATA", "terraform.d") } else { ("HOME", ".terraform.d") };
-    Some(environment.path(home)?.join(name))
-}
-
-fn files(environment: &Environment) -> Vec<PathBuf> {
-    if let Some(named) =
-        environment.path("TF_CLI_CONFIG_FILE").or_else(|| environment.path("TERRAFORM_CONFIG"))
-    {
-        return vec![named];
-    }
-    let (home, names) = if cfg!(windows) {
-        ("APPDATA", ["terraform.rc", "tofu.rc"])
-    } else {
-        ("HOME", [".terraformrc", ".tofurc"])
-    };
-    let tofu_folder =
-        environment.xdg_folder("XDG_CONFIG_HOME", ".config").map(|folder| folder.join("opentofu"));
-    let in_home = names.map(|name| Some(environment.path(home)?.join(name)));
-    let candidates =
-        in_home.into_iter().chain([tofu_folder.as_ref().map(|folder| folder.join("tofurc"))]);
-    let mut files = Vec::from_iter(candidates.flatten().find(|path| path.is_file()));
-    for folder in [user_folder(environment), tofu_folder].into_iter().flatten() {
-        let names = names_in(&folder)
-            .filter(|name| name.ends_with(".tfrc") || name.ends_with(".tfrc.json"));
-        files.extend(names.map(|name| folder.join(name)));
-    }
-    files
-}
-
-fn implied_mirrors(environment: &Environment) -> Vec<PathBuf> {
-    let mut folders = Vec::from_iter(user_folder(environment));
-    if cfg!(windows) {
-        folders.extend(environment.path("APPDATA").map(|data| data.join("HashiCorp/Terraform")));
-    } else if cfg!(target_os = "macos") {
-        let roots = environment.path("HOME").into_iter().chain(["/".into()]);
-        folders.extend(roots.map(|root| root.join("Library/Application Support/io.terraform")));
-    } else {
-        let shared =
-            environment.text("XDG_DATA_DIRS").unwrap_or("/usr/local/share:/usr/share").split(':');
-        let own = environment.xdg_folder("XDG_DATA_HOME", ".local/share");
-        let data =
-            own.into_iter().chain(shared.map(PathBuf::from)).filter(|folder| folder.is_absolute());
-        folders.extend(data.map(|folder| folder.join("terraform")));
-    }
-    folders.iter().map(|folder| folder.join("plugins")).collect()
 }
 
 /// Replaces `$NAME` and `${NAME}`.

@@ -73,7 +73,7 @@ impl<'p> Page<'p> {
     }
 
     pub(super) fn named_source(&self) -> Result<RemoteSource, ModuleError> {
-        let answer = self.web.pointer(&self.url, &self.login)?;
+        let answer = self.web.page(&self.url, &self.login)?;
         let answer = answer.ok_or_else(|| FetchError::bad_answer(&self.url, "404 Not Found"))?;
         let in_page = || meta_source(&String::from_utf8_lossy(&answer.body));
         named_source(answer.source.clone().or_else(in_page), &answer.url)

@@ -7,15 +7,15 @@ mod registry;
 mod unpack;
 
 use std::collections::BTreeMap;
+use std::sync::OnceLock;
 use std::sync::atomic::{AtomicUsize, Ordering};
-use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
-use rayon::prelude::*;
 use tfhint_providers::{
     CachedModule, Environment, Host, ModuleCache, ModuleRequest, Package, RemoteSource, Version,
 };
 
 use super::config::{CliConfig, ConfigError};
+use super::parallel::{Once, in_parallel};
 use super::web::{Login, Web};
 use crate::cleanup::Scratch;
 use error::ModuleError;
@@ -70,23 +70,6 @@ enum Step {
     Next(RemoteSource),
 }
 
-/// Does the work for each key once, however many threads ask for it.
-struct Once<K, V>(Mutex<BTreeMap<K, Arc<OnceLock<V>>>>);
-
-impl<K, V> Default for Once<K, V> {
-    fn default() -> Self {
-        Self(Mutex::default())
-    }
-}
-
-impl<K: Ord, V: Clone> Once<K, V> {
-    fn get(&self, key: K, work: impl FnOnce() -> V) -> V {
-        let cell =
-            self.0.lock().unwrap_or_else(PoisonError::into_inner).entry(key).or_default().clone();
-        cell.get_or_init(work).clone()
-    }
-}
-
 impl<'a> ModuleFetcher<'a> {
     pub fn new(
         environment: &'a Environment,
@@ -123,22 +106,17 @@ impl<'a> ModuleFetcher<'a> {
                 return Ok(outcomes);
             }
             let (before, total) = (outcomes.len(), outcomes.len() + requests.len());
-            let one = |(position, (request, is_tofu)): (usize, (ModuleRequest, bool))| {
-                progress(&request, ended.load(Ordering::Relaxed), total);
+            let one = |(position, (request, is_tofu)): &(usize, (ModuleRequest, bool))| {
+                progress(request, ended.load(Ordering::Relaxed), total);
                 let outcome = match before + position {
-                    ..MOST_MODULES => self.sync_one(&request, is_tofu),
+                    ..MOST_MODULES => self.sync_one(request, *is_tofu),
                     _ => Err(ModuleError::Refused("a run gets at most 10,000 modules".into())),
                 };
-                progress(&request, ended.fetch_add(1, Ordering::Relaxed) + 1, total);
-                (request, outcome)
+                progress(request, ended.fetch_add(1, Ordering::Relaxed) + 1, total);
+                (request.clone(), outcome)
             };
-            let threads = PARALLEL_DOWNLOADS.min(requests.len());
-            let all = || requests.into_par_iter().enumerate().with_max_len(1).map(one).collect();
-            let round: Vec<_> = match rayon::ThreadPoolBuilder::new().num_threads(threads).build() {
-                Ok(pool) => pool.install(all),
-                Err(_) => all(),
-            };
-            outcomes.extend(round);
+            let numbered: Vec<_> = requests.into_iter().enumerate().collect();
+            outcomes.extend(in_parallel(&numbered, PARALLEL_DOWNLOADS, one));
         }
     }
 

@@ -27,6 +27,7 @@ pub(crate) struct World {
     pub(crate) cache: Cache,
     pub(crate) variables: BTreeMap<String, String>,
     pub(crate) probes: bool,
+    pub(crate) refreshes: bool,
     pub(crate) events: Mutex<Vec<String>>,
     _folder: tempfile::TempDir,
 }
@@ -45,6 +46,7 @@ impl World {
             cache: Cache::at(&root.join("cache")),
             variables: [("PATH".into(), std::env::var("PATH").unwrap())].into(),
             probes: true,
+            refreshes: false,
             events: Mutex::default(),
             root,
             _folder: folder,
@@ -118,11 +120,9 @@ impl World {
     fn with_fetcher<T>(&self, needs: &[Need], work: impl FnOnce(&Fetcher<'_>) -> T) -> T {
         let environment: Environment = self.variables.iter().collect();
         let report = |event: Event<'_>| self.events.lock().unwrap().push(format!("{event:?}"));
-        work(
-            &Fetcher::new(&environment, &[self.root.join("project")], needs, &report)
-                .unwrap()
-                .with_probing(self.probes),
-        )
+        let trees = [self.root.join("project")];
+        let fetcher = Fetcher::new(&environment, &trees, needs, &report).unwrap();
+        work(&fetcher.with_probing(self.probes).with_refresh(self.refreshes))
     }
 
     pub(crate) fn sync_all(&self, needs: &[Need], offline: bool) -> Vec<SyncOutcome> {

@@ -22,6 +22,8 @@ struct State {
     answers: BTreeMap<String, VecDeque<Vec<u8>>>,
     /// Each path asked for, with its `Authorization`.
     requests: Vec<(String, Option<String>)>,
+    /// Called with each path before it is answered.
+    gate: Option<Box<dyn Fn(&str) + Send>>,
 }
 
 pub(crate) struct Server {
@@ -42,6 +44,13 @@ fn listen(serve: impl Fn(TcpStream) -> io::Result<()> + Send + 'static) -> u16 {
     let port = listener.local_addr().unwrap().port();
     thread::spawn(move || listener.incoming().flatten().for_each(|stream| _ = serve(stream)));
     port
+}
+
+fn tunnel(mut client: TcpStream, port: u16) -> io::Result<()> {
+    let mut server = TcpStream::connect(("127.0.0.1", port))?;
+    let (mut from_client, mut to_server) = (client.try_clone()?, server.try_clone()?);
+    thread::spawn(move || io::copy(&mut from_client, &mut to_server));
+    io::copy(&mut server, &mut client).map(drop)
 }
 
 /// The target of a request, and its `Authorization`.
@@ -73,6 +82,7 @@ impl Server {
                 StreamOwned::new(ServerConnection::new(config.clone()).unwrap(), stream);
             let request = read_request(&mut stream)?;
             let mut state = shared.lock().unwrap();
+            state.gate.iter().for_each(|gate| gate(&request.0));
             let next = state.answers.get_mut(&request.0).and_then(|queue| {
                 if queue.len() > 1 { queue.pop_front() } else { queue.front().cloned() }
             });
@@ -101,6 +111,10 @@ impl Server {
         self.state.lock().unwrap().answers.entry(path.into()).or_default().push_front(answer);
     }
 
+    pub(crate) fn before_each_answer(&self, gate: impl Fn(&str) + Send + 'static) {
+        self.state.lock().unwrap().gate = Some(Box::new(gate));
+    }
+
     pub(crate) fn requests(&self) -> Vec<(String, Option<String>)> {
         self.state.lock().unwrap().requests.clone()
     }
@@ -109,17 +123,36 @@ impl Server {
         self.requests().iter().filter(|(path, _)| path.ends_with(".zip")).count()
     }
 
+    /// As [`Server::proxy`], with SOCKS 5. It takes only host names, which it logs.
+    pub(crate) fn socks_proxy(&self) -> (u16, Arc<Mutex<Vec<String>>>) {
+        let (port, log) = (self.port, Arc::new(Mutex::new(Vec::new())));
+        let targets = log.clone();
+        let own_port = listen(move |mut client| {
+            let read = |client: &mut TcpStream, count: u8| {
+                let mut bytes = vec![0; count.into()];
+                client.read_exact(&mut bytes).map(|()| bytes)
+            };
+            let methods = read(&mut client, 2)?[1];
+            read(&mut client, methods)?;
+            client.write_all(&[5, 0])?;
+            let [5, 1, 0, 3, length] = read(&mut client, 5)?[..] else { return Ok(()) };
+            let name = String::from_utf8(read(&mut client, length)?).unwrap();
+            targets.lock().unwrap().push(name);
+            read(&mut client, 2)?;
+            client.write_all(&[5, 0, 0, 1, 0, 0, 0, 0, 0, 0])?;
+            tunnel(client, port)
+        });
+        (own_port, log)
+    }
+
     /// Starts a proxy that tunnels every request to this server. Returns its URL and its log.
     pub(crate) fn proxy(&self) -> (String, Arc<Mutex<Vec<String>>>) {
         let (port, log) = (self.port, Arc::new(Mutex::new(Vec::new())));
         let targets = log.clone();
         let own_port = listen(move |mut client| {
             targets.lock().unwrap().push(read_request(&mut client)?.0);
-            let mut server = TcpStream::connect(("127.0.0.1", port))?;
             client.write_all(b"HTTP/1.1 200 OK\r\n\r\n")?;
-            let (mut from_client, mut to_server) = (client.try_clone()?, server.try_clone()?);
-            thread::spawn(move || io::copy(&mut from_client, &mut to_server));
-            io::copy(&mut server, &mut client).map(drop)
+            tunnel(client, port)
         });
         (format!("http://127.0.0.1:{own_port}"), log)
     }
