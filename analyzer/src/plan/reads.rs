@@ -31,12 +31,8 @@ impl<'a> PlanWalk<'_, 'a> {
     ) -> Value {
         let reason = self.deferral(data, configured).or(data.check.map(|_| ReadReason::InCheck));
         let is_deferred = reason.is_some_and(|reason| reason != ReadReason::InCheck);
-        let after = self.object(
-            data,
-            &address,
-            configured,
-            if is_deferred { Rest::Apply } else { Rest::Provider },
-        );
+        let rest = if is_deferred { Rest::Apply } else { Rest::Provider };
+        let after = self.object(data, &address, configured, rest, false);
         if is_deferred {
             self.here().pending.insert(data.id);
         }

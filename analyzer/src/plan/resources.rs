@@ -98,7 +98,8 @@ impl<'a> PlanWalk<'_, 'a> {
         {
             self.planner().unchanged.insert(address.clone(), object);
         }
-        let after = self.object(resource, &address, configured, rest);
+        let is_import = matches!(action, Action::Import(_)) && !self.planner().has_unknown_import;
+        let after = self.object(resource, &address, configured, rest, is_import);
         let previous =
             prior.map(|prior| prior.address.clone()).filter(|previous| *previous != address);
         self.planner().plan.changes.push(Change {
@@ -110,12 +111,14 @@ impl<'a> PlanWalk<'_, 'a> {
         after
     }
 
+    /// `is_import` says that the object is imported, and that every import of the plan is known.
     pub(super) fn object(
         &mut self,
         resource: &Declaration<'a>,
         address: &InstanceAddress,
         configured: &Value,
         rest: Rest<'_>,
+        is_import: bool,
     ) -> Value {
         let Some(schema) = self.schemas.resource(resource).filter(|_| configured.is_known()) else {
             return UNKNOWN_TO_US.clone();
@@ -129,7 +132,7 @@ impl<'a> PlanWalk<'_, 'a> {
                 let rest = if existing.may_be_replaced() { Rest::Provider } else { rest };
                 (existing.planned_arguments(schema), rest)
             }
-            Rest::Provider if is_built_in && !self.planner().has_unknown_import => {
+            Rest::Provider if is_built_in && is_import => {
                 let object = &imported_terraform_data();
                 (Existing { resource, configured, object }.planned_arguments(schema), rest)
             }
