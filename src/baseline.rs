@@ -8,10 +8,10 @@ use miette::{IntoDiagnostic, Result, WrapErr, bail};
 use serde::{Deserialize, Serialize};
 use tfhint_analyzer::Report;
 use tfhint_config::{Diagnostic, Disk, FileSystem, Role, Sources, StagedWrite};
+use tfhint_values::counted;
 
 use crate::fingerprint::{Fingerprint, fingerprints};
 use crate::output;
-use crate::output::summary::counted;
 
 const VERSION: u64 = 1;
 

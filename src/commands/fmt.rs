@@ -6,7 +6,6 @@ use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 use std::sync::Arc;
 
-use crate::output::summary::counted;
 use clap::{Arg, ArgAction, Args};
 use miette::{IntoDiagnostic, Result, WrapErr, bail};
 use rayon::prelude::*;
@@ -15,6 +14,7 @@ use tfhint_config::{Disk, Extent, FileKind, FileSystem, Overlay, Sources, Staged
 use tfhint_rules::{Choices, Settings};
 use tfhint_syntax::{File, MAX_FILE_BYTES};
 use tfhint_upgrade::OldModules;
+use tfhint_values::counted;
 
 use crate::engine::{in_real_folder, secrets_in};
 use crate::output;

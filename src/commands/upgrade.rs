@@ -9,13 +9,13 @@ use miette::{IntoDiagnostic, Result, WrapErr, bail};
 use tfhint_config::{Disk, Extent};
 use tfhint_rules::Choices;
 use tfhint_upgrade::{Group, Migration, MinorRelease, Request, Upgrade, Verdict};
+use tfhint_values::counted;
 
 use super::lint::FailOn;
 use crate::engine::{EngineArguments, secrets_in, unreadable};
 use crate::fail_on_unchecked::FailOnUnchecked;
 use crate::output::diff::Patch;
 use crate::output::escape::printable;
-use crate::output::summary::counted;
 use crate::output::{self, Format, Paths, Presentation};
 use providers::ProviderArguments;
 

@@ -12,7 +12,7 @@ mod plan_text;
 mod sarif;
 mod screen;
 mod statistics;
-pub(crate) mod summary;
+mod summary;
 mod text;
 mod unchecked;
 mod xml;

@@ -3,10 +3,9 @@
 use std::io::{self, Write};
 
 use tfhint_analyzer::plan::{Action, Change, DestroyReason, Key, Plan, ReadReason};
-use tfhint_values::{Marks, Value};
+use tfhint_values::{Marks, Value, counted};
 
 use super::escape::printable;
-use super::summary::counted;
 
 /// When more instances of a resource than this have the same action, they share one line.
 const MOST_LISTED: usize = 5;

@@ -3,8 +3,7 @@
 use std::collections::BTreeMap;
 
 use tfhint_config::{Diagnostic, Severity};
-
-use super::summary::counted;
+use tfhint_values::counted;
 
 /// How many hints or warnings of one rule are shown.
 const MOST_SHOWN: usize = 10;

@@ -2,12 +2,9 @@
 
 use tfhint_analyzer::Report;
 use tfhint_config::Severity;
+use tfhint_values::counted;
 
 use super::{Presentation, unchecked};
-
-pub(crate) fn counted(count: usize, noun: &str) -> String {
-    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
-}
 
 pub(super) fn lines(
     report: &Report,

@@ -3,9 +3,9 @@
 use std::collections::BTreeMap;
 
 use tfhint_config::{Gap, Omitted, Share, Unchecked};
+use tfhint_values::counted;
 
 use super::Paths;
-use super::summary::counted;
 
 const NAMED_PROVIDERS: usize = 3;
 pub(super) const LISTS: [&str; 4] = ["providers", "module_calls", "files", "other"];

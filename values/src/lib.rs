@@ -23,7 +23,7 @@ pub use error::{Error, ErrorKind};
 pub use marks::Marks;
 pub use number::{Number, NumberError};
 pub use suggest::{closest, did_you_mean};
-pub use text::is_printable;
+pub use text::{counted, is_printable};
 pub use types::{ObjectType, Type, TypeKind};
 pub use value::refinement::{Bound, Refinement};
 pub use value::{Value, ValueKind};

@@ -67,6 +67,6 @@ pub fn is_printable(character: char) -> bool {
 }
 
 /// "1 element", "2 elements".
-pub(crate) fn counted(count: usize, noun: &str) -> String {
+pub fn counted(count: usize, noun: &str) -> String {
     format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
 }

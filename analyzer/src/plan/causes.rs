@@ -3,7 +3,7 @@
 use tfhint_config::language::Address;
 use tfhint_config::{Declaration, Diagnostic, Related, Repetition, Segment, Subject, static_steps};
 use tfhint_syntax::{Expr, ExprKind};
-use tfhint_values::{Marks, Number, Value, ValueKind};
+use tfhint_values::{Marks, Number, Value, ValueKind, counted};
 
 use super::is_unknown_until_apply;
 use super::planner::PlanWalk;
@@ -206,10 +206,13 @@ impl<'a> PlanWalk<'_, 'a> {
             (traced, is_whole, target.repetition())
         {
             let count = self.here().keys.get(&target.id)?.as_ref()?.len();
-            let noun = if count == 1 { "instance" } else { "instances" };
             trail.places.push(Related {
                 location: attribute.into(),
-                message: format!("this gives `{}` {count} {noun}", target.describe()),
+                message: format!(
+                    "this gives `{}` {}",
+                    target.describe(),
+                    counted(count, "instance")
+                ),
             });
             return Some((
                 Frame { instance: self.frame.instance, owner: Some(target.id), ..Frame::default() },
@@ -260,7 +263,7 @@ fn brief(value: &Value) -> String {
         ValueKind::Null => return "null".to_owned(),
         ValueKind::Sequence([]) | ValueKind::Mapping([], _) => return "empty".to_owned(),
         ValueKind::Sequence(_) => {
-            return format!("{ty} with {count} element{}", if count == 1 { "" } else { "s" });
+            return format!("{ty} with {}", counted(count, "element"));
         }
         ValueKind::Mapping(keys, _) => format!(
             "{ty} with the keys {}",

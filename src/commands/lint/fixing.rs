@@ -8,10 +8,10 @@ use rayon::prelude::*;
 use tfhint_analyzer::{Options, Report, Secrets};
 use tfhint_config::{Applicability, Sources, StagedWrite};
 use tfhint_rules::{Fixed, Settings};
+use tfhint_values::counted;
 
 use super::{FailOn, Run};
 use crate::output::diff::Patch;
-use crate::output::summary::counted;
 use crate::output::{self, Paths};
 
 /// Returns what remains, how many findings were fixed, and whether every file could be written.

@@ -1,9 +1,9 @@
 use clap::Args;
 use miette::{IntoDiagnostic, Result, WrapErr};
 use tfhint_providers::ProviderAddress;
+use tfhint_values::counted;
 
 use crate::output::listing::print_lines;
-use crate::output::summary::counted;
 use crate::syncing::outcome::Kind;
 use crate::syncing::{modules, schemas};
 

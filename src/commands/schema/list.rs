@@ -1,9 +1,9 @@
 use clap::Args;
 use miette::Result;
 use tfhint_providers::Section;
+use tfhint_values::counted;
 
 use crate::output::listing::{ListFormat, print_json, print_lines};
-use crate::output::summary::counted;
 use crate::syncing::outcome::Kind;
 use crate::syncing::{modules, schemas};
 

@@ -9,9 +9,9 @@ use tfhint_config::Sources;
 use tfhint_providers::{Cache, Catalog, Constraints, Environment, Need, ProviderAddress, Version};
 use tfhint_rules::Settings;
 use tfhint_upgrade::{Outcome, Recipes, Target};
+use tfhint_values::counted;
 
 use crate::output::Paths;
-use crate::output::summary::counted;
 
 #[derive(Args)]
 pub(super) struct ProviderArguments {
