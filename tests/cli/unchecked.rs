@@ -18,7 +18,7 @@ module "far" {
 const NEAR: &str = "resource \"aws_vpc\" \"c\" {}\n";
 const SHARE: &str = "Checked 1 of 4 resources and 1 of 2 module calls.";
 const GAPS: &str = "Not checked: the resources of hashicorp/aws (no schema; run `tfhint sync`); \
-                    1 module call (not installed; run `tfhint sync`).";
+                    1 module call (not downloaded; run `tfhint sync`).";
 
 fn blind() -> Workspace {
     Workspace::with(&[("main.tf", BLIND), ("near/main.tf", NEAR)])
@@ -98,7 +98,7 @@ fn sarif_has_a_notification_for_each_gap() {
         .map(|one| (one.message.text.as_deref(), one.locations.as_ref().map(Vec::len)))
         .collect();
     let provider = "Not checked: the resources of hashicorp/aws (no schema; run `tfhint sync`).";
-    let call = "Not checked: module.far (not installed; run `tfhint sync`).";
+    let call = "Not checked: module.far (not downloaded; run `tfhint sync`).";
     assert_eq!(shown, [(Some(provider), Some(2)), (Some(call), Some(1))]);
 }
 
