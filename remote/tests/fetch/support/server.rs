@@ -16,6 +16,8 @@ pub(crate) static CERTIFICATE: LazyLock<CertifiedKey<KeyPair>> = LazyLock::new(|
     rcgen::generate_simple_self_signed(["127.0.0.1".into(), PROXIED_HOST.into()]).unwrap()
 });
 
+type Gate = Box<dyn Fn(&str) + Send>;
+
 #[derive(Default)]
 struct State {
     /// The answers for a path are given in turn, and the last one from then on.
@@ -23,7 +25,7 @@ struct State {
     /// Each path asked for, with its `Authorization`.
     requests: Vec<(String, Option<String>)>,
     /// Called with each path before it is answered.
-    gate: Option<Box<dyn Fn(&str) + Send>>,
+    gate: Option<Gate>,
 }
 
 pub(crate) struct Server {
