@@ -113,14 +113,15 @@ impl ProviderArguments {
 /// A need without any version. A module for 0.11 may not parse, and so may show none of its own.
 fn first_need(sources: &Sources<'_>, options: &Options, address: &ProviderAddress) -> Result<Need> {
     let project = Project::new(sources, &options.schemas);
-    let needs = project.needs().map_err(|bad| {
-        miette!(
+    let needs = project.needs();
+    if let Some((need, error)) = needs.iter().find_map(|need| Some((need, need.bad_lock.as_ref()?)))
+    {
+        bail!(
             help = "Repair it, or delete it and run `terraform init`.",
-            "cannot use the lock file {}: {}",
-            Paths::new().show(&bad.path),
-            bad.error
-        )
-    })?;
+            "cannot use the lock file {}: {error}",
+            Paths::new().show(&need.folder.join(".terraform.lock.hcl"))
+        );
+    }
     let used = needs.iter().find(|need| address.and_namesake().any(|named| named == need.address));
     let mut unread = project.modules().iter().filter(|module| !module.is_complete());
     // Before Terraform 0.13, a provider had no source, so only its name can be compared.

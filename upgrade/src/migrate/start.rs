@@ -70,7 +70,7 @@ pub(super) fn starts<'a>(
     was_legacy: impl Fn(&Path) -> bool,
 ) -> HashMap<PathBuf, Start> {
     // The command line has already refused a lock file that cannot be read.
-    let mut all = project.needs().unwrap_or_default();
+    let mut all = project.needs();
     all.retain(|need| is_same(&need.address, &target.address));
     let needs = |module| needs_above(project, module, &all);
     // All the modules below one root run with one version, so each is evidence for the others.
