@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 
 use rustc_hash::FxHashSet;
 use tfhint_config::language::Dialect;
-use tfhint_config::{Extent, FileKind, Module, Requirement, Role};
+use tfhint_config::{Extent, Module, Requirement, Role};
 use tfhint_providers::{Constraints, LockFile, Need, ProviderAddress};
 
 use super::TreeSchemas;
@@ -86,7 +86,8 @@ impl<'a> UsedProvider<'a> {
             });
             constraints.entry(name).or_default().require(&parsed.unwrap_or_default());
         }
-        let requirements = module.requirements();
+        let mut requirements = module.requirements();
+        requirements.extend(module.folder.companions.requirements().map(Requirement));
         let used = |(name, constraints)| {
             let entry = requirements.iter().find(|entry| entry.name() == name);
             let source = entry.and_then(|entry| entry.source()?.as_string());
