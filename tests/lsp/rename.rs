@@ -346,3 +346,13 @@ fn a_test_is_read_run_by_run() {
     let setup = ("tests/setup/main.tf", "output \"OLD\" { value = 1 }\n");
     check(&[setup, ("main.tf", root), ("tests/a.tftest.hcl", test)], "");
 }
+
+#[test]
+fn mock_data_and_tests_in_json_are_renamed_too() {
+    let main = ("main.tf", "resource \"terraform_data\" \"OLD\" {}\nMOVED");
+    let test = ("tests/a.tftest.hcl", "mock_provider \"terraform\" { source = \"./mocks\" }\n");
+    let mock = ("mocks/a.tfmock.hcl", "override_resource {\n  target = terraform_data.OLD\n}\n");
+    let json = r#"{"run": {"a": {"expect_failures": ["terraform_data.OLD"]}}}"#;
+    let moved = "\nmoved {\n  from = terraform_data.old\n  to   = terraform_data.new\n}\n";
+    check(&[main, test, mock, ("b.tftest.json", json)], moved);
+}

@@ -2,7 +2,9 @@
 
 use std::cmp::Ordering;
 
-use tfhint_syntax::{BinaryOperator, Expr, UnaryOperator};
+use tfhint_config::language::Address;
+use tfhint_config::{StaticPath, Subject};
+use tfhint_syntax::{BinaryOperator, Expr, ExprKind, UnaryOperator};
 use tfhint_values::{Error, Marks, Number, Type, Value, operators, unify};
 
 use super::error::EvalErrorKind;
@@ -124,7 +126,9 @@ impl<'a> Evaluator<'a, '_> {
         if a.ty() != b.ty() {
             self.spend(a.weight() + b.weight());
         }
-        let is_doubtful = is_type_approximate(a) || is_type_approximate(b);
+        let is_doubtful = is_type_approximate(a)
+            || is_type_approximate(b)
+            || a.ty() != b.ty() && self.scope.explores() && chooses_an_instance(whole);
         let Some(ty) = result_type(a, b) else {
             self.explore(condition);
             return if is_doubtful { approximate() } else { self.branches_differ(whole, a, b) };
@@ -168,6 +172,21 @@ impl<'a> Evaluator<'a, '_> {
 }
 
 const BRANCHES_DIFFER: &str = "Results of the conditional have different types";
+
+/// Whether both results are read from instances, as in `var.create ? x.a[0] : data.x.a[0]`. In a
+/// plan only one of them may exist, and the other then has no type.
+fn chooses_an_instance(conditional: Expr<'_>) -> bool {
+    let ExprKind::Conditional { then, otherwise, .. } = conditional.kind() else { return false };
+    let is_instance = |path: StaticPath<'_>| match Subject::of_path(&path) {
+        (Subject::Named(Address::Resource { .. } | Address::Module(_)), [key, ..]) => {
+            key.name().is_none()
+        }
+        _ => false,
+    };
+    [then, otherwise]
+        .iter()
+        .all(|result| StaticPath::of(result.unwrapped()).is_some_and(is_instance))
+}
 
 fn result_type(a: &Value, b: &Value) -> Option<Type> {
     let is_bare_null = |value: &Value| {
