@@ -32,6 +32,7 @@ mod strangers;
 mod terraform;
 mod terragrunt;
 mod terragrunt_rendered;
+mod test_files;
 mod tflint;
 mod unchecked;
 mod upgrade;

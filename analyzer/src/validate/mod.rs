@@ -17,6 +17,7 @@ mod passed_values;
 mod remote_state;
 mod resources;
 mod scope;
+mod test_files;
 mod variable_files;
 
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -50,7 +51,11 @@ pub(crate) fn run<'a>(
 ) -> (Facts<'a>, Outputs) {
     findings.0.extend(project.interface(module).findings.0.iter().cloned());
     variable_files::check(project, module, findings);
-    if project.is_root(module) && !module.folder.companions.has_unit {
+    let is_validating = project.sources().extent() == Extent::Configuration;
+    if project.is_root(module)
+        && !module.folder.companions.has_unit
+        && (is_validating || !project.is_example(module))
+    {
         findings.0.extend(unset_failing_defaults(project, module));
     }
 
@@ -60,7 +65,6 @@ pub(crate) fn run<'a>(
     findings.0.extend(warnings);
     if !later.is_empty() || !suspects.is_empty() || inferred.pass.needs_second_pass {
         let strict = Walk::new(project, module, Validation::new(Knowledge::Terraform)).run();
-        let is_validating = project.sources().extent() == Extent::Configuration;
         sort_out(suspects, strict, later, is_validating, findings);
     }
     if project.schemas(module).has_running() {
@@ -180,13 +184,14 @@ fn unset_failing_defaults<'p, 'a>(
     project: &'p Project<'a>,
     module: &'p Module<'a>,
 ) -> impl Iterator<Item = Diagnostic> + use<'p, 'a> {
-    let settings = module
-        .folder
-        .of_kind(FileKind::Variables)
-        .flat_map(|source| source.file.body().attributes());
-    let set: FxHashSet<_> = settings.map(|setting| setting.name().text()).collect();
+    let is_set = move |name: &str| {
+        let beside = module.folder.of_kind(FileKind::Variables).map(|source| &*source.file);
+        let passed = project.environments(module).iter().flat_map(|it| it.files.iter().copied());
+        beside.chain(passed).any(|file| file.body().attribute(name).is_some())
+            || module.folder.unread_setters().next().is_some()
+    };
     let unset = failing_defaults(project, module).iter().filter(move |(variable, _)| {
-        module[*variable].name().is_some_and(|name| !set.contains(name.text()))
+        module[*variable].name().is_some_and(|name| !is_set(name.text()))
     });
     unset.map(|(_, failure)| postponed(failure.clone()))
 }

@@ -1,8 +1,5 @@
 //! .tfvars files, against the variables of the module beside them.
 
-#[path = "test_files/mod.rs"]
-mod test_files;
-
 use tfhint_config::language::Address;
 use tfhint_config::names::UNDECLARED_VARIABLE_VALUE;
 use tfhint_config::{Extent, FileKind, Findings, Module, Severity, is_automatic};

@@ -2,16 +2,13 @@
 
 use rustc_hash::FxHashMap;
 use tfhint_config::language::Dialect;
-use tfhint_config::names::LIMIT_EXCEEDED;
+use tfhint_config::names::{FAILS_IN_TEST, LIMIT_EXCEEDED};
 use tfhint_config::{Diagnostic, FileKind, Findings, Location, Module, ModuleId, Severity, Test};
 use tfhint_syntax::{Attribute, Block};
 use tfhint_values::Value;
 
 use super::form::{blocks_of, label, settings_in};
 use crate::project::Project;
-
-const FAILS_IN_TEST: &str = "fails-in-test";
-pub(super) const UNSET_TEST_VARIABLE: &str = "unset-test-variable";
 
 pub(super) struct Checker<'c, 'a> {
     pub(super) project: &'c Project<'a>,

@@ -2,6 +2,7 @@
 
 use rustc_hash::FxHashSet;
 use tfhint_config::language::{Address, Mode};
+use tfhint_config::names::INEFFECTIVE_MOCK;
 use tfhint_config::{Declaration, Findings, Location, Module, ModuleId, ObjectPath};
 use tfhint_syntax::{Block, Body, Expr};
 use tfhint_values::{Type, Value};
@@ -11,8 +12,6 @@ use super::form::{is_mock_value, label, value_of};
 use crate::checks::references::similar;
 use crate::schemas::section;
 use crate::walk::approximate::UNKNOWN_TO_US;
-
-const INEFFECTIVE_MOCK: &str = "ineffective-mock";
 
 /// What an address leads to in one module.
 enum Target<'c, 'a> {

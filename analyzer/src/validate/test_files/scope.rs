@@ -1,11 +1,12 @@
 //! What the expressions of a test file can refer to.
 
 use tfhint_config::language::{Address, Dialect, Mode, is_type_keyword};
+use tfhint_config::names::UNSET_TEST_VARIABLE;
 use tfhint_config::{Diagnostic, Module, Segment, Severity, Subject, static_steps};
 use tfhint_syntax::{Block, Expr};
 use tfhint_values::{Value, closest};
 
-use super::checker::{Checker, UNSET_TEST_VARIABLE};
+use super::checker::Checker;
 use super::form::{blocks_of, value_of};
 use crate::checks::references::{instance_key_mistake, similar};
 use crate::eval::error::EvalErrorKind;

@@ -2,12 +2,12 @@
 
 use rustc_hash::FxHashSet;
 use tfhint_config::language::Address;
-use tfhint_config::names::{TYPE_MISMATCH, UNDECLARED_VARIABLE_VALUE};
+use tfhint_config::names::{TYPE_MISMATCH, UNDECLARED_VARIABLE_VALUE, UNSET_TEST_VARIABLE};
 use tfhint_config::{Declaration, Diagnostic, Findings, Location, Module, Severity, mentions};
 use tfhint_syntax::{Attribute, Block, Expr};
 use tfhint_values::Value;
 
-use super::checker::{Checker, UNSET_TEST_VARIABLE};
+use super::checker::Checker;
 use super::expectations::expected_in;
 use super::form::{blocks_of, keyword_of, label, settings_in, value_of};
 use crate::validate::conditions::try_validations;
