@@ -8,6 +8,7 @@ mod discovery;
 mod expression_limits;
 mod expressions;
 mod faults;
+mod first_run;
 mod fixing;
 mod fmt;
 mod formats;

@@ -6,6 +6,7 @@ mod fragments;
 mod origins;
 mod plans;
 pub(crate) mod report;
+mod root_plan;
 
 use std::cell::{OnceCell, RefCell};
 
@@ -105,6 +106,9 @@ impl<'a> Project<'a> {
             files.filter(|source| source.is_excluded).map(|source| &**source.file.path()).collect();
         report.unchecked = self.unchecked(&excluded, &report.failures);
         self.pass_over_fragments(&mut report);
+        if let Some(inputs) = plan {
+            self.note_unplanned_environments(inputs, &mut report.unchecked);
+        }
         report.unchecked.gaps.extend(of_units.gaps);
         report.diagnostics.retain(|found| !excluded.contains(&*found.location.path));
         report.diagnostics.par_sort_by(|a, b| order(a).cmp(&order(b)));

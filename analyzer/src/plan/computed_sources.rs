@@ -97,7 +97,8 @@ impl<'p, 'a> AtInit<'p, 'a> {
         let mut given: Vec<_> = project.callers(module).map(from_caller).collect();
         if given.is_empty() {
             self.uses_root_variable = true;
-            let mut values = root_values(project, module, self.inputs, &mut Findings::default());
+            let mut values =
+                root_values(project, module, self.inputs, &[], &mut Findings::default());
             given.push(values.remove(name).map(|given| given.value));
         }
         let mut values = given.into_iter().map(|value| value.or_else(|| port.default.clone()));

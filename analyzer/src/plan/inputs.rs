@@ -31,6 +31,16 @@ pub struct Inputs {
 }
 
 #[derive(Clone)]
+impl Inputs {
+    /// What the settings and then the command line give to a root module.
+    pub(crate) fn settings_for(
+        &self,
+        root: &Module<'_>,
+    ) -> impl Iterator<Item = &Setting> + use<'_> {
+        self.files_by_root.get(&root.folder.path).into_iter().flatten().chain(&self.settings)
+    }
+}
+
 pub enum Setting {
     Value {
         name: String,
@@ -68,6 +78,7 @@ pub(super) fn root_values<'a>(
     project: &Project<'a>,
     root: &Module<'a>,
     inputs: &'a Inputs,
+    files: &[&'a File],
     findings: &mut Findings,
 ) -> FxHashMap<&'a str, Given> {
     let mut sources: FxHashMap<&str, Source<'a>> = FxHashMap::default();
@@ -92,9 +103,8 @@ pub(super) fn root_values<'a>(
         let names = root.all("variable").filter_map(|variable| Some(variable.name()?.text()));
         sources.extend(names.map(|name| (name, Source::Unread)));
     }
-    for setting in
-        inputs.files_by_root.get(&root.folder.path).into_iter().flatten().chain(&inputs.settings)
-    {
+    files.iter().for_each(|file| sources.extend(settings_of(file)));
+    for setting in inputs.settings_for(root) {
         match setting {
             Setting::Value { name, text } => {
                 _ = sources.insert(name, Source::Text { text, origin: "`--var`" })

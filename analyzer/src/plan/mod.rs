@@ -30,6 +30,7 @@ mod waiting;
 
 use tfhint_config::names::MISSING_FILE;
 use tfhint_config::{Diagnostic, Extent, Findings, Module, Severity};
+use tfhint_syntax::File;
 use tfhint_values::{Marks, Value};
 
 use crate::checks;
@@ -60,7 +61,18 @@ fn is_unknown_until_apply(value: &Value) -> bool {
 impl<'a> Project<'a> {
     /// Plans `root` as the root module. The findings of validation are not repeated.
     pub(crate) fn plan(&self, root: &Module<'a>, inputs: &'a Inputs, is_cautious: bool) -> Plan {
-        let mut walk = self.plan_walk(root, inputs);
+        self.plan_with(root, inputs, &[], is_cautious)
+    }
+
+    /// `files` are variables files that come before those of `inputs`.
+    pub(crate) fn plan_with(
+        &self,
+        root: &Module<'a>,
+        inputs: &'a Inputs,
+        files: &[&'a File],
+        is_cautious: bool,
+    ) -> Plan {
+        let mut walk = self.plan_walk(root, inputs, files);
         walk.planner().is_cautious = is_cautious;
         let moves = Moves::of(self, root, inputs.state.as_ref());
         walk.planner().moved =
@@ -90,7 +102,7 @@ impl<'a> Project<'a> {
         if !root.errors.is_empty() {
             return Err(root.errors.clone());
         }
-        let mut walk = self.plan_walk(root, inputs);
+        let mut walk = self.plan_walk(root, inputs, &[]);
         walk.planner().skips_resources = true;
         let answer = console.answer(&mut walk);
         let mut errors = walk.finish().diagnostics;
@@ -104,11 +116,16 @@ impl<'a> Project<'a> {
         }
     }
 
-    fn plan_walk<'w>(&'w self, root: &'w Module<'a>, inputs: &'a Inputs) -> PlanWalk<'w, 'a> {
+    fn plan_walk<'w>(
+        &'w self,
+        root: &'w Module<'a>,
+        inputs: &'a Inputs,
+        files: &[&'a File],
+    ) -> PlanWalk<'w, 'a> {
         let mut findings = Findings::default();
         let planner = Planner {
             inputs,
-            root_values: inputs::root_values(self, root, inputs, &mut findings),
+            root_values: inputs::root_values(self, root, inputs, files, &mut findings),
             modules: vec![ModuleInstance::new(root, ModulePath::default(), None)],
             moved: Default::default(),
             unchanged: Default::default(),

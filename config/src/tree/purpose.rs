@@ -61,16 +61,16 @@ impl<'a> ModuleTree<'a> {
 
     /// Whether the folder may hold files to be copied into modules, and be no module itself.
     pub fn may_hold_fragments(&self, module: &Module<'a>) -> bool {
-        let names = || self.folder_names(&module.folder.path);
-        let is_named_so = || {
+        let is_named_so = |module: &Module<'a>| {
+            let names = || self.folder_names(&module.folder.path);
             names().next().is_some_and(|own| FRAGMENT_FOLDERS.contains(&own))
                 || names().any(|name| name == "mixins")
         };
         let all = module.declarations();
         let is_list = all.len() >= LONG_LIST && all.iter().all(|it| it.keyword() == "variable");
         self.sources().extent() != Extent::Configuration
-            && (is_list || is_named_so())
-            && self.callers(module).next().is_none()
+            && (is_list || is_named_so(module))
+            && self.callers(module).all(|(caller, _)| is_named_so(caller))
             && !self.is_certainly_root(module)
             && self.test_files(module).next().is_none()
     }
