@@ -49,6 +49,7 @@ pub use sources::remote::{
     CallSource, ComputedSources, MAX_MODULE_DEPTH, ModulePlaces, Unfollowed,
 };
 pub use sources::test_folders::source_of;
+pub use sources::wanted::{Caller, Wanted};
 pub use sources::{Extent, ReadFailure, Sources};
 pub use sources::{local_path, terragrunt};
 pub use stack::{STACK_BYTES, with_stack};

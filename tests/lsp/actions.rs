@@ -15,7 +15,7 @@ fn offered(editor: &mut Editor, marked: &str, only: Value) -> Value {
     editor.request("textDocument/codeAction", params)
 }
 
-fn choose(editor: &mut Editor, marked: &str, title: &str) {
+pub(crate) fn choose(editor: &mut Editor, marked: &str, title: &str) {
     let actions = offered(editor, marked, Value::Null);
     let action = items(&actions)
         .iter()

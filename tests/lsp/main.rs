@@ -13,6 +13,7 @@ mod navigation;
 mod neovim;
 mod protocol;
 mod random_edits;
+mod remote_modules;
 mod rename;
 mod terragrunt;
 #[allow(dead_code, reason = "shared with the tests of the other commands")]

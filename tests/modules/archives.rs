@@ -26,19 +26,19 @@ fn every_format_is_unpacked() {
         world.server.serve(path, archive);
         assert_eq!(findings_for(&world, path), ERROR, "{path}");
     }
-    world.server.serve("/get?v=1.0", tar_gz(&files));
-    assert_eq!(findings_for(&world, "/get?archive=tar.gz&v=1.0"), ERROR);
+    world.server.serve("/get?v=1.0.0", tar_gz(&files));
+    assert_eq!(findings_for(&world, "/get?archive=tar.gz&v=1.0.0"), ERROR);
 }
 
 #[test]
 fn an_archive_without_a_version_is_assumed_unless_it_has_a_checksum() {
     let (world, archive) = (World::new(), zip(&[("main.tf", MODULE)]));
-    world.server.serve("/latest.zip", &archive);
-    assert_eq!(findings_for(&world, "/latest.zip"), ["main.tf:4 warning unknown-argument"]);
+    world.server.serve("/api/2.0/latest.zip", &archive);
+    assert_eq!(findings_for(&world, "/api/2.0/latest.zip"), ["main.tf:4 warning unknown-argument"]);
     let checksum = format!("sha256:{:x}", Sha256::digest(&archive));
-    assert_eq!(findings_for(&world, &format!("/latest.zip?checksum={checksum}")), ERROR);
+    assert_eq!(findings_for(&world, &format!("/api/2.0/latest.zip?checksum={checksum}")), ERROR);
     assert_eq!(
-        findings_for(&world, &format!("/latest.zip?checksum=md5:{}", "0".repeat(32))),
+        findings_for(&world, &format!("/api/2.0/latest.zip?checksum=md5:{}", "0".repeat(32))),
         [""; 0]
     );
     assert!(world.failed_sync().contains("does not match the `checksum`"));

@@ -56,7 +56,7 @@ fn only_what_rests_on_an_assumption_becomes_a_warning() {
         [
             "main.tf:3 error undeclared-reference",
             "main.tf:5 error missing-argument",
-            "main.tf:9 warning unknown-attribute"
+            "main.tf:9 warning unknown-output"
         ]
     );
 }
@@ -104,4 +104,70 @@ fn the_schemas_that_a_remote_module_needs_are_synced_too() {
     world.write("main.tf", call(SOURCE, None, ""));
     let synced = world.json("sync");
     assert!(synced["failures"][0].as_str().unwrap().contains("acme/cloud"), "{synced}");
+}
+
+#[test]
+fn a_fix_that_rests_on_an_assumed_value_is_unsafe() {
+    let world = with_module(&[("main.tf", "output \"zones\" {\n  value = [\"a\", \"b\"]\n}\n")]);
+    let outputs = "output \"a\" {\n  value = element(module.m.zones, 1)\n}\noutput \"b\" {\n  value = \"${1 + 1}\"\n}\n";
+    for (revision, expected) in
+        [("v1", "module.m.zones[1]"), ("main", "element(module.m.zones, 1)")]
+    {
+        world.write("main.tf", call(&SOURCE.replace("v1", revision), None, "") + outputs);
+        world.run("lint --sync --fix");
+        let fixed = world.read("main.tf");
+        assert!(fixed.contains(expected) && !fixed.contains("${"), "{fixed}");
+    }
+}
+
+#[test]
+fn a_gap_inside_a_remote_module_is_listed_at_the_call() {
+    let insides = [
+        (call("s3::https://s3.invalid/bucket/a.zip", None, ""), "module.m.module.m"),
+        (call("git::https://git.invalid/gone.git", None, ""), "module.m.module.m"),
+        (call("./gone", None, ""), "module.m.module.m"),
+        ("variable \"a\" {\n".into(), "module.m"),
+    ];
+    for (inside, name) in insides {
+        let world = with_module(&[("main.tf", &inside)]);
+        world.write("main.tf", call(SOURCE, None, ""));
+        let gap = &world.json("lint --sync")["unchecked"]["module_calls"][0];
+        assert!(
+            gap["name"] == name && gap["ranges"][0]["filename"] == "main.tf",
+            "{inside}: {gap}"
+        );
+        assert_eq!(world.run("lint --fail-on-unchecked").status, 1);
+    }
+}
+
+#[test]
+fn the_tofu_files_of_a_module_are_only_assumed_for_a_caller_that_terraform_may_run() {
+    let world = with_module(&[("main.tf", ""), ("main.tofu", MODULE)]);
+    world.write("main.tf", call(SOURCE, None, ""));
+    assert_eq!(world.findings("validate --sync"), ["main.tf:1 warning missing-argument"]);
+    assert_eq!(world.findings("validate --dialect tofu"), ["main.tf:1 error missing-argument"]);
+    assert_eq!(world.findings("validate --dialect terraform"), [""; 0]);
+}
+
+#[test]
+fn no_excerpt_shows_the_password_in_a_source() {
+    let world = World::new();
+    world.write(
+        "main.tf",
+        call("git::https://me:hunter2@git.invalid/a.git?token=hunter3", Some("1"), ""),
+    );
+    for command in ["lint", "lint --format json"] {
+        let said = world.run(command).stdout;
+        assert!(said.contains("git.invalid") && !said.contains("hunter"), "{said}");
+    }
+}
+
+#[test]
+fn a_plan_goes_on_after_a_mismatch_that_is_only_assumed() {
+    let world = with_module(&[("main.tf", MODULE)]);
+    let output = "output \"id\" {\n  value = module.m.id\n}\n";
+    let inputs = "  name = \"planned\"\n  nmae = 1\n";
+    world.write("main.tf", call("git::https://git.invalid/net.git", None, inputs) + output);
+    let run = world.run("plan --sync");
+    assert!(run.status == 0 && run.stdout.contains("id = \"planned\""), "{}", run.stdout);
 }

@@ -136,3 +136,15 @@ fn other_services_are_named_as_not_fetched() {
         assert!(lint.stdout.contains(name), "{}", lint.stdout);
     }
 }
+
+#[test]
+fn refresh_follows_a_tag_that_was_moved() {
+    let world = World::new();
+    world.commit("net", &[("main.tf", MODULE)], Some("v1"));
+    world.write("main.tf", misspelt_call("git::https://git.invalid/net.git?ref=v1", None));
+    assert_eq!(world.findings("validate --sync"), ERROR);
+    world.git("net", "tag -d v1");
+    world.commit("net", &[("more.tf", "variable \"nmae\" {}")], Some("v1"));
+    world.sync("--refresh");
+    assert_eq!(world.findings("validate"), [""; 0]);
+}

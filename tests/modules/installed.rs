@@ -27,7 +27,7 @@ fn the_data_folder_may_be_elsewhere() {
     let world = World::new();
     let source = "git::https://git.invalid/net.git?ref=v1";
     world.write("main.tf", misspelt_call(source, None));
-    for folder in [".data".into(), world.outside.path("data").display().to_string()] {
+    for folder in ["data".into(), world.outside.path("data").display().to_string()] {
         world.write(
             &format!("{folder}/modules/modules.json"),
             manifest(source, &format!("{folder}/modules/m")),
@@ -35,5 +35,8 @@ fn the_data_folder_may_be_elsewhere() {
         world.write(&format!("{folder}/modules/m/main.tf"), MODULE);
         assert_eq!(world.run("validate").status, 0);
         assert_eq!(finished(world.command("validate").env("TF_DATA_DIR", &folder)).status, 1);
+        let said = finished(world.command("lint").env("TF_DATA_DIR", &folder)).stdout;
+        assert!(said.contains("1 error in 1 module"), "{said}");
+        std::fs::remove_dir_all(world.path(&folder)).unwrap();
     }
 }

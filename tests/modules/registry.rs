@@ -77,9 +77,13 @@ fn refresh_moves_a_range_on_and_offline_asks_nobody() {
 fn says_what_the_registry_lacks() {
     let (world, address) = with_three_versions();
     world.write("main.tf", call(&address, Some("~> 7.0"), ""));
-    assert!(world.failed_sync().contains("no version matches; the newest available is 2.0.0"));
+    assert!(world.failed_sync().contains("no version matches; the newest release is 2.0.0"));
     world.write("main.tf", call(&address.replace("net", "nte"), None, ""));
-    assert!(world.failed_sync().contains("has no such module"));
+    let complaint = world.failed_sync();
+    assert!(
+        complaint.contains("has no such module") && complaint.contains("module.m in ."),
+        "{complaint}"
+    );
     let run = world.run("lint --sync");
     assert!(
         run.stderr.contains("warning: ") && run.stdout.contains("Not checked"),
@@ -122,4 +126,16 @@ fn a_location_may_be_relative_and_may_come_as_json() {
         .serve("/v1/modules/acme/net/aws/1.0.0/net.zip", zip(&[("inner/part/main.tf", MODULE)]));
     world.write("main.tf", misspelt_call(&format!("{address}//part"), Some("1.0.0")));
     assert_eq!(world.findings("validate --sync"), ["main.tf:5 error unknown-argument"]);
+}
+
+#[test]
+fn the_module_of_a_test_is_listed_until_it_is_synced_and_then_checked() {
+    let (world, address) = with_three_versions();
+    let test = format!(
+        "run \"a\" {{\n  module {{\n    source  = \"{address}\"\n    version = \"1.0.0\"\n  }}\n  \
+         variables {{\n    name = []\n  }}\n}}\n"
+    );
+    world.write("tests/a.tftest.hcl", test);
+    assert_eq!(world.json("lint")["unchecked"]["module_calls"][0]["name"], "run.a");
+    assert_eq!(world.findings("lint --sync"), ["tests/a.tftest.hcl:7 warning fails-in-test"]);
 }

@@ -11,7 +11,11 @@ use crate::workspace::repository;
 fn mistakes_in_calls_get_the_verdict_of_terraform() {
     let world = World::new();
     let read = |name| std::fs::read_to_string(repository("fixtures/modules").join(name)).unwrap();
-    let files = [("main.tf", &*read("net.tf")), ("modules/legacy/main.tf", &read("legacy.tf"))];
+    let files = [
+        ("main.tf", &*read("net.tf")),
+        ("modules/legacy/main.tf", &read("legacy.tf")),
+        ("modules/plain/main.tf", &read("plain.tf")),
+    ];
     world.commit("net", &files, Some("v1"));
     let cases = read("calls.txt");
     let mut wrong = Vec::new();

@@ -7,9 +7,11 @@ use rayon::prelude::*;
 use rustc_hash::FxHashSet;
 use tfhint_config::names::FAILS_AT_PLAN;
 use tfhint_config::{
-    Declaration, Diagnostic, Module, ModuleId, ModuleTree, Role, Severity, mentions, with_stack,
+    Applicability, Declaration, Diagnostic, Module, ModuleId, ModuleTree, Role, Severity, mentions,
+    with_stack,
 };
 
+use super::Analysis;
 use super::report::Report;
 use crate::plan::inputs::Inputs;
 use crate::project::Project;
@@ -17,34 +19,70 @@ use crate::project::Project;
 /// A finding that may rest on more calls than this names only the first of them.
 const MOST_NAMED: usize = 3;
 
+const NOTE_END: &str = ", which may not be what your Terraform uses.";
+
+/// One that has no note yet.
+fn is_failure(found: &Diagnostic) -> bool {
+    found.severity == Severity::Error
+        || found.rule == FAILS_AT_PLAN && !found.detail.ends_with(NOTE_END)
+}
+
+fn has_safe_fix(found: &Diagnostic) -> bool {
+    found.fix.as_ref().is_some_and(|fix| fix.applicability == Applicability::Safe)
+}
+
 impl<'a> Project<'a> {
-    /// Makes each such finding a warning that names what was assumed.
-    pub(super) fn allow_for_assumed_modules(&self, plan: Option<&'a Inputs>, report: &mut Report) {
-        let is_failure =
-            |found: &Diagnostic| found.severity == Severity::Error || found.rule == FAILS_AT_PLAN;
-        let home = |found: &Diagnostic| self.module_in(found.location.path.parent()?);
-        if !self.calls.has_assumptions() || !report.diagnostics.iter().any(is_failure) {
+    /// Makes each such failure a warning, and each such fix unsafe, and names what was assumed. With a
+    /// `plan`, it looks at the failures that the plans have added.
+    pub(super) fn allow_for_assumed_modules(
+        &self,
+        plan: Option<&'a Inputs>,
+        inspect: &(impl Fn(&Analysis<'_, 'a>) -> Vec<Diagnostic> + Sync),
+        report: &mut Report,
+    ) {
+        if !self.calls.has_assumptions() {
             return;
         }
-        // In a plan, values also flow from a caller down into a module that assumes nothing.
         let dependent = self.dependent_modules();
-        let is_doubtful = |found: &Diagnostic| {
-            is_failure(found)
-                && home(found).is_some_and(|it| plan.is_some() || dependent.contains(&it.id))
-        };
-        let doubtful = report.diagnostics.iter().filter(|found| is_doubtful(found));
-        let rechecked: FxHashSet<_> = doubtful.filter_map(|found| Some(home(found)?.id)).collect();
-        if rechecked.is_empty() {
+        let mut doubtful = Vec::new();
+        for found in report.diagnostics.iter_mut().filter(|it| is_failure(it) || has_safe_fix(it)) {
+            let home = found.location.path.parent().and_then(|folder| self.module_in(folder));
+            // In a plan, values also flow from a caller down into a module that assumes nothing.
+            let may_depend = |module: &&Module<'a>| {
+                if plan.is_some() { is_failure(found) } else { dependent.contains(&module.id) }
+            };
+            if let Some(module) = home.filter(may_depend) {
+                doubtful.push((module, found));
+            }
+        }
+        if doubtful.is_empty() {
             return;
         }
-        let remaining = self.without_assumptions(plan, &dependent, &rechecked);
-        let remaining: FxHashSet<_> =
-            remaining.iter().map(|found| (&found.location, found.rule, found.severity)).collect();
-        for found in &mut report.diagnostics {
-            if let Some(module) = home(found).filter(|_| is_doubtful(found))
-                && !remaining.contains(&(&found.location, found.rule, found.severity))
-            {
-                found.severity = Severity::Warning;
+        let homes = |is_counted: fn(&Diagnostic) -> bool| -> FxHashSet<_> {
+            doubtful.iter().filter(|(_, found)| is_counted(found)).map(|(it, _)| it.id).collect()
+        };
+        let (failing, fixed) = (homes(is_failure), homes(has_safe_fix));
+        let remaining = self.without_assumptions(
+            plan.filter(|_| !failing.is_empty()),
+            &dependent,
+            &failing | &fixed,
+            &|analysis| {
+                if fixed.contains(&analysis.module.id) { inspect(analysis) } else { Vec::new() }
+            },
+        );
+        let remaining: FxHashSet<_> = remaining
+            .iter()
+            .map(|it| (&it.location, it.rule, it.severity, has_safe_fix(it)))
+            .collect();
+        for (module, found) in doubtful {
+            if !remaining.contains(&(
+                &found.location,
+                found.rule,
+                found.severity,
+                has_safe_fix(found),
+            )) {
+                found.severity = found.severity.min(Severity::Warning);
+                found.fix.iter_mut().for_each(|fix| fix.applicability = Applicability::Unsafe);
                 found.detail =
                     format!("{} {}", found.detail, self.note(module, found)).trim_start().into();
             }
@@ -72,17 +110,24 @@ impl<'a> Project<'a> {
         &self,
         plan: Option<&'a Inputs>,
         dependent: &FxHashSet<ModuleId>,
-        rechecked: &FxHashSet<ModuleId>,
+        mut rechecked: FxHashSet<ModuleId>,
+        inspect: &(impl Fn(&Analysis<'_, 'a>) -> Vec<Diagnostic> + Sync),
     ) -> Vec<Diagnostic> {
+        // The outputs of the modules between a finding and an assumed call change too.
+        for id in self.calls.layers.iter().flatten().rev().filter(|id| dependent.contains(id)) {
+            if self.calls.callers(*id).iter().any(|(caller, _)| rechecked.contains(caller)) {
+                rechecked.insert(*id);
+            }
+        }
         let tree = ModuleTree::without_assumptions(self.sources());
         let (cautious, mut report) =
             (Project::of_tree(tree, self.providers.supply), Report::default());
         let visit = |&id: &ModuleId| {
             let module = cautious.module(id);
-            if rechecked.contains(&id) || dependent.contains(&id) {
+            if rechecked.contains(&id) {
                 return self
                     .failures
-                    .isolate(&module.folder.path, || cautious.visit(module, &|_| Vec::new()));
+                    .isolate(&module.folder.path, || cautious.visit(module, inspect));
             }
             cautious.set_outputs(module, self.outputs(self.module(id))?.clone());
             None
@@ -90,6 +135,7 @@ impl<'a> Project<'a> {
         for layer in &cautious.calls.layers {
             report.diagnostics.par_extend(layer.par_iter().filter_map(visit).flatten_iter());
         }
+        report.diagnostics.extend(cautious.check_tests());
         plan.into_iter().for_each(|inputs| cautious.add_plans(inputs, &mut report));
         report.diagnostics
     }
@@ -115,7 +161,7 @@ impl<'a> Project<'a> {
         }
         let named: Vec<_> = assumed.iter().take(MOST_NAMED).copied().collect();
         let more = if assumed.len() > MOST_NAMED { ", and others" } else { "" };
-        format!("tfhint assumed {}{more}; Terraform may install another.", named.join(", and "))
+        format!("tfhint assumed {}{more}{NOTE_END}", named.join(", and "))
     }
 
     /// Adds what the chosen calls of `module` assume, or else the calls below them.

@@ -4,10 +4,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
 
 use rustc_hash::FxHashSet;
-use tfhint_config::{
-    Callee, Declaration, Folder, Location, MAX_MODULE_DEPTH, Module, Omitted, Reason, Role,
-    Unchecked,
-};
+use tfhint_config::{Declaration, Folder, Location, Module, Omitted, Reason, Role, Unchecked};
 
 use crate::project::Project;
 
@@ -27,11 +24,7 @@ impl<'a> Project<'a> {
             };
             let declarations = module.declarations().iter().filter(is_asked_for);
             for call in declarations.clone().filter(|found| found.keyword() == "module") {
-                let reason = self.why_call_is_unchecked(module, call);
-                unchecked.module_calls.count(reason.is_none());
-                if let Some(reason) = reason {
-                    unchecked.add(Omitted::ModuleCall(call.describe()), [call.location()], reason);
-                }
+                self.count_call(module, call, &mut unchecked);
             }
             for (provider, first) in self.count_resources(module, declarations, &mut unchecked) {
                 without_schema.entry(provider).or_default().push(first);
@@ -49,6 +42,7 @@ impl<'a> Project<'a> {
         for (folder, _) in failures {
             unchecked.add_folder(folder, Reason::new("a bug in tfhint", "please report it"));
         }
+        self.sources().add_unchecked_runs(&mut unchecked);
         self.add_unknown_releases(&mut unchecked);
         self.providers.supply.add_gaps(&mut unchecked);
         unchecked
@@ -70,18 +64,6 @@ impl<'a> Project<'a> {
             }
         }
         firsts
-    }
-
-    /// `None` if the call was checked, even if only to find that it leads nowhere.
-    fn why_call_is_unchecked(&self, module: &Module<'a>, call: &Declaration<'a>) -> Option<Reason> {
-        match self.calls.callee(module.id, call.id) {
-            Callee::Module(_) | Callee::Missing | Callee::Recursive => None,
-            Callee::TooDeep => Some(Reason::new(
-                format!("more than {MAX_MODULE_DEPTH} levels of calls"),
-                "nest modules less deeply",
-            )),
-            Callee::Unknown(unfollowed) => Some(unfollowed.reason()),
-        }
     }
 }
 

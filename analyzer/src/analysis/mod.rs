@@ -7,6 +7,7 @@ mod origins;
 mod plans;
 pub(crate) mod report;
 mod root_plan;
+mod unchecked_calls;
 
 use std::cell::{OnceCell, RefCell};
 
@@ -91,11 +92,13 @@ impl<'a> Project<'a> {
             report.files += module.folder.configuration().count();
         }
         report.diagnostics.extend(self.check_tests());
+        // First, since only what has no error is planned.
+        self.allow_for_assumed_modules(None, &inspect, &mut report);
         if let Some(inputs) = plan {
             self.add_plans(inputs, &mut report);
+            self.allow_for_assumed_modules(plan, &inspect, &mut report);
         }
         report.diagnostics.retain(|found| !self.sources().is_downloaded(&found.location.path));
-        self.allow_for_assumed_modules(plan, &mut report);
         let mut of_units = Unchecked::default();
         let unit_plan = plan.filter(|inputs| inputs.state.is_none());
         report.files += self.check_units(unit_plan, &mut report.diagnostics, &mut of_units);

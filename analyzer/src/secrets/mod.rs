@@ -4,6 +4,7 @@
 //! excerpts, diffs and fixes that show it, and the messages that quote it.
 
 mod lines;
+mod logins;
 mod quotes;
 mod search;
 mod terragrunt;
@@ -43,7 +44,10 @@ struct SecretParts {
 impl Secrets {
     pub(crate) fn of(schemas: &TreeSchemas<'_>) -> Self {
         let mut by_real_path: FxHashMap<&Arc<Path>, (Vec<_>, Vec<Span>)> = FxHashMap::default();
-        let search::Found { spans, variables } = search::find_secrets(schemas);
+        let search::Found { mut spans, variables } = search::find_secrets(schemas);
+        for (source, login) in logins::in_sources(&schemas.tree) {
+            spans.entry(source.file().path()).or_default().push(login);
+        }
         for (path, spans) in spans {
             let Some(source) = schemas.tree.sources().source(path) else { continue };
             let (names, all) = by_real_path.entry(&source.real_path).or_default();

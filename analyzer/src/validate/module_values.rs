@@ -71,10 +71,14 @@ impl<'a> ValidateWalk<'_, 'a> {
         };
         let inferred = self.project.outputs(child).filter(|_| is_inferred);
         let instance = outputs_of(self.project, child, inferred);
+        // Once one output declares a type, validation knows the instances only if all outputs do.
+        let is_partly_typed = instance.ty().has_dynamic()
+            && child.all("output").any(|output| output.content.attribute("type").is_some());
         let value = match call.repetition() {
             // With `enabled`, it may be null.
             Repetition::Single if is_inferred && call.lifecycle.attributes.is_empty() => instance,
             Repetition::Single => Value::unknown(instance.ty().clone()),
+            _ if is_partly_typed && !is_inferred => Value::DYNAMIC,
             Repetition::Count(_) => Value::unknown(Type::list(instance.ty().clone())),
             Repetition::ForEach(_) => Value::unknown(Type::map(instance.ty().clone())),
         };

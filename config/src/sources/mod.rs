@@ -10,6 +10,7 @@ pub(crate) mod preferences;
 pub(crate) mod remote;
 pub mod terragrunt;
 pub(crate) mod test_folders;
+pub(crate) mod wanted;
 
 use std::collections::{BTreeSet, HashMap, HashSet};
 use std::io;
@@ -114,12 +115,8 @@ impl<'d> Sources<'d> {
             }
             roots.push(root);
         }
-        // A cache may lie inside the checkout, as some CI services require.
         let places = preferences.module_places();
-        let is_cached = |path: &Path| {
-            places.cache.as_ref().is_some_and(|cache| path.starts_with(cache.folder()))
-        };
-        found.folders.retain(|path| !is_cached(path));
+        found.folders.retain(|path| !places.hold(path));
         let (excluded, checked): (Vec<_>, Vec<_>) =
             found.folders.par_iter().partition(|path| preferences.excludes(path, true));
         let mut wanted: Vec<_> =
@@ -136,7 +133,7 @@ impl<'d> Sources<'d> {
         if extent == Extent::TreeWithCallers {
             let mut around = Discovered::default();
             unsearched.iter().for_each(|top| discover::walk(top, &mut around));
-            around.folders.retain(|path| !is_cached(path));
+            around.folders.retain(|path| !places.hold(path));
             let others = around.folders.difference(&found.folders).chain(excluded.iter().copied());
             wanted.extend(others.map(|path| (path.clone(), Role::Surrounding)));
         }

@@ -10,7 +10,7 @@ use tfhint_providers::{
 };
 use tfhint_syntax::Expr;
 
-use super::folder::{Folder, Loader, Role};
+use super::folder::{Folder, Loader};
 use super::preferences::Preferences;
 use super::{Sources, local_path, real_folder};
 use crate::findings::unchecked::Reason;
@@ -33,6 +33,16 @@ impl ModulePlaces {
             cache: ModuleCache::for_user(environment).filter(|_| uses_cache),
             data_folder: environment.path("TF_DATA_DIR"),
         }
+    }
+
+    /// Whether a real path lies in one of them. Some CI services keep caches inside the checkout.
+    pub(super) fn hold(&self, path: &Path) -> bool {
+        let is_in_data = |data: &PathBuf| {
+            let installation = data.strip_prefix(".").unwrap_or(data).join("modules");
+            data.file_name().is_some() && path.ancestors().any(|it| it.ends_with(&installation))
+        };
+        self.cache.as_ref().is_some_and(|cache| path.starts_with(cache.folder()))
+            || self.data_folder.as_ref().is_some_and(is_in_data)
     }
 }
 
@@ -59,7 +69,7 @@ impl CallSource {
         Some(Self { source: text(source)?, version, is_assumed: false })
     }
 
-    fn remote(&self) -> Option<(ModuleRequest, String)> {
+    pub(super) fn remote(&self) -> Option<(ModuleRequest, String)> {
         let RemoteSource { package, subfolder } = RemoteSource::parse(&self.source).ok()?;
         let request = ModuleRequest { package, version: self.version.clone() };
         let is_registry = matches!(request.package, Package::Registry { .. });
@@ -95,7 +105,8 @@ pub enum Unfollowed {
     NotFetched(Service),
     /// Its source depends on a value that tfhint does not know.
     Computed,
-    /// Its source is invalid, or its folder cannot be read.
+    Invalid,
+    /// Its folder cannot be read, or is a link out of the project.
     Unusable,
 }
 
@@ -111,9 +122,10 @@ impl Unfollowed {
             Self::Computed => {
                 Reason::new("the source is not known", "give the variables in it one value")
             }
+            Self::Invalid => Reason::new("the source or version is invalid", "correct it"),
             Self::Unusable => Reason::new(
-                "the source is invalid, unreadable or linked from outside the project",
-                "correct it, or put a readable copy in the project",
+                "the folder is unreadable or linked from outside the project",
+                "put a readable copy in the project",
             ),
         }
     }
@@ -203,15 +215,18 @@ impl Sources<'_> {
         };
         let (local, remote): (Vec<_>, Vec<_>) =
             self.folders[first..].par_iter().map(in_folder).unzip();
-        let new: HashSet<_> =
-            remote.into_iter().flatten().filter(|call| !self.cached.contains_key(call)).collect();
+        self.look_up_all(remote.into_iter().flatten().collect());
+        self.local_sources.extend(local.into_iter().flatten());
+    }
+
+    pub(super) fn look_up_all(&mut self, mut calls: HashSet<CallSource>) {
+        calls.retain(|call| !self.cached.contains_key(call));
         let look_up = |call| {
             let target = self.look_up(&call).unwrap_or_else(|reason| Err(reason).into());
             (call, target)
         };
-        let found: Vec<_> = new.into_par_iter().map(look_up).collect();
+        let found: Vec<_> = calls.into_par_iter().map(look_up).collect();
         self.cached.extend(found);
-        self.local_sources.extend(local.into_iter().flatten());
     }
 
     /// The real path of the folder at `path`, which a local source in `caller` names.
@@ -227,14 +242,19 @@ impl Sources<'_> {
         }
     }
 
-    fn installed_for(&self, caller: &Folder, name: &str, call: &CallSource) -> Option<&PathBuf> {
+    pub(super) fn installed_for(
+        &self,
+        caller: &Folder,
+        name: &str,
+        call: &CallSource,
+    ) -> Option<&PathBuf> {
         let installed = self.installed.get(&(caller.path.clone(), name.to_owned()))?;
         installed.serves(call).then_some(&installed.folder)
     }
 
     /// Looks for a remote source in the cache.
     pub(super) fn look_up(&self, call: &CallSource) -> Result<Target, Unfollowed> {
-        let (request, subfolder) = call.remote().ok_or(Unfollowed::Unusable)?;
+        let (request, subfolder) = call.remote().ok_or(Unfollowed::Invalid)?;
         if let Package::Other { service, .. } = request.package {
             return Err(Unfollowed::NotFetched(service));
         }
@@ -255,45 +275,6 @@ impl Sources<'_> {
     pub fn is_downloaded(&self, path: &Path) -> bool {
         self.package_around(path).is_some()
             || path.ancestors().any(|above| self.installation_folders.contains(above))
-    }
-
-    /// The remote modules that the modules under check need and that are not installed, each with
-    /// whether OpenTofu asks for it. Those that a missing one calls cannot be known yet.
-    pub fn requests(&self) -> Vec<(ModuleRequest, bool)> {
-        let mut requests = BTreeMap::new();
-        let is_checked = |folder: &&Folder| folder.role == Role::Checked;
-        let mut pending: Vec<_> = self
-            .folders
-            .iter()
-            .filter(is_checked)
-            .map(|it| (it, it.dialect == Dialect::Tofu))
-            .collect();
-        let mut seen: Vec<_> = self.folders.iter().map(|it| is_checked(&it)).collect();
-        for unit in self.terragrunt.units.iter().filter(|unit| unit.is_checked) {
-            let is_tofu = self.folder(unit.home()).is_some_and(|it| it.dialect == Dialect::Tofu);
-            if let Some(call) = unit.remote_source() {
-                requests.extend(call.remote().map(|(request, _)| (request, is_tofu)));
-            }
-            if let Some(index) = unit.module_folder().and_then(|path| self.position(path))
-                && !std::mem::replace(&mut seen[index], true)
-            {
-                pending.push((&self.folders[index], is_tofu));
-            }
-        }
-        while let Some((folder, is_tofu)) = pending.pop() {
-            for (name, call) in self.calls_in(folder) {
-                if !is_local(&call.source) && self.installed_for(folder, name, &call).is_none() {
-                    requests.extend(call.remote().map(|(request, _)| (request, is_tofu)));
-                }
-                let target = self.target(folder, name, &call).folder.ok();
-                if let Some(index) = target.and_then(|path| self.position(&path))
-                    && !std::mem::replace(&mut seen[index], true)
-                {
-                    pending.push((&self.folders[index], is_tofu));
-                }
-            }
-        }
-        requests.into_iter().collect()
     }
 }
 

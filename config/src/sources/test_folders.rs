@@ -9,7 +9,9 @@ use tfhint_syntax::{Block, Expr, File};
 
 use super::folder::{Loader, Role, SourceFile};
 use super::kind::{FileKind, is_mock_data};
+use super::remote::{CallSource, Unfollowed};
 use super::{Extent, Sources, local_path, real_folder};
+use crate::findings::unchecked::{Omitted, Reason, Unchecked};
 
 #[derive(Default)]
 pub(super) struct TestFolders {
@@ -34,6 +36,13 @@ fn named_folder(home: &Path, block: Block<'_>) -> Option<PathBuf> {
     let text = source_of(block)?.as_string()?;
     let is_folder = is_local(text) || block.is("mock_provider") && Path::new(text).is_relative();
     is_folder.then(|| local_path(home, text))
+}
+
+/// The source and version of a `run` block's module, if that is a remote one.
+fn remote_module(run: Block<'_>) -> Option<CallSource> {
+    let module = run.body().blocks().find(|inner| inner.is("module") && run.is("run"))?;
+    let value = |name| module.body().attribute(name).map(|found| found.value());
+    CallSource::written(value("source")?, value("version")).filter(|call| !is_local(&call.source))
 }
 
 impl Sources<'_> {
@@ -66,7 +75,46 @@ impl Sources<'_> {
             wanted.extend(real.clone().map(|real| (real, role)));
             self.test_folders.named.insert(written, real);
         }
+        let calls = self.remote_runs().map(|(_, _, call)| call).collect();
+        self.look_up_all(calls);
+        let cached = self.remote_runs().filter_map(|(_, _, call)| self.cached_for_run(&call).ok());
+        wanted.extend(cached.map(|path| (path.to_owned(), Role::Called)));
         self.load_missing(wanted, loader);
+    }
+
+    /// Each `run` block of a remote module in the tests under check, with the folder it is run in.
+    pub(super) fn remote_runs(&self) -> impl Iterator<Item = (&Path, Block<'_>, CallSource)> {
+        let is_checked = |home: &Path| self.folder(home).is_some_and(|it| it.role == Role::Checked);
+        let tests =
+            self.tests().filter(move |(source, home)| !source.is_excluded && is_checked(home));
+        tests.flat_map(|(source, home)| {
+            source
+                .file
+                .body()
+                .blocks()
+                .filter_map(move |run| Some((home, run, remote_module(run)?)))
+        })
+    }
+
+    /// The checks of tests cannot say what they assume, so a range of versions is not followed.
+    fn cached_for_run(&self, call: &CallSource) -> Result<&Path, Reason> {
+        let target = self.cached.get(call).ok_or_else(|| Unfollowed::NotSynced.reason())?;
+        if target.assumption.is_some() {
+            return Err(Reason::new("a test allows several versions", "give its module one"));
+        }
+        target.folder.as_deref().map_err(|unfollowed| unfollowed.reason())
+    }
+
+    /// Lists the `run` blocks whose remote module is not at hand.
+    pub fn add_unchecked_runs(&self, unchecked: &mut Unchecked) {
+        for (_, run, call) in self.remote_runs() {
+            let reason = self.cached_for_run(&call).err();
+            unchecked.module_calls.count(reason.is_none());
+            if let Some((reason, name)) = reason.zip(run.label(0)) {
+                let omitted = Omitted::ModuleCall(format!("run.{}", name.text()));
+                unchecked.add(omitted, [run.into()], reason);
+            }
+        }
     }
 
     fn find_for_test(&self, written: &Path, loader: &Loader<'_>) -> Result<PathBuf, io::ErrorKind> {
@@ -115,12 +163,15 @@ impl Sources<'_> {
     }
 
     /// The real path of the folder that a block of a test names, or why there is none. `None` if
-    /// it names no local folder.
+    /// it names neither a local folder nor a cached module.
     pub(crate) fn named_by(
         &self,
         home: &Path,
         block: Block<'_>,
     ) -> Option<Result<&Path, io::ErrorKind>> {
+        if let Some(call) = remote_module(block) {
+            return self.cached_for_run(&call).ok().map(Ok);
+        }
         let real = self.test_folders.named.get(&named_folder(home, block)?)?;
         Some(real.as_deref().map_err(|kind| *kind))
     }

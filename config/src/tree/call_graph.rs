@@ -8,9 +8,11 @@ use petgraph::graph::{DiGraph, NodeIndex};
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
+use crate::language::dialect::Dialect;
 use crate::module::declaration::{Declaration, DeclarationId};
 use crate::module::{Module, ModuleId};
 use crate::sources::Sources;
+use crate::sources::folder::Folder;
 use crate::sources::remote::{CallSource, MAX_MODULE_DEPTH, Target, Unfollowed};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -129,7 +131,21 @@ fn target(sources: &Sources<'_>, module: &Module<'_>, call: &Declaration<'_>) ->
     };
     let written = CallSource::written(source, call.content.value("version"));
     match written.or_else(|| sources.computed_source(module.folder, name.text())) {
-        Some(source) => sources.target(module.folder, name.text(), &source),
+        Some(source) => {
+            with_dialect(sources, module, sources.target(module.folder, name.text(), &source))
+        }
         None => Err(Unfollowed::Computed).into(),
     }
+}
+
+/// A module with `.tofu` files is read as OpenTofu reads it, but this caller may be run by Terraform.
+fn with_dialect(sources: &Sources<'_>, caller: &Module<'_>, mut target: Target) -> Target {
+    let called = target.folder.as_ref().ok().and_then(|path| sources.folder(path));
+    let has_twins = |folder: &Folder| {
+        folder.dialect == Dialect::Tofu && folder.files.iter().any(|source| source.is_hidden)
+    };
+    if caller.dialect() != Dialect::Tofu && called.is_some_and(has_twins) {
+        target.assumption.get_or_insert_with(|| "the `.tofu` files of the called module".into());
+    }
+    target
 }

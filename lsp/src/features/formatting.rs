@@ -10,9 +10,13 @@ use crate::protocol::uris::{document_path, folder_of};
 use crate::workspace::Workspace;
 use crate::workspace::edits::differences;
 
-/// `None` for JSON and for a file that does not parse.
+/// `None` for JSON, for a file that does not parse, and for one in the cache of modules.
 pub(crate) fn format_document(workspace: &Workspace, uri: &Uri) -> Option<Vec<TextEdit>> {
     let path = document_path(uri);
+    let cache = workspace.engine.config.modules.cache.as_ref();
+    if cache.is_some_and(|cache| cache.package_around(&path).is_some()) {
+        return None;
+    }
     let file = File::parse(&path, workspace.files.document(&path)?.text.clone());
     let is_old = OldModules::may_hold(&file) && {
         let (sources, settings) =

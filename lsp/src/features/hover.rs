@@ -98,7 +98,12 @@ fn declaration<'a>(view: &View<'_, 'a>, mention: Mention<'a>) -> Option<(Span, S
             field_page(&field, value.as_ref().map(|value| ("value", value)))
         }
         _ => {
-            let source = found.meta_argument("source").map_or("", |source| source.value().source());
+            let masked = |source: Expr<'_>| {
+                let text = view.project.secrets().masked_text(source.file());
+                text.get(source.span().range()).map(String::from)
+            };
+            let source = found.meta_argument("source").and_then(|source| masked(source.value()));
+            let source = source.unwrap_or_default();
             page(format!("{name} {source}").trim_end(), &[description(view, found.block)])
         }
     };

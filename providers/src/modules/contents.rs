@@ -102,9 +102,9 @@ impl Contents {
         }
     }
 
-    /// Replaces each `*`, which Terraform allows where it matches exactly one folder.
+    /// Expands `*` and `[…]`, which Terraform allows where they match exactly one folder.
     fn matching(&self, pattern: &str) -> Option<String> {
-        let Some(star) = pattern.rfind('*') else { return Some(pattern.into()) };
+        let Some(star) = pattern.rfind(['*', ']']) else { return Some(pattern.into()) };
         let end = pattern[star..].find('/').map_or(pattern.len(), |at| star + at);
         let (starred, rest) = pattern.split_at(end);
         let glob = globset::GlobBuilder::new(starred).literal_separator(true).build().ok()?;

@@ -97,7 +97,8 @@ impl RemoteSource {
         let (implied, url, inner) = expanded(address);
         let mut query: Vec<_> =
             form_urlencoded::parse(query.unwrap_or("").as_bytes()).into_owned().collect();
-        query.sort();
+        // Of two with one name, the first counts.
+        query.sort_by(|a, b| a.0.cmp(&b.0));
         Ok(Self {
             package: Package::by_method(forced.map_or(implied, |(method, _)| method), url, query),
             subfolder: cleaned(format!("{inner}/{subfolder}").trim_start_matches('/'))?,
@@ -113,8 +114,11 @@ impl RemoteSource {
 /// The method that an address implies, its URL, and the subfolder that a GitHub address may add.
 fn expanded(address: &str) -> (&str, String, &str) {
     let repository = |path: &str| format!("https://{}.git", path.trim_end_matches(".git"));
-    if let Some((scheme, _)) = address.split_once("://") {
-        (scheme, address.into(), "")
+    if let Some((scheme, rest)) = address.split_once("://") {
+        let method =
+            ["git", "http", "https"].into_iter().find(|it| it.eq_ignore_ascii_case(scheme));
+        let rest = rest.split('#').next().unwrap_or(rest);
+        (method.unwrap_or(scheme), format!("{}://{rest}", scheme.to_ascii_lowercase()), "")
     } else if address.starts_with("github.com/") {
         let end = address.match_indices('/').nth(2).map_or(address.len(), |(at, _)| at);
         ("git", repository(&address[..end]), &address[end..])
@@ -298,6 +302,8 @@ mod tests {
             ("git::https://h.example/r.git//?ref=v1", "git::https://h.example/r.git?ref=v1"),
             ("git@h.example:r.git?ref=vpc@1.0", "git::ssh://git@h.example/r.git?ref=vpc%401.0"),
             ("github.com/o/r/a//./b?ref=x/y", "git::https://github.com/o/r.git//a/b?ref=x/y"),
+            ("git::HTTPS://h.example/r.git?ref=v2&ref=v1", "git::https://h.example/r.git?ref=v2"),
+            ("https://h.example/m.zip#part", "https://h.example/m.zip"),
             ("bitbucket.org/o/r", "git::https://bitbucket.org/o/r.git"),
             ("git::/srv/r.git", "git::file:///srv/r.git"),
             ("b.s3.amazonaws.com/x", "s3::https://b.s3.amazonaws.com/x"),

@@ -11,9 +11,12 @@ use super::{Rename, Verdict, line};
 impl<'a> Rename<'_, 'a> {
     pub(super) fn check_files(&self) -> Verdict {
         let (project, name) = (self.project, self.old.name());
-        if self.module.folder.path.components().any(|part| part.as_os_str() == ".terraform") {
+        let folder = &self.module.folder.path;
+        if project.sources().is_downloaded(folder)
+            || folder.components().any(|part| part.as_os_str() == ".terraform")
+        {
             return Err(format!(
-                "`{}` belongs to a module that `terraform init` installed. Rename it in that \
+                "`{}` belongs to a module that was downloaded. Rename it in that \
                  module's own repository.",
                 self.old
             ));

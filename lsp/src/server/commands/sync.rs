@@ -86,7 +86,7 @@ impl Task {
             Ok(fetcher) => fetcher,
             Err(error) => return vec![error.to_string()],
         };
-        let wanted = || Ok::<_, Infallible>(self.load().requests());
+        let wanted = || Ok::<_, Infallible>(self.load().wanted().requests());
         let Ok(outcomes) = fetcher.sync(wanted, &|request, ended, total| {
             progress.report(request, ended as u64, Some(total as u64));
         });

@@ -130,10 +130,16 @@ fn meta_source(page: &str) -> Option<String> {
 
 /// Whether the path or query of a URL holds a version number or a commit, and so keeps its content.
 fn names_version(url: &str) -> bool {
+    let has_numbers = |text: &str, least: usize| {
+        let mut words = text.split(|c: char| !c.is_ascii_digit() && c != '.');
+        words.any(|word| word.split('.').filter(|number| !number.is_empty()).count() >= least)
+    };
     let rest = url.splitn(4, '/').nth(3).unwrap_or("");
-    let is_version =
-        |three: &[u8]| three[0].is_ascii_digit() && three[1] == b'.' && three[2].is_ascii_digit();
-    rest.as_bytes().windows(3).any(is_version)
+    let path = rest.split('?').next().unwrap_or(rest);
+    // Two numbers before the file's name, as in `/api/2.0/`, are more likely the server's version.
+    has_numbers(path, 3)
+        || has_numbers(path.rsplit('/').next().unwrap_or(path), 2)
+        || has_numbers(&rest[path.len()..], 3)
         || rest.split(|c: char| !c.is_ascii_hexdigit()).any(|word| word.len() == 40)
 }
 

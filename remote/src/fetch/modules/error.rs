@@ -14,9 +14,9 @@ pub enum ModuleError {
     NotARegistry { host: String },
     #[error("{host} has no such module, or shows it only after a login; check `source`")]
     UnknownModule { host: String },
-    #[error("no version matches{}", newest.iter().map(|it| format!("; the newest available is {it}")).collect::<String>())]
+    #[error("no version matches{}", newest.iter().map(|it| format!("; the newest release is {it}")).collect::<String>())]
     NoMatchingVersion { newest: Option<Version> },
-    #[error("it is not in the cache, and --offline downloads nothing")]
+    #[error("it is not in the cache or is damaged there, and --offline downloads nothing")]
     NotCached,
     #[error("tfhint does not download from {0}; run `terraform get` to have its calls checked")]
     NotFetched(Service),

@@ -109,7 +109,7 @@ impl Repository<'_> {
     /// The commit that `revision` names, and whether it always will.
     fn get(&self, revision: &str) -> Result<(String, bool), ModuleError> {
         let is_hash = revision.len() >= 4 && revision.bytes().all(|byte| byte.is_ascii_hexdigit());
-        let name = revision.strip_prefix("origin/").unwrap_or(revision);
+        let name = without_remote(revision);
         match self.download(&["--depth=1", "--no-tags"], &[name]) {
             Ok(()) => {
                 // Git describes what it fetched as "tag 'v1' of …" or "branch 'main' of …".
@@ -292,10 +292,16 @@ fn check_url(url: &str) -> Result<(), ModuleError> {
     Ok(())
 }
 
+/// Terraform clones the repository, so a branch may be named as a clone names it.
+fn without_remote(revision: &str) -> &str {
+    let prefixes = ["origin/", "remotes/origin/", "refs/remotes/origin/"];
+    prefixes.iter().find_map(|prefix| revision.strip_prefix(prefix)).unwrap_or(revision)
+}
+
 /// Git would read these characters as an option, or as a mapping between references.
 fn check_revision(revision: &str) -> Result<(), ModuleError> {
     let is_special = |c: char| c.is_control() || " ~^:?*[\\".contains(c);
-    let name = revision.strip_prefix("origin/").unwrap_or(revision);
+    let name = without_remote(revision);
     if name.is_empty() || name.starts_with(['-', '+']) || name.contains(is_special) {
         return Err(ModuleError::Refused(
             "the `ref` is not the name of a branch, tag or commit".into(),

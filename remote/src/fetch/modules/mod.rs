@@ -33,7 +33,7 @@ const MOST_MODULES: usize = 10_000;
 pub struct ModuleOptions {
     /// Use only what is cached.
     pub is_offline: bool,
-    /// Ask again what a branch, a range of versions or an unversioned URL is now.
+    /// Ask again what a range of versions, a Git revision or a URL is now.
     pub refreshes: bool,
     /// Whether Git may ask the user for a password.
     pub has_terminal: bool,
@@ -52,6 +52,7 @@ pub struct ModuleFetcher<'a> {
     environment: &'a Environment,
     cache: &'a ModuleCache,
     config: CliConfig,
+    tofu_config: Result<CliConfig, ConfigError>,
     options: ModuleOptions,
     git: Git<'a>,
     web: OnceLock<Web<'a>>,
@@ -80,6 +81,7 @@ impl<'a> ModuleFetcher<'a> {
             environment,
             cache,
             config: CliConfig::load(environment, &|_| {})?,
+            tofu_config: CliConfig::load_for_tofu(environment),
             options,
             git: Git::new(environment, options.has_terminal),
             web: OnceLock::new(),
@@ -131,15 +133,17 @@ impl<'a> ModuleFetcher<'a> {
             return Ok(synced);
         }
         self.require_network()?;
-        let host = host.clone().unwrap_or_else(|| Host::default_registry(is_tofu));
-        let registry = self.registries.get(host.clone(), || {
-            Registry::find(self.web(), &self.config, self.environment, &host)
-        })?;
+        let config = self.tofu_config.as_ref().ok().filter(|_| is_tofu).unwrap_or(&self.config);
+        let host = host.clone().unwrap_or_else(|| Host::default_registry(config.is_tofu));
+        let registry = self
+            .registries
+            .get(host.clone(), || Registry::find(self.web(), config, self.environment, &host))?;
         let offered =
             self.versions.get(request.package.clone(), || registry.versions(self.web(), path))?;
-        let version = request.choose(offered.keys()).ok_or_else(|| {
-            ModuleError::NoMatchingVersion { newest: offered.keys().next_back().cloned() }
-        })?;
+        let version =
+            request.choose(offered.keys()).ok_or_else(|| ModuleError::NoMatchingVersion {
+                newest: offered.keys().rfind(|it| !it.is_prerelease()).cloned(),
+            })?;
         let release = || {
             if let Some(synced) = self.usable(self.cache.record(&request.package, Some(version))) {
                 return Ok(synced);
@@ -179,10 +183,9 @@ impl<'a> ModuleFetcher<'a> {
     }
 
     fn step(&self, package: &Package, login: Option<&Login>) -> Result<Step, ModuleError> {
-        let is_settled = |cached: &CachedModule| {
-            cached.is_pinned || self.options.is_offline || !self.options.refreshes
-        };
-        if let Some(synced) = self.usable(self.cache.record(package, None).filter(is_settled)) {
+        // Even a tag can be moved, so a refresh asks again about every source.
+        let record = self.cache.record(package, None).filter(|_| !self.options.refreshes);
+        if let Some(synced) = self.usable(record) {
             return Ok(Step::Done(synced));
         }
         let scratch = || {
