@@ -30,7 +30,6 @@ pub struct Inputs {
     pub workspace: Option<String>,
 }
 
-#[derive(Clone)]
 impl Inputs {
     /// What the settings and then the command line give to a root module.
     pub(crate) fn settings_for(
@@ -41,6 +40,7 @@ impl Inputs {
     }
 }
 
+#[derive(Clone)]
 pub enum Setting {
     Value {
         name: String,
