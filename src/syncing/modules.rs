@@ -46,7 +46,10 @@ pub(crate) fn sync<'d>(how: &Fetching, load: impl Fn() -> Result<Sources<'d>>) -
 
     let (mut synced, mut cached) = (Synced::default(), BTreeMap::<_, bool>::new());
     let (wanted, paths) = (wanted.into_inner(), Paths::new());
-    let place = |caller: &Caller| format!("{} in {}", caller.name, paths.show(&caller.folder));
+    let place = |caller: &Caller| match paths.show(&caller.folder) {
+        here if here.is_empty() => caller.name.clone(),
+        folder => format!("{} in {folder}", caller.name),
+    };
     for caller in &wanted.unknown {
         output::note(&format!(
             "warning: {} was not fetched, because its source is not known",

@@ -239,3 +239,11 @@ resource "azurerm_subnet" "other_cloud" { tags = {} }
         ["main.tf:2 required-tags", "main.tf:3 required-tags"]
     );
 }
+
+#[test]
+fn a_message_shows_no_password_of_a_source() {
+    let text = "module \"a\" {\n  source = \"git::https://me:hunter2@git.invalid/a.git\"\n}\n";
+    let settings = policy("module = [\"*\"]", "block.source == \"\"", "Not ${block.source}");
+    let shown = with_settings(text, &settings).run("lint --select own").stdout;
+    assert!(shown.contains("Not (sensitive value)") && !shown.contains("hunter"), "{shown}");
+}

@@ -139,3 +139,10 @@ fn a_file_that_is_not_read_is_named() {
     assert_eq!(entries(files), ["linked.tf at linked.tf:1"]);
     assert_eq!(files[0]["reason"], "linked from outside the project");
 }
+
+#[test]
+fn a_provider_that_is_only_configured_is_listed_too() {
+    let workspace = Workspace::main("provider \"cloud\" {\n  regoin = \"a\"\n}\n");
+    assert_eq!(workspace.json("lint")["unchecked"]["providers"][0]["name"], "hashicorp/cloud");
+    assert_eq!(workspace.run("lint --fail-on-unchecked").status, 1);
+}

@@ -81,7 +81,7 @@ fn says_what_the_registry_lacks() {
     world.write("main.tf", call(&address.replace("net", "nte"), None, ""));
     let complaint = world.failed_sync();
     assert!(
-        complaint.contains("has no such module") && complaint.contains("module.m in ."),
+        complaint.contains("has no such module") && complaint.contains("for module.m:"),
         "{complaint}"
     );
     let run = world.run("lint --sync");

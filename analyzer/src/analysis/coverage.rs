@@ -4,6 +4,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
 
 use rustc_hash::FxHashSet;
+use tfhint_config::language::Address;
 use tfhint_config::{Declaration, Folder, Location, Module, Omitted, Reason, Role, Unchecked};
 
 use crate::project::Project;
@@ -48,7 +49,7 @@ impl<'a> Project<'a> {
         unchecked
     }
 
-    /// Returns each provider that has no schema, with the place of its first resource.
+    /// Returns each provider that has no schema, with the place of its first block.
     fn count_resources<'p>(
         &'p self,
         module: &'p Module<'a>,
@@ -57,8 +58,14 @@ impl<'a> Project<'a> {
     ) -> BTreeMap<&'p str, Location> {
         let (schemas, mut firsts) = (self.schemas(module), BTreeMap::new());
         for resource in declarations {
-            let Some(provider) = resource.provider() else { continue };
-            unchecked.resources.count(schemas.provider(provider.name).is_some());
+            let provider = match (resource.provider(), resource.address) {
+                (Some(provider), _) => {
+                    unchecked.resources.count(schemas.provider(provider.name).is_some());
+                    provider
+                }
+                (None, Some(Address::Provider(provider))) => provider,
+                _ => continue,
+            };
             for name in schemas.missing.get(provider.name).into_iter().flat_map(BTreeSet::iter) {
                 firsts.entry(&**name).or_insert_with(|| resource.location());
             }

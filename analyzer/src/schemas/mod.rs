@@ -64,7 +64,7 @@ struct Chosen {
 pub(crate) struct ModuleSchemas<'a> {
     found: FxHashMap<&'a str, Chosen>,
     reach: OnceLock<Reach<'a>>,
-    /// The providers of resources that have no schema, each with the versions that it may be in.
+    /// The providers that are used without a schema, each with the versions that it may be in.
     pub(crate) missing: FxHashMap<&'a str, BTreeSet<String>>,
 }
 
@@ -75,6 +75,10 @@ impl<'a> ModuleSchemas<'a> {
             reach: OnceLock::new(),
             missing: FxHashMap::default(),
         };
+        let is_configured = |name: &str| {
+            let mut blocks = module.all("provider").filter(|it| it.configures_provider());
+            blocks.any(|block| block.name().is_some_and(|own| own.text() == name))
+        };
         for used in all.used_providers(module) {
             let needs = all.needs_for(module, used);
             let built_in =
@@ -83,7 +87,7 @@ impl<'a> ModuleSchemas<'a> {
                 Some(choice) => {
                     _ = schemas.found.insert(used.name, Chosen { choice, is_hidden: false.into() })
                 }
-                None if used.has_resources => {
+                None if used.has_resources || is_configured(used.name) => {
                     let names = needs.iter().map(|need| need.name());
                     schemas.missing.entry(used.name).or_default().extend(names);
                 }

@@ -55,7 +55,10 @@ fn read_all(checkout: &Checkout<'_>, folders: &BTreeSet<PathBuf>) -> Terragrunt 
     read.dedup_by(|a, b| a.unit.folder == b.unit.folder);
 
     // Before `root.hcl`, the shared file was a `terragrunt.hcl` above the units.
-    let included: HashSet<_> = read.iter().flat_map(|it| it.included.iter().cloned()).collect();
+    let by_any: HashSet<_> = read.iter().flat_map(|it| &it.included).collect();
+    // Files that only include each other stay units, so that their cycle is reported.
+    let outermost = read.iter().filter(|it| !by_any.contains(&it.unit.file.to_path_buf()));
+    let included: HashSet<_> = outermost.flat_map(|it| it.included.iter().cloned()).collect();
     let has_unit_below = |at: usize| {
         read.get(at + 1).is_some_and(|next| next.unit.folder.starts_with(&read[at].unit.folder))
     };

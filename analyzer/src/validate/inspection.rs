@@ -67,7 +67,11 @@ fn default_tags<'a>(
             ProviderSource::Own(None) => found.push(Value::NULL),
             ProviderSource::Unclear => {}
             ProviderSource::Caller if project.callers(module).next().is_none() => {
-                found.extend(is_empty_in_root(module, name).then_some(Value::NULL))
+                // A hook lints one module, whose callers may well give it default tags.
+                let has_no_caller = project.sources().sees_callers() || project.is_root(module);
+                found.extend(
+                    (has_no_caller && is_empty_in_root(module, name)).then_some(Value::NULL),
+                )
             }
             ProviderSource::Caller => pending.extend(
                 project.callers(module).map(|(caller, call)| (caller, passed_as(call, name))),

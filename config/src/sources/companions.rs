@@ -42,10 +42,10 @@ impl Companions {
         self.declared.contains(name)
     }
 
-    /// Whether the file at this path, relative to the folder, may be there when Terraform runs.
-    pub(crate) fn may_supply(&self, relative: &Path) -> bool {
+    /// Whether Terragrunt may put something at this path, relative to the folder at `own`.
+    pub(crate) fn may_supply(&self, own: &Path, relative: &Path) -> bool {
         self.generated.contains(&*relative.to_string_lossy())
-            || self.copied_folders.iter().any(|folder| folder.join(relative).exists())
+            || self.copied_folders.iter().any(|it| it != own && it.join(relative).exists())
     }
 
     /// The entries of their `required_providers` blocks.

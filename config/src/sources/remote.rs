@@ -106,6 +106,8 @@ pub enum Unfollowed {
     /// Its source depends on a value that tfhint does not know.
     Computed,
     Invalid,
+    /// Its folder is there only once Terragrunt has copied a unit over its module.
+    CopiedIn,
     /// Its folder cannot be read, or is a link out of the project.
     Unusable,
 }
@@ -121,6 +123,9 @@ impl Unfollowed {
             Self::NotFetched(service) => Reason::new(format!("not fetched from {service}"), get),
             Self::Computed => {
                 Reason::new("the source is not known", "give the variables in it one value")
+            }
+            Self::CopiedIn => {
+                Reason::new("Terragrunt copies the folder in", "keep it beside its caller")
             }
             Self::Invalid => Reason::new("the source or version is invalid", "correct it"),
             Self::Unusable => Reason::new(

@@ -54,7 +54,7 @@ impl Sources<'_> {
         let mut pending: Vec<(_, Option<Caller>)> = checked.map(|folder| (folder, None)).collect();
         for unit in self.terragrunt.units.iter().filter(|unit| unit.is_checked) {
             let caller = self.caller(unit.home(), "the unit".into());
-            unit.remote_source().into_iter().for_each(|call| wanted.add(&call, || caller.clone()));
+            unit.remote_source().into_iter().for_each(|call| wanted.add(call, || caller.clone()));
             pending.extend(unseen(unit.module_folder()).map(|folder| (folder, Some(caller))));
         }
         for (home, _, call) in self.remote_runs() {

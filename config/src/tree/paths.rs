@@ -68,14 +68,14 @@ impl<'a> ModuleTree<'a> {
         let package = sources.package_around(&module.folder.path);
         let is_supplied = || {
             let inner = path.strip_prefix(&module.folder.path);
-            inner.is_ok_and(|inner| module.folder.companions.may_supply(inner))
+            inner.is_ok_and(|inner| module.folder.companions.may_supply(&module.folder.path, inner))
         };
         let is_allowed = match sources.disk().real_path(&path) {
+            _ if sources.extent() != Extent::Configuration && is_supplied() => false,
             Ok(real) => {
                 sources.is_in_project(&real) || package.is_some_and(|it| real.starts_with(it))
             }
             Err(_) if sources.extent() == Extent::Configuration => true,
-            Err(_) if is_supplied() => false,
             Err(_) => {
                 sources.is_in_project(&path)
                     && !is_build_product(sources, &module.folder.path, &path)

@@ -3,7 +3,7 @@
 use std::path::Path;
 use std::sync::atomic::Ordering;
 
-use tfhint_analyzer::{Configured, Inspected, Secrets};
+use tfhint_analyzer::{Configured, Inspected, Part, Secrets};
 use tfhint_config::names::LIMIT_EXCEEDED;
 use tfhint_config::{Diagnostic, Severity};
 use tfhint_syntax::Expr;
@@ -82,6 +82,12 @@ impl Policy {
                 .is_false(condition)
         };
         let place = deciding_place(block.configured, &self.mentions.names, is_false);
+        // A module's source may hold a password.
+        let source = block.configured.part("source").and_then(Part::location);
+        let about = &Value::object(about.entries().map(|(name, value)| match &source {
+            Some(at) if &**name == "source" => (name.clone(), showable(value, at, secrets)),
+            _ => (name.clone(), value.clone()),
+        }));
         let message = |itself: Value| {
             Some(self.result(self.expression(self.error_message)?, &itself, about, &Type::STRING))
         };

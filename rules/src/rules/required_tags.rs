@@ -104,7 +104,7 @@ fn place_of_tags(block: &Inspected<'_, '_>) -> Option<&'static str> {
     let takes_blocks = block
         .schema
         .and_then(|schema| schema.blocks.get("tag"))
-        .is_some_and(|tag| is_pair(&tag.block));
+        .is_some_and(|tag| is_pair(&tag.block) && tag.max_items != Some(1));
     // Where a list of tags is set beside such blocks, either may hold them.
     let by_blocks = takes_blocks && block.configured.part("tags").is_none();
     ARGUMENTS.into_iter().find(takes_map).or(by_blocks.then_some("tag"))

@@ -56,6 +56,10 @@ fn typed<'a>(variable: &Declaration<'a>, cx: &Context<'_, 'a>) -> Option<(String
     if !variable.overrides.is_empty() || !written.is_none_or(is_replaceable) {
         return None;
     }
+    // Terragrunt passes inputs as text, which a type would make Terraform read differently.
+    if cx.module.folder.companions.has_unit {
+        return None;
+    }
     let text = inferred_type(variable, cx)?.to_string();
     // The type of an object would spell out the keys of a secret.
     if text.contains("object(")

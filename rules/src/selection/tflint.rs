@@ -40,6 +40,10 @@ pub(crate) static ALIASES: &[Alias] = &[
 ];
 
 pub(crate) fn counterparts(name: &str) -> Option<Selection> {
+    // The one rule of a cloud ruleset that a `.tflint.hcl` can turn on here.
+    if name == "aws_resource_missing_tags" {
+        return Some(Selection::matching(|rule| rule.name == "required-tags"));
+    }
     ALIASES.iter().find(|alias| alias.name == name).map(|alias| rules_of([alias].into_iter()))
 }
 
