@@ -3,9 +3,9 @@
 use std::path::Path;
 use std::sync::atomic::Ordering;
 
-use tfhint_analyzer::{Configured, Inspected, Part, Secrets};
+use tfhint_analyzer::{Configured, Inspected, Secrets};
 use tfhint_config::names::LIMIT_EXCEEDED;
-use tfhint_config::{Diagnostic, Severity};
+use tfhint_config::{Diagnostic, Location, Severity};
 use tfhint_syntax::Expr;
 use tfhint_values::{Marks, Type, Value};
 
@@ -83,7 +83,7 @@ impl Policy {
         };
         let place = deciding_place(block.configured, &self.mentions.names, is_false);
         // A module's source may hold a password.
-        let source = block.configured.part("source").and_then(Part::location);
+        let source = block.declaration.content.value("source").map(Location::from);
         let about = &Value::object(about.entries().map(|(name, value)| match &source {
             Some(at) if &**name == "source" => (name.clone(), showable(value, at, secrets)),
             _ => (name.clone(), value.clone()),
