@@ -3,8 +3,10 @@
 //! A value carries its own marks, so printing one is safe already. This is about source text: the
 //! excerpts, diffs and fixes that show it, and the messages that quote it.
 
+mod carried;
 mod lines;
 mod logins;
+mod nested;
 mod quotes;
 mod search;
 mod terragrunt;
@@ -25,7 +27,7 @@ use crate::schemas::TreeSchemas;
 /// Shorter text is too common to be taken for a secret wherever it occurs.
 const SHORTEST_RECOGNIZED: usize = 4;
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Secrets {
     /// A file that symbolic links give several paths is listed under each.
     files: FxHashMap<Arc<Path>, SecretParts>,

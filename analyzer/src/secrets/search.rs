@@ -14,7 +14,7 @@ use tfhint_providers::Block as Schema;
 use tfhint_syntax::{Attribute, Call, Expr, ExprKind, File, Span, TokenKind};
 
 use super::test_values::in_test;
-use super::{lines, terragrunt};
+use super::{lines, nested, terragrunt};
 use crate::schemas::{ModuleSchemas, TreeSchemas};
 
 /// The keys that lead to the secret part of a value. Empty if all of it is secret.
@@ -109,6 +109,12 @@ fn sensitive_arguments<'a>(content: &Content<'a>, schema: &Schema, found: &mut V
         attribute.is_some_and(|attribute| attribute.sensitive || attribute.write_only)
     };
     found.extend(content.attributes.iter().filter(is_sensitive).map(|argument| argument.value()));
+    for argument in &content.attributes {
+        let attribute = schema.attributes.get(argument.name().text());
+        if let Some(nested) = attribute.and_then(|attribute| attribute.nested_type.as_ref()) {
+            found.extend(nested::secret_parts(argument.value(), nested));
+        }
+    }
     for &block in &content.blocks {
         let body = if block.is("dynamic") { block.body().blocks().next() } else { Some(block) };
         if let Some((body, nested)) = body.zip(schema.blocks.get(generated_type(block))) {
