@@ -43,7 +43,7 @@ impl Companions {
     }
 
     /// Whether Terragrunt may put something at this path, relative to the folder at `own`.
-    pub(crate) fn may_supply(&self, own: &Path, relative: &Path) -> bool {
+    pub fn may_supply(&self, own: &Path, relative: &Path) -> bool {
         self.generated.contains(&*relative.to_string_lossy())
             || self.copied_folders.iter().any(|it| it != own && it.join(relative).exists())
     }
