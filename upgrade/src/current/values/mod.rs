@@ -231,11 +231,7 @@ impl<'a> Keeper<'_, 'a> {
     /// Before 0.15, literal strings were converted to numbers when unified with a collection of
     /// numbers.
     fn common_type(&mut self, expr: Expr<'a>) {
-        let parts: Vec<_> = match expr.kind() {
-            ExprKind::Conditional { then, otherwise, .. } => vec![then, otherwise],
-            ExprKind::Call(call) if call.function() == "coalesce" => call.arguments().collect(),
-            _ => converted_parts(expr).unwrap_or_default(),
-        };
+        let parts = uses::alternatives(expr).or_else(|| converted_parts(expr)).unwrap_or_default();
         let mut types: Vec<Type> = Vec::new();
         for value in parts.iter().flat_map(|&part| self.values(part)) {
             if !value.ty().is_primitive() && !types.contains(value.ty()) {

@@ -62,8 +62,8 @@ pub(super) fn follow<'a>(
             uses.type_shows = true;
         }
         if depth == 0 {
-            let others =
-                alternatives(outer, expr).into_iter().flat_map(|it| samples.of(module, it));
+            let others = alternatives(outer).into_iter().flatten().filter(|other| *other != expr);
+            let others = others.flat_map(|other| samples.of(module, other));
             uses.unified_with.extend(others.filter_map(|other| match other.ty().kind() {
                 TypeKind::List(ty) | TypeKind::Set(ty) | TypeKind::Map(ty) => Some(ty.clone()),
                 _ => None,
@@ -110,14 +110,13 @@ pub(super) fn follow<'a>(
     uses
 }
 
-/// The other results that `outer` may give in place of `expr`.
-fn alternatives<'a>(outer: Expr<'a>, expr: Expr<'a>) -> Vec<Expr<'a>> {
-    let results = match outer.kind() {
-        ExprKind::Conditional { then, otherwise, .. } => vec![then, otherwise],
-        ExprKind::Call(call) if call.function() == "coalesce" => call.arguments().collect(),
-        _ => Vec::new(),
-    };
-    results.into_iter().filter(|result| *result != expr).collect()
+/// The values that `expr` chooses among, which Terraform converts to one type.
+pub(super) fn alternatives(expr: Expr<'_>) -> Option<Vec<Expr<'_>>> {
+    match expr.kind() {
+        ExprKind::Conditional { then, otherwise, .. } => Some(vec![then, otherwise]),
+        ExprKind::Call(call) if call.function() == "coalesce" => Some(call.arguments().collect()),
+        _ => None,
+    }
 }
 
 /// The references that read a local value, an output, or an input of a module.
