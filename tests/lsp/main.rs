@@ -13,6 +13,7 @@ mod navigation;
 mod neovim;
 mod protocol;
 mod random_edits;
+mod recipes;
 mod remote_modules;
 mod rename;
 mod terragrunt;
