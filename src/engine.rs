@@ -64,6 +64,14 @@ impl EngineArguments {
         self.dialect.settings(choices, !self.schemas.no_cache)
     }
 
+    pub(crate) fn syncs(&self) -> bool {
+        self.sync
+    }
+
+    pub(crate) fn uses_cache(&self) -> bool {
+        !self.schemas.no_cache
+    }
+
     /// Loads one root module and what it calls, as Terraform would.
     pub(crate) fn load_root(
         &self,

@@ -1,4 +1,5 @@
 mod providers;
+mod supply;
 
 use std::path::PathBuf;
 use std::process::ExitCode;
@@ -18,6 +19,7 @@ use crate::output::diff::Patch;
 use crate::output::escape::printable;
 use crate::output::{self, Format, Paths, Presentation};
 use providers::ProviderArguments;
+use supply::Supply;
 
 /// What a shell reports for a program that Ctrl-C ended.
 const INTERRUPTED: i32 = 130;
@@ -78,10 +80,13 @@ pub(crate) fn run(arguments: &Arguments) -> Result<ExitCode> {
     let settings = arguments.engine.settings(Choices::default());
     let (original, mut options) =
         arguments.engine.load(&Disk, &arguments.paths, Extent::Tree, &settings)?;
-    let secrets = if arguments.diff { secrets_in(&original, &options) } else { Default::default() };
-    let targets = arguments.providers.targets(&original, &mut options)?;
-    let recipes = arguments.providers.recipes(&original, &settings)?;
-    drop(original);
+    let needs_old_secrets = arguments.diff || !arguments.providers.is_empty();
+    let secrets =
+        if needs_old_secrets { secrets_in(&original, &options) } else { Default::default() };
+    let supply = Supply { paths: &arguments.paths, engine: &arguments.engine };
+    let targets = arguments.providers.targets(&original, &mut options, &supply)?;
+    let recipes = arguments.providers.recipes(&original, &settings, &targets)?;
+    let original = arguments.diff.then_some(original);
     let plan = Request {
         paths: &arguments.paths,
         workspace: &[],
@@ -95,7 +100,8 @@ pub(crate) fn run(arguments: &Arguments) -> Result<ExitCode> {
     let upgrade =
         plan.run_with(Migration { targets: &targets, recipes: &recipes }).map_err(unreadable)?;
     let sources = plan.load(&upgrade.result).map_err(unreadable)?;
-    let (report, groups) = (upgrade.report(&plan, &sources), upgrade.groups(&plan, &sources));
+    let (mut report, groups) = (upgrade.report(&plan, &sources), upgrade.groups(&plan, &sources));
+    report.secrets = report.secrets.with_those_of(&secrets, &sources).into();
     let (paths, writes) = (Paths::new(), !arguments.diff && !arguments.check);
     let changes = || groups.iter().flat_map(|group| &group.changes);
     output::note_unsearched(&sources, &paths);
@@ -103,7 +109,8 @@ pub(crate) fn run(arguments: &Arguments) -> Result<ExitCode> {
     if writes && !write(&groups, &paths) {
         return Ok(crate::exit::FAILURE.into());
     }
-    if arguments.diff {
+    if let Some(original) = original {
+        let secrets = secrets.with_those_of(&report.secrets, &original);
         let patch = Patch { sides: ["a", "b"], secrets: [&secrets, &report.secrets] };
         output::to_stdout(|out| {
             changes().try_for_each(|change| {

@@ -7,7 +7,7 @@ use indicatif::{MultiProgress, ProgressBar, ProgressStyle};
 use miette::{IntoDiagnostic, Result};
 use serde_json::json;
 use tfhint_config::Sources;
-use tfhint_providers::{Cache, CacheKey, Environment};
+use tfhint_providers::{Cache, CacheKey, Environment, Need};
 use tfhint_remote::{Event, FetchError, Fetcher};
 
 use super::outcome::{Fetching, Synced, no_cache_folder};
@@ -22,18 +22,22 @@ pub(crate) fn sync(
     versions: &VersionArguments,
     sources: &Sources<'_>,
 ) -> Result<Synced> {
-    let (environment, cache) = (Environment::of_process(), user_cache()?);
     let needs = versions.needs(sources);
     for (address, _) in &versions.provider_version {
         needs_of(&needs, address).map(drop)?;
     }
+    fetch(how, &needs, sources)
+}
+
+pub(crate) fn fetch(how: &Fetching, needs: &[Need], sources: &Sources<'_>) -> Result<Synced> {
+    let (environment, cache) = (Environment::of_process(), user_cache()?);
     let progress = Mutex::new(Progress::default());
     let report =
         |event: Event<'_>| progress.lock().unwrap_or_else(PoisonError::into_inner).hear(&event);
-    let fetcher = Fetcher::new(&environment, sources.roots(), &needs, &report).into_diagnostic()?;
+    let fetcher = Fetcher::new(&environment, sources.roots(), needs, &report).into_diagnostic()?;
     let outcomes = fetcher.with_probing(!how.no_probe).with_refresh(how.refresh).sync(
         &cache,
-        &needs,
+        needs,
         how.offline,
     );
 

@@ -1,5 +1,8 @@
 //! `tfhint upgrade`: what it writes, and when it writes nothing.
 
+mod own_recipes;
+mod provider_secrets;
+mod provider_surroundings;
 mod providers;
 mod recipes;
 

@@ -53,6 +53,7 @@ resource "aws_s3_bucket" {
     move "rule.tags" { to = "rule.filter.and.tags" }
     move "rule.prefix" { to = "rule.filter.prefix" }
     default "rule.filter" {}
+    change "rule.abort_incomplete_multipart_upload_days" { map = { "0" = null } }
     to_blocks "rule.abort_incomplete_multipart_upload_days" {
       to      = "abort_incomplete_multipart_upload"
       over    = "optional_string"
@@ -75,11 +76,71 @@ resource "aws_s3_bucket" {
     move "logging.target_prefix" { to = "target_prefix" }
   }
 
+  split "object_lock_configuration" {
+    to        = "aws_s3_bucket_object_lock_configuration"
+    arguments = { bucket = self.id }
+    copy      = ["region"]
+    keep      = ["object_lock_enabled"]
+    import    = self.id
+
+    move "object_lock_configuration.object_lock_enabled" { to = "object_lock_enabled" }
+    change "object_lock_enabled" { map = { Enabled = true } }
+    move "object_lock_configuration.rule" { to = "rule" }
+  }
+
   split "policy" {
     to        = "aws_s3_bucket_policy"
     arguments = { bucket = self.id }
     copy      = ["region"]
     import    = self.id
+  }
+
+  split "replication_configuration" {
+    to        = "aws_s3_bucket_replication_configuration"
+    arguments = { bucket = self.id }
+    copy      = ["region"]
+    import    = self.id
+
+    move "replication_configuration.role" { to = "role" }
+    move "replication_configuration.rules" { to = "rule" }
+    todo "rule.prefix" {
+      why = <<-EOT
+        `prefix` is deprecated here, but still works. A `filter` in its place changes how deletions
+        are replicated, so it also needs `delete_marker_replication`.
+      EOT
+    }
+    default "rule.delete_marker_replication_status" {
+      value  = "Disabled"
+      if_set = ["filter"]
+    }
+    move "rule.delete_marker_replication_status" { to = "rule.delete_marker_replication.status" }
+    move "rule.filter.prefix" {
+      to     = "rule.filter.and.prefix"
+      if_set = ["tags"]
+    }
+    move "rule.filter.tags" { to = "rule.filter.and.tags" }
+    rename "rule.destination.account_id" { to = "account" }
+    to_blocks "rule.destination.replica_kms_key_id" {
+      to      = "encryption_configuration"
+      over    = "optional_string"
+      content = { replica_kms_key_id = value }
+    }
+    default "rule.destination.metrics.status" "rule.destination.replication_time.status" {
+      value = "Enabled"
+    }
+    default "rule.destination.metrics.minutes" "rule.destination.replication_time.minutes" {
+      value = 15
+    }
+    move "rule.destination.metrics.minutes" {
+      to = "rule.destination.metrics.event_threshold.minutes"
+    }
+    move "rule.destination.replication_time.minutes" {
+      to = "rule.destination.replication_time.time.minutes"
+    }
+    rename "rule.source_selection_criteria.sse_kms_encrypted_objects.enabled" {
+      to  = "status"
+      map = { true = "Enabled", false = "Disabled" }
+    }
   }
 
   split "request_payer" {
@@ -109,8 +170,9 @@ resource "aws_s3_bucket" {
     rename "versioning" { to = "versioning_configuration" }
     default "versioning_configuration.enabled" { value = false }
     todo "versioning_configuration.enabled" {
-      values = ["false"]
-      why    = "If this bucket has never had versioning, write \"Disabled\" here to keep the plan empty."
+      values      = ["false"]
+      or_computed = true
+      why         = "If this bucket has never had versioning, write \"Disabled\" for \"Suspended\" to keep the plan empty."
     }
     rename "versioning_configuration.enabled" {
       to  = "status"
@@ -144,12 +206,6 @@ resource "aws_s3_bucket" {
 
   todo "grant" {
     why = "Grants now belong in the `access_control_policy` of an `aws_s3_bucket_acl`, which also names the owner. Move them there, and import it."
-  }
-  todo "object_lock_configuration" {
-    why = "Set `object_lock_enabled = true` on the bucket instead, move the `rule` to an `aws_s3_bucket_object_lock_configuration`, and import that."
-  }
-  todo "replication_configuration" {
-    why = "Replication now belongs in an `aws_s3_bucket_replication_configuration`. Move it there, and import it."
   }
   todo "website_domain" "website_endpoint" {
     why = "Read this attribute from the bucket's `aws_s3_bucket_website_configuration` instead."

@@ -68,8 +68,9 @@ resource "google_compute_backend_service" "google_compute_region_backend_service
 
 resource "google_container_cluster" {
   todo "monitoring_config.advanced_datapath_observability_config.relay_mode" {
-    values = ["INTERNAL_VPC_LB", "EXTERNAL_LB"]
-    why    = "GKE no longer manages a load balancer for the relay. Set up your own to keep it reachable."
+    values      = ["INTERNAL_VPC_LB", "EXTERNAL_LB"]
+    or_computed = true
+    why         = "GKE no longer manages a load balancer for the relay. Set up your own to keep it reachable."
   }
   rename "monitoring_config.advanced_datapath_observability_config.relay_mode" {
     to  = "enable_relay"

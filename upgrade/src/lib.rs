@@ -22,6 +22,7 @@ mod run;
 mod schemas;
 mod todo;
 mod translate;
+mod units;
 mod write;
 
 pub use commit::{Change, Group, WriteFailure};

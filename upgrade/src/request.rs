@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use tfhint_analyzer::Options;
+use tfhint_analyzer::{Options, read_units};
 use tfhint_config::{Extent, FileSystem, Preferences, ReadFailure, Sources};
 
 use crate::release::MinorRelease;
@@ -25,6 +25,9 @@ pub struct Request<'a> {
 impl Request<'_> {
     pub fn load<'d>(&self, disk: &'d dyn FileSystem) -> Result<Sources<'d>, ReadFailure> {
         let extent = Extent::TreeWithCallers;
-        Sources::load_within(disk, self.paths, extent, self.workspace, self.preferences)
+        let mut sources =
+            Sources::load_within(disk, self.paths, extent, self.workspace, self.preferences)?;
+        read_units(&mut sources, self.preferences);
+        Ok(sources)
     }
 }

@@ -30,7 +30,7 @@ use crate::migrate::target::{Migration, Outcome, Target};
 use crate::names::{NOT_UPGRADED, UPGRADE_TODO};
 use crate::release::MinorRelease;
 use crate::request::Request;
-use crate::todo;
+use crate::{todo, units};
 
 /// The lint rules whose safe fixes replace old syntax.
 pub const LEGACY_SYNTAX_RULES: [&str; 8] = [
@@ -61,6 +61,8 @@ pub struct Upgrade {
     /// The modules that ask for a later major version of a provider than the upgrade goes to.
     ahead: BTreeSet<PathBuf>,
     diagnostics: Vec<Diagnostic>,
+    /// Those that are reported already.
+    generated_todos: BTreeSet<(Location, String)>,
     /// Nothing is written for these modules, or for those linked to them.
     failures: Failures,
 }
@@ -79,6 +81,7 @@ impl Request<'_> {
         report.diagnostics.retain(|found| {
             found.rule != DEPRECATED || names.iter().any(|name| found.detail.contains(name))
         });
+        report.diagnostics.retain(|found| !units::is_for_terragrunt(sources, &found.location.path));
         report
     }
 
@@ -112,6 +115,7 @@ impl Request<'_> {
                 .map(|source| (source.real_path.to_path_buf(), source.file.bytes().to_vec()))
                 .collect(),
             diagnostics: first.diagnostics,
+            generated_todos: BTreeSet::new(),
             failures: first.failures,
         };
         drop(sources);
@@ -241,17 +245,7 @@ impl Upgrade {
 
         let mut contents = Contents::new();
         for (folder, (new, edits)) in edited {
-            for (at, message) in edits.json_todos {
-                let summary = match at.path.extension() {
-                    Some(ending) if ending == "json" => {
-                        "The upgrade leaves JSON files alone, and this one needs a change"
-                    }
-                    _ => "This file needs a change, but is excluded or is not UTF-8",
-                };
-                let mut todo = Diagnostic::new(Severity::Warning, UPGRADE_TODO, at, summary);
-                todo.detail(message);
-                self.diagnostics.push(todo);
-            }
+            self.report_todos(&edits);
             match new.and_then(|new| fitting(new, &contents)) {
                 Ok(new) => contents.extend(new),
                 Err(refusal) => {
@@ -266,6 +260,25 @@ impl Upgrade {
         }
         self.result.0.extend(contents);
         Ok(())
+    }
+
+    /// Reports the TODOs whose place takes no comment.
+    fn report_todos(&mut self, edits: &Edits) {
+        let in_files = edits.json_todos.iter().map(|todo| match todo.0.path.extension() {
+            Some(ending) if ending == "json" => {
+                (todo, "The upgrade leaves JSON files alone, and this one needs a change")
+            }
+            _ => (todo, "This file needs a change, but is excluded or is not UTF-8"),
+        });
+        // Several modules may get the same generated code.
+        let new =
+            edits.generated_todos.iter().filter(|&todo| self.generated_todos.insert(todo.clone()));
+        let generated =
+            new.map(|todo| (todo, "The code that Terragrunt generates here is not upgraded"));
+        for ((at, message), summary) in in_files.chain(generated) {
+            let todo = Diagnostic::new(Severity::Warning, UPGRADE_TODO, at.clone(), summary);
+            self.diagnostics.push_mut(todo).detail(message);
+        }
     }
 
     /// Takes the modules to a new version of one provider.
@@ -317,8 +330,11 @@ impl Upgrade {
         let mut changes =
             fix(&mut sources, request.options, &Settings::fixed(selection), Applicability::Safe)
                 .changes;
+        changes.retain(|_, change| {
+            let path = change.original.path();
+            self.is_upgraded(folder_of(path)) && !units::is_for_terragrunt(&sources, path)
+        });
         drop(sources);
-        changes.retain(|_, change| self.is_upgraded(folder_of(change.original.path())));
         for (path, change) in changes {
             self.result.0.extend(
                 formatted(&path, change.content).map(|content| (path.to_path_buf(), content)),

@@ -35,9 +35,13 @@ pub(crate) fn comment_lines(message: &str) -> Vec<String> {
 pub(crate) fn insertion(file: &File, offset: u32, message: &str) -> Option<TextEdit> {
     let start = file.line_span(file.line_number(offset)).start;
     let comment = comment_lines(message);
-    let above = file.text()[..start as usize].lines().rev().map(str::trim);
-    let above: Vec<_> = above.take_while(|line| line.starts_with('#')).collect();
-    if comment.iter().all(|line| above.contains(&line.as_str())) {
+    let has_comment = |offset| {
+        let above: Vec<_> = comments_above(file, offset).collect();
+        comment.iter().all(|line| above.contains(&line.as_str()))
+    };
+    // A block that was on one line got the comment above it, and may have grown since.
+    let around = file.statement_at(offset).and_then(|own| own.ancestors().find_map(Block::cast));
+    if has_comment(offset) || around.is_some_and(|block| has_comment(block.span().start)) {
         return None;
     }
     let (indentation, end) = (file.indentation_at(offset), file.line_end());
@@ -52,9 +56,14 @@ pub(crate) fn is_marked(file: &File, offset: u32) -> bool {
     let content = statement.and_then(Block::cast).filter(|block| block.is("content"));
     let statement = content.and_then(|block| block.parent()?.parent()).or(statement);
     let start = statement.map_or(offset, |statement| statement.span().start);
-    let above = file.text()[..file.line_span(file.line_number(start)).start as usize].lines().rev();
-    let mut comments = above.map(str::trim).take_while(|line| line.starts_with('#'));
-    comments.any(|line| line.starts_with(MARKER))
+    comments_above(file, start).any(|line| line.starts_with(MARKER))
+}
+
+/// The comment lines right above the line of `offset`, from the bottom up.
+fn comments_above(file: &File, offset: u32) -> impl Iterator<Item = &str> {
+    let above =
+        file.text()[..file.line_span(file.line_number(offset)).start as usize].lines().rev();
+    above.map(str::trim).take_while(|line| line.starts_with('#'))
 }
 
 /// A warning for each such comment in `file`.

@@ -8,10 +8,11 @@ use tfhint_analyzer::{Options, Project};
 use tfhint_config::Sources;
 use tfhint_providers::{Cache, Catalog, Constraints, Environment, Need, ProviderAddress, Version};
 use tfhint_rules::Settings;
-use tfhint_upgrade::{Outcome, Recipes, Target};
+use tfhint_upgrade::{BadRecipe, Outcome, Recipes, Target};
 use tfhint_values::counted;
 
-use crate::output::Paths;
+use super::supply::Supply;
+use crate::output::{self, Paths};
 
 #[derive(Args)]
 pub(super) struct ProviderArguments {
@@ -41,6 +42,21 @@ fn wanted(text: &str) -> Result<Wanted, Box<dyn std::error::Error + Send + Sync>
     Ok(Wanted { address: source.parse()?, version, is_major_alone: numbers == 1 })
 }
 
+impl Wanted {
+    fn major(&self) -> u64 {
+        self.version.numbers().first().copied().unwrap_or_default()
+    }
+
+    /// `open`, narrowed to this version or this major version.
+    fn need(&self, open: &Need) -> Need {
+        if !self.is_major_alone {
+            return Need { preview: Some(self.version.clone()), ..open.clone() };
+        }
+        let constraints = Constraints::parse_provider(&format!("~> {}.0", self.major()));
+        Need { constraints: constraints.unwrap_or_default(), ..open.clone() }
+    }
+}
+
 impl ProviderArguments {
     pub(super) fn is_empty(&self) -> bool {
         self.provider.is_empty()
@@ -51,6 +67,7 @@ impl ProviderArguments {
         &self,
         sources: &Sources<'_>,
         options: &mut Options,
+        supply: &Supply<'_>,
     ) -> Result<Vec<Target>> {
         let is_upgraded = |address| self.provider.iter().filter(move |new| new.address == address);
         if let Some(old) =
@@ -70,21 +87,22 @@ impl ProviderArguments {
             if options.schemas.preview(address).is_some() {
                 bail!("--provider and --provider-version cannot both name {address}");
             }
-            let need = first_need(sources, options, address)?;
+            let (need, is_named) = first_need(sources, options, address)?;
+            let from = self.provider_from.iter().rfind(|old| old.address == *address);
+            let needs: Vec<_> = [wanted].into_iter().chain(from).map(|it| it.need(&need)).collect();
+            supply.sync(&needs, sources, &mut options.schemas)?;
+            let lacks = |what: String| supply.lacks(&what, (address, &wanted.version), is_named);
             let version = if wanted.is_major_alone {
-                newest_cached(&need, wanted)?
+                let major = wanted.major();
+                newest_cached(&wanted.need(&need))
+                    .ok_or_else(|| lacks(format!("any version {major} of {address}")))?
             } else {
                 wanted.version.clone()
             };
             let need = Need { preview: Some(version.clone()), ..need };
             let schema =
                 options.schemas.has_schema_for(&need).then(|| options.schemas.for_bare_name(&need));
-            let Some(schema) = schema.flatten() else {
-                let help =
-                    format!("Run `tfhint schema sync --provider-version {address}={version}`.");
-                bail!(help = help, "there is no schema for {address} {version}");
-            };
-            let from = self.provider_from.iter().rfind(|old| old.address == *address);
+            let schema = schema.flatten().ok_or_else(|| lacks(format!("{address} {version}")))?;
             let from = from.map(|old| old.version.clone());
             if from.as_ref().is_some_and(|from| *from > version) {
                 bail!("--provider-from names a later version of {address} than --provider");
@@ -99,19 +117,31 @@ impl ProviderArguments {
         &self,
         sources: &Sources<'_>,
         settings: &Settings<'_>,
+        targets: &[Target],
     ) -> Result<Recipes> {
         if self.is_empty() {
             return Ok(Recipes::default());
         }
-        Recipes::load(sources, settings, &self.recipe).map_err(|bad| {
-            let line = bad.line.map(|line| format!(", line {line}")).unwrap_or_default();
-            miette!("cannot use the recipe {}{line}: {}", Paths::new().show(&bad.path), bad.message)
-        })
+        let place = |remark: &BadRecipe| {
+            let line = remark.line.map(|line| format!(", line {line}")).unwrap_or_default();
+            format!("{}{line}: {}", Paths::new().show(&remark.path), remark.message)
+        };
+        let recipes = Recipes::load(sources, settings, &self.recipe)
+            .map_err(|bad| miette!("cannot use the recipe {}", place(&bad)))?;
+        for doubt in recipes.doubts(targets, &self.recipe) {
+            output::note(&format!("warning: in the recipe {}", place(&doubt)));
+        }
+        Ok(recipes)
     }
 }
 
-/// A need without any version. A module for 0.11 may not parse, and so may show none of its own.
-fn first_need(sources: &Sources<'_>, options: &Options, address: &ProviderAddress) -> Result<Need> {
+/// A need without any version, and whether a module shows it. One for 0.11 may not parse, and so may
+/// show none of its own.
+fn first_need(
+    sources: &Sources<'_>,
+    options: &Options,
+    address: &ProviderAddress,
+) -> Result<(Need, bool)> {
     let project = Project::new(sources, &options.schemas);
     let needs = project.needs();
     if let Some((need, error)) = needs.iter().find_map(|need| Some((need, need.bad_lock.as_ref()?)))
@@ -128,24 +158,20 @@ fn first_need(sources: &Sources<'_>, options: &Options, address: &ProviderAddres
     let namesake = needs.iter().find(|need| need.address.type_name() == address.type_name());
     let folder =
         used.or(namesake).map(|need| &need.folder).or_else(|| Some(&unread.next()?.folder.path));
-    match folder {
-        Some(folder) => Ok(Need::new(address.clone(), folder.clone())),
-        None => bail!("--provider names {address}, which no module here uses"),
-    }
+    let Some(folder) = folder else {
+        bail!("--provider names {address}, which no module here uses")
+    };
+    let need = match used {
+        // It knows whether Terraform's registry or OpenTofu's is meant.
+        Some(used) => Need { constraints: Constraints::default(), lock: None, ..used.clone() },
+        None => Need::new(address.clone(), folder.clone()),
+    };
+    Ok((need, used.is_some()))
 }
 
-fn newest_cached(need: &Need, wanted: &Wanted) -> Result<Version> {
-    let (address, first) = (&wanted.address, &wanted.version);
-    let major = first.numbers().first().copied().unwrap_or_default();
-    let constraints = Constraints::parse_provider(&format!("~> {major}.0")).unwrap_or_default();
-    let catalog = Cache::for_user(&Environment::of_process()).map(Catalog::new);
-    let keys = catalog.map(|catalog| catalog.matching(&Need { constraints, ..need.clone() }));
-    keys.into_iter().flatten().next().map(|key| key.version).ok_or_else(|| {
-        miette!(
-            help = format!("Run `tfhint schema sync --provider-version {address}={first}`, or with a later {major}.x."),
-            "there is no schema for any version {major} of {address}"
-        )
-    })
+fn newest_cached(need: &Need) -> Option<Version> {
+    let catalog = Catalog::new(Cache::for_user(&Environment::of_process())?);
+    catalog.matching(need).into_iter().next().map(|key| key.version)
 }
 
 /// What was rewritten, what needs a decision, and what the run could not know.

@@ -4,15 +4,15 @@ use serde_json::json;
 
 use crate::workspace::{Run, Workspace, repository};
 
-const UPGRADE: &str = "upgrade --recipe demo-2.hcl --provider hashicorp/demo=2.1.0";
-const TODO: &str = "TF-UPGRADE-TODO";
-const SERVER: &str = "resource \"demo_server\" \"a\" {\n  title = \"a\"\n}\n";
+pub(super) const UPGRADE: &str = "upgrade --recipe demo-2.hcl --provider hashicorp/demo=2.1.0";
+pub(super) const TODO: &str = "TF-UPGRADE-TODO";
+pub(super) const SERVER: &str = "resource \"demo_server\" \"a\" {\n  title = \"a\"\n}\n";
 
-fn fixture(name: &str) -> String {
+pub(super) fn fixture(name: &str) -> String {
     std::fs::read_to_string(repository("fixtures/migrate").join(name)).expect("a fixture")
 }
 
-fn requiring(constraint: &str) -> String {
+pub(super) fn requiring(constraint: &str) -> String {
     let entry = format!("demo = {{ source = \"hashicorp/demo\", version = \"{constraint}\" }}");
     format!("terraform {{\n  required_providers {{\n    {entry}\n  }}\n}}\n")
 }
@@ -22,7 +22,7 @@ fn lock(version: &str) -> String {
 }
 
 /// Versions 1.5.0 and 2.1.0 are cached, and the recipe is in the folder.
-fn project(files: &[(&str, &str)]) -> Workspace {
+pub(super) fn project(files: &[(&str, &str)]) -> Workspace {
     let workspace = Workspace::with(files);
     workspace.write("demo-2.hcl", fixture("demo-2.hcl"));
     for (file, version) in [("demo-1.json", "1.5.0"), ("demo-2.json", "2.1.0")] {
@@ -33,7 +33,7 @@ fn project(files: &[(&str, &str)]) -> Workspace {
 }
 
 /// Also checks that a second run changes nothing.
-fn upgrade(workspace: &Workspace, options: &str) -> Run {
+pub(super) fn upgrade(workspace: &Workspace, options: &str) -> Run {
     let first = workspace.run(&format!("{UPGRADE} {options}"));
     assert!(first.status < 2, "{}", first.stderr);
     let second = workspace.run(&format!("{UPGRADE} {options} --diff"));
@@ -204,6 +204,8 @@ fn a_wrong_request_changes_nothing() {
         "schema sync --provider-version hashicorp/demo=2.2.0",
     );
     refused("--provider hashicorp/demo=3", "schema sync --provider-version hashicorp/demo=3.0.0");
+    refused("--provider hashicorp/demo=3 main.tf", "hashicorp/demo=3.0.0 main.tf`");
+    refused("--provider hashicorp/demo=2.1.0 --no-cache", "leave out `--no-cache`");
     refused("--provider hashicorp/dome=2", "no module here uses");
     refused("--provider hashicorp/demo", "write it like");
     refused("--provider hashicorp/demo=1 --provider hashicorp/demo=2", "twice");
@@ -215,6 +217,12 @@ fn a_wrong_request_changes_nothing() {
         ("rename \"a\" { to = \"b.c\" }", "line 4: This must be a single name"),
         ("retire \"a\" {}", "line 4: `why` is missing"),
         ("default \"a\" { valeu = 1 }", "line 4: `valeu` has no use here"),
+        ("default \"a\" { value = basic }", "line 4: `basic` stands for nothing here"),
+        ("change \"a\" { value = upper(valeu) }", "line 4: `valeu` stands for nothing here"),
+        ("rename \"a\" { to = \"count\" }", "line 4: `count` belongs to Terraform"),
+        ("move \"a\" { to = \"a.b\" }", "line 4: Nothing can move into itself"),
+        ("redirect \"a\" {}", "line 4: `redirect` needs `to` or `read`"),
+        (&"\n".repeat(1 << 20), "at most 1 MiB"),
     ] {
         workspace.write("demo-2.hcl", format!("{start}{operation}\n}}\n"));
         refused("--provider hashicorp/demo=2", expected);

@@ -1,6 +1,7 @@
 //! Edits to the files of one module. Layout is left to the formatter.
 
 use std::collections::BTreeMap;
+use std::ffi::OsStr;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
@@ -10,7 +11,7 @@ use tfhint_config::{FileKind, Location, Module};
 use tfhint_syntax::{Block, File, Node, Span, TextEdit, TokenKind};
 
 use crate::release::MinorRelease;
-use crate::todo;
+use crate::{todo, units};
 
 const SETTINGS_FILE: &str = "versions.tf";
 
@@ -23,6 +24,8 @@ pub(crate) struct Edits {
     pub(crate) needed: Option<MinorRelease>,
     /// TODOs for JSON files, which cannot hold comments and so are only reported.
     pub(crate) json_todos: Vec<(Location, String)>,
+    /// TODOs for the code that Terragrunt generates, which are also only reported.
+    pub(crate) generated_todos: Vec<(Location, String)>,
     /// The TODOs written so far, to avoid duplicates.
     todos: FxHashSet<(Arc<Path>, Span, String)>,
 }
@@ -153,7 +156,13 @@ impl Edits {
             return self
                 .push(file, TextEdit::insert(file.text().len() as u32, format!("{gap}{block}")));
         }
-        while path.symlink_metadata().is_ok() {
+        // A new file here could hide one of the module's own.
+        if units::is_fragment(project.sources(), module) {
+            return;
+        }
+        let folder = module.folder;
+        let is_supplied = |name: &OsStr| folder.companions.may_supply(&folder.path, name.as_ref());
+        while path.symlink_metadata().is_ok() || path.file_name().is_some_and(is_supplied) {
             path.set_file_name(format!(
                 "terraform_{}",
                 path.file_name().unwrap_or_default().display()

@@ -13,8 +13,8 @@ use super::source_choice::choose_source;
 use crate::era::Era;
 use crate::provider_sources::first_compatible;
 use crate::release::MinorRelease;
-use crate::todo;
 use crate::write::strings::quoted;
+use crate::{todo, units};
 
 /// What is to be added to one provider's entry.
 #[derive(Default)]
@@ -30,6 +30,9 @@ pub(crate) fn declare_providers<'a>(
     target: MinorRelease,
     edits: &mut Edits,
 ) {
+    if units::supplies_requirements(project.sources(), module) {
+        return;
+    }
     // A module may have only one `required_providers` block, and one in JSON cannot be edited.
     let in_json = module.settings("required_providers").find(|block| block.file().is_json());
     let mut wanted: BTreeMap<&str, Additions> = BTreeMap::new();

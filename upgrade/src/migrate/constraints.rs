@@ -3,13 +3,14 @@
 use tfhint_analyzer::Project;
 use tfhint_config::{Module, Requirement, Role, is_local};
 use tfhint_providers::{Constraints, ProviderAddress, Version};
-use tfhint_syntax::{Expr, Span};
+use tfhint_syntax::{Attribute, Block, Expr, Span};
 
 use super::standing::is_named;
 use super::target::Target;
 use super::text::formulas::literal;
 use crate::calls::reachable;
 use crate::current::edits::Edits;
+use crate::units;
 
 fn entries<'a>(module: &Module<'a>, provider: &ProviderAddress) -> Vec<Requirement<'a>> {
     let mut all = module.requirements();
@@ -110,6 +111,46 @@ fn raised(old: &str, version: &Version) -> Option<String> {
         None => format!(">= {lowest}"),
     };
     Some(range + &skipped)
+}
+
+/// Reports the constraints that Terragrunt generates, if they need raising or are not known.
+pub(super) fn check_generated<'a>(
+    project: &Project<'a>,
+    module: &Module<'a>,
+    Target { address, version, .. }: &Target,
+    edits: &mut Edits,
+) {
+    for (at, file) in units::generated_code(project.sources(), module) {
+        let Some(file) = file else {
+            let message = format!(
+                "tfhint cannot work out this code. If it configures {address} or constrains its \
+                 version, change it for {version}."
+            );
+            edits.generated_todos.push((at, message));
+            continue;
+        };
+        let blocks = file.root().subtree().filter_map(Block::cast);
+        let constraints = blocks.flat_map(|block| match block.label(0) {
+            Some(name) if block.is("provider") => {
+                vec![(name.text(), block.body().attribute("version").map(Attribute::value))]
+            }
+            None if block.is("required_providers") => {
+                let entries = block.body().attributes().map(Requirement);
+                entries.map(|entry| (entry.name(), entry.version())).collect()
+            }
+            _ => Vec::new(),
+        });
+        let own = constraints.filter(|(name, _)| is_named(module, name, address));
+        for old in own.filter_map(|(_, constraint)| literal(constraint?)) {
+            if let Some(new) = raised(old, version).filter(|new| new != old) {
+                let message = format!(
+                    "Raise the constraint on {address} from `{old}` to `{new}`, once every module \
+                     that gets this code is upgraded."
+                );
+                edits.generated_todos.push((at.clone(), message));
+            }
+        }
+    }
 }
 
 /// Marks the calls of modules that the upgrade does not reach, and that the new version breaks.

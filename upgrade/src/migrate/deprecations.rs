@@ -126,7 +126,7 @@ fn in_block<'a>(
     let (is_root, is_override) = (project.is_root(module), declaration.block != block);
     let mut draft = Draft::new(file.slice(extent(*block)));
     make_changes(
-        Site { module, declaration, kind, is_root, is_override },
+        Site { module, declaration: Some(declaration), kind, is_root, is_override },
         stage,
         &changes,
         &mut draft,

@@ -3,6 +3,7 @@
 mod constraints;
 mod conversions;
 pub(crate) mod deprecations;
+mod doubts;
 mod files;
 mod items;
 mod operations;

@@ -91,7 +91,7 @@ impl<'s> Stage<'s> {
             Operation::Default(_) | Operation::Todo(When::Missing) => {
                 item.is_some_and(Item::is_required)
             }
-            Operation::Todo(When::OneOf(_)) => false,
+            Operation::Todo(When::OneOf { .. }) => false,
             Operation::Move { to, .. } if *to == change.path => false,
             Operation::Redirect { to, .. } if *to == change.path => top.is_none(),
             Operation::ToArgument { .. } => !item.is_some_and(Item::accepts_blocks),
@@ -114,14 +114,17 @@ impl<'s> Stage<'s> {
         }
     }
 
-    /// Whether the schema already has what takes the place of a deprecated item.
-    fn has_destination(
+    /// Whether the schema has what `change` writes, in the place where `later` leave it.
+    pub(super) fn has_destination(
         &self,
         (section, kind): Kind<'_>,
         change: &Change,
         later: &[&Change],
     ) -> bool {
-        let (mut kind, mut path) = (kind, change.destination().unwrap_or_default());
+        let default =
+            || matches!(change.operation, Operation::Default(_)).then(|| change.path.clone());
+        let (mut kind, mut path) =
+            (kind, change.destination().or_else(default).unwrap_or_default());
         for change in [change].iter().chain(later) {
             if let Operation::RenameType { to, .. } = &change.operation {
                 kind = to;

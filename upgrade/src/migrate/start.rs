@@ -4,16 +4,18 @@ use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 
 use tfhint_analyzer::Project;
-use tfhint_config::Module;
+use tfhint_config::{Module, generated_type};
 use tfhint_providers::{Constraints, Need, Version};
 
 use super::constraints;
+use super::items::Item;
 use super::recipe::{Adoption, Operation, Recipe, is_same};
 use super::standing::{Crossing, kind_of, top};
 use super::target::Target;
 use super::text::blocks::{has, holders};
 use crate::calls::reachable;
 use crate::current::expressions::is_read_only;
+use crate::units;
 
 /// No provider has come near this major version, or this minor version.
 const BEYOND: u64 = 1_000;
@@ -24,6 +26,8 @@ pub(super) struct Start {
     pub(super) newest: u64,
     /// The version in use, where it is known.
     pub(super) exact: Option<Version>,
+    /// Whether the module's constraint is where the upgrade cannot raise it.
+    pub(super) is_out_of_reach: bool,
 }
 
 impl Start {
@@ -41,7 +45,8 @@ impl Start {
         let allows = |major: &u64| {
             [0, BEYOND].into_iter().any(|minor| constraints.allows(&Version::new(*major, minor, 0)))
         };
-        Self { oldest, newest: (oldest..=BEYOND).rfind(allows).unwrap_or(oldest), exact: None }
+        let newest = (oldest..=BEYOND).rfind(allows).unwrap_or(oldest);
+        Self { oldest, newest, exact: None, is_out_of_reach: false }
     }
 
     /// `named` is the version from the command line. A lock file and the constraints win over it.
@@ -53,6 +58,7 @@ impl Start {
             oldest: major(version),
             newest: major(version),
             exact: Some(version.clone()),
+            is_out_of_reach: false,
         };
         need.exact().or(named).map_or(range, exactly)
     }
@@ -94,13 +100,16 @@ pub(super) fn starts<'a>(
             oldest: a.oldest.min(b.oldest),
             newest: a.newest.max(b.newest),
             exact: a.exact.filter(|exact| b.exact.as_ref() == Some(exact)),
+            is_out_of_reach: false,
         })?;
         // A caller may have gone ahead of this module.
         let own = Start::allowed_by(&constraints::own(module, &target.address));
         (start.oldest, start.newest) = (start.oldest.min(own.newest), start.newest.min(own.newest));
         // A constraint that cannot be raised would make a second run repeat each change.
         let entries = constraints::written(module, &target.address);
-        if entries.iter().any(|entry| is_read_only(module, entry.file())) {
+        start.is_out_of_reach = entries.iter().any(|entry| is_read_only(module, entry.file()))
+            || entries.is_empty() && units::supplies_requirements(project.sources(), module);
+        if start.is_out_of_reach {
             start.newest = BEYOND;
         }
         Some((module.folder.path.clone(), start))
@@ -128,7 +137,7 @@ fn needs_above<'n, 'a>(
     needs
 }
 
-/// The last major version that has everything that the module uses, if a recipe shows one.
+/// The last major version that has everything that the module uses, if anything shows one.
 pub(super) fn newest_shown(
     module: &Module<'_>,
     target: &Target,
@@ -150,5 +159,19 @@ pub(super) fn newest_shown(
         })
     };
     let crossed = recipes.iter().filter(|recipe| recipe.major <= major(&target.version));
-    crossed.into_iter().find(uses_removed).map(|recipe| recipe.major.saturating_sub(1))
+    let by_recipe = crossed.into_iter().find(uses_removed).map(|recipe| recipe.major);
+    let by_schema = || writes_objects_as_blocks(module, target).then(|| major(&target.version));
+    by_recipe.or_else(by_schema).map(|major| major.saturating_sub(1))
+}
+
+/// Whether the module has a block where the new version takes only an object, or a list of them.
+fn writes_objects_as_blocks(module: &Module<'_>, target: &Target) -> bool {
+    module.sound_declarations().any(|declaration| {
+        let kind = kind_of(module, declaration, &target.address);
+        let Some(top) = kind.and_then(|kind| top(&target.schema, kind)) else { return false };
+        let mut items =
+            declaration.block.body().blocks().filter_map(|own| top.get(generated_type(own)));
+        items
+            .any(|item| matches!(item, Item::Attribute(argument) if argument.nested_type.is_some()))
+    })
 }

@@ -61,7 +61,7 @@ impl<'t> Steps<'t> {
         let Some(start) = self.starts.get(&module.folder.path) else { return };
         let crossing = start.crossing(recipe.major, major(version));
         let stage = Stage { provider: address, recipe, schema, crossing };
-        self.count(rewrite(project, module, address, &ByRecipe { project, module, stage }, edits));
+        self.count(rewrite(project, module, address, &ByRecipe { project, stage }, edits));
     }
 
     /// `schemas` are those of the versions in use.
@@ -79,13 +79,7 @@ impl<'t> Steps<'t> {
         let is_certain = start.oldest == start.newest;
         let versions =
             Comparison { provider: address, old: old.as_deref(), new: schema, crosses, is_certain };
-        self.count(rewrite(
-            project,
-            module,
-            address,
-            &BySchemas { project, module, versions },
-            edits,
-        ));
+        self.count(rewrite(project, module, address, &BySchemas { project, versions }, edits));
 
         let unseen = module.all("module").filter(|call| project.callee(module, call).is_none());
         self.outcome.unseen_calls += unseen.count();
@@ -93,7 +87,7 @@ impl<'t> Steps<'t> {
             let mut majors = self.recipes.iter().map(|recipe| recipe.major).chain([major(version)]);
             let is_open =
                 majors.any(|own| start.crossing(own, major(version)) == Crossing::Possible);
-            self.outcome.of_unknown_version += usize::from(is_open);
+            self.outcome.of_unknown_version += usize::from(is_open && !start.is_out_of_reach);
             self.outcome.without_old_schema += usize::from(old.is_none());
             // Without a lower bound, only the last step is sure to matter.
             let first = if start.oldest == 0 { major(version) } else { start.oldest + 1 };
@@ -132,6 +126,7 @@ impl<'t> Steps<'t> {
         if constraints::raise(project, module, address, version, edits) {
             self.count([format!("the version constraint now starts at {version}")]);
         }
+        constraints::check_generated(project, module, self.target, edits);
         let uses_removed =
             |callee: &Module<'a>| newest_shown(callee, self.target, &self.recipes).is_some();
         constraints::check_callees(project, module, self.target, uses_removed, edits);
@@ -140,13 +135,12 @@ impl<'t> Steps<'t> {
 
 struct ByRecipe<'p, 'a> {
     project: &'p Project<'a>,
-    module: &'p Module<'a>,
     stage: Stage<'p>,
 }
 
 impl<'a> Pass<'a> for ByRecipe<'_, 'a> {
-    fn expression(&self, expr: Expr<'a>, work: &mut Work) {
-        renamed::follow(self.project, self.module, self.stage, expr, work);
+    fn expression(&self, module: &Module<'a>, expr: Expr<'a>, work: &mut Work) {
+        renamed::follow(self.project, module, self.stage, expr, work);
     }
 
     fn block(&self, site: Site<'_, 'a>, draft: &mut Draft) {
@@ -159,10 +153,8 @@ impl<'a> Pass<'a> for ByRecipe<'_, 'a> {
         }
         let (name, major) = (self.stage.provider.type_name(), self.stage.recipe.major);
         let advice = self.stage.changes(site.kind).into_iter().filter_map(|(change, _)| {
-            let is_set = change
-                .path
-                .first()
-                .is_some_and(|name| site.declaration.content.attribute(name).is_some());
+            let content = &site.declaration?.content;
+            let is_set = change.path.first().is_some_and(|name| content.attribute(name).is_some());
             let path = change.path.join(".");
             match &change.operation {
                 Operation::Default(Some(value)) if is_set != change.parents().is_empty() => {
@@ -183,13 +175,12 @@ impl<'a> Pass<'a> for ByRecipe<'_, 'a> {
 
 struct BySchemas<'p, 'a> {
     project: &'p Project<'a>,
-    module: &'p Module<'a>,
     versions: Comparison<'p>,
 }
 
 impl<'a> Pass<'a> for BySchemas<'_, 'a> {
-    fn expression(&self, expr: Expr<'a>, work: &mut Work) {
-        _ = retyped::follow(self.project, self.module, self.versions, expr, work);
+    fn expression(&self, module: &Module<'a>, expr: Expr<'a>, work: &mut Work) {
+        _ = retyped::follow(self.project, module, self.versions, expr, work);
     }
 
     fn block(&self, site: Site<'_, 'a>, draft: &mut Draft) {

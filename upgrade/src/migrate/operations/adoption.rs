@@ -62,7 +62,8 @@ pub(super) fn import(
 ) {
     let names = LoopNames::unused_in(original);
     let (LoopNames { index, key, value }, each_id) = (&names, names.inside(id));
-    let prefix = if site.is_root { "" } else { "module.NAME." };
+    let has_unit = site.module.folder.companions.has_unit;
+    let prefix = if site.is_root || has_unit { "" } else { "module.NAME." };
     let repeated =
         |ids| format!("for_each = {ids}\nto = {prefix}{address}[each.key]\nid = each.value");
     let arguments = match instances {
@@ -78,10 +79,15 @@ pub(super) fn import(
         work.appended += "\n# This adopts what exists, and fails where nothing does. Delete it after the next apply.\n";
         work.appended += &block;
     } else {
+        let advice = if has_unit {
+            "uncomment the block below, since Terragrunt runs this module as a root module. If it is \
+             called instead, put the block in the root module, with the path of the call."
+        } else {
+            "add the block below to each root module that uses this module. Put the name of the \
+             module call for `NAME`, and actual values for this module's own expressions."
+        };
         let message = format!(
-            "`{address}` stands for something that already exists. Before the next apply, add the \
-             block below to each root module that uses this module. Put the name of the module \
-             call for `NAME`, and actual values for this module's own expressions."
+            "`{address}` stands for something that already exists. Before the next apply, {advice}"
         );
         work.appended += &format!("\n{}{}", todo_lines(&message), commented(&tidied(&block), ""));
     }

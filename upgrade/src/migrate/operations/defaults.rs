@@ -7,7 +7,7 @@ use tfhint_syntax::{Block, Expr, ExprKind};
 use super::Site;
 use crate::migrate::recipe::Change;
 use crate::migrate::standing::Crossing;
-use crate::migrate::text::blocks::has;
+use crate::migrate::text::blocks::{Nested, has, holders};
 use crate::migrate::text::draft::Work;
 use crate::migrate::text::formulas::{enclosed, is_null, named_value};
 use crate::migrate::text::statements::{add_argument, add_block};
@@ -15,12 +15,39 @@ use crate::migrate::text::statements::{add_argument, add_block};
 pub(super) fn is_missing(site: Site<'_, '_>, change: &Change, holder: Block<'_>) -> bool {
     // An override file replaces nested blocks whole, and arguments one by one.
     let is_set_elsewhere = change.parents().is_empty()
-        && (site.is_override
-            || site.declaration.overrides.iter().any(|block| has(*block, change.name())));
+        && (site.is_override || site.overrides().iter().any(|block| has(*block, change.name())));
     // An empty `provider` block may only stand for a caller's, and a setting would end that.
-    let is_placeholder =
-        site.kind.0 == Section::Provider && !site.declaration.configures_provider();
+    let is_placeholder = site.kind.0 == Section::Provider
+        && !site.is_root
+        && site.declaration.is_some_and(|own| !own.configures_provider());
     !has(holder, change.name()) && !is_set_elsewhere && !is_placeholder
+}
+
+/// Marks the places where only a dynamic block decides whether the default applied.
+pub(super) fn mark_dynamic_conditions(
+    site: Site<'_, '_>,
+    change: &Change,
+    block: Block<'_>,
+    work: &mut Work,
+) {
+    let all = holders(block, change.parents()).into_iter();
+    for holder in all.filter(|holder| is_missing(site, change, *holder)) {
+        let conditions = change.if_set.iter().map(|name| (name, "with"));
+        for (name, with) in conditions.chain(change.unless_set.iter().map(|name| (name, "without")))
+        {
+            let blocks = Nested::all(holder, name);
+            if let Some(first) = blocks.first()
+                && blocks.iter().all(|nested| nested.collection.is_some())
+            {
+                let advice = format!(
+                    "The old default of `{}` applied only {with} a `{name}` block, and this one is \
+                     dynamic. Write it out for that case.",
+                    change.name()
+                );
+                work.give_up(first.block, &change.explained(&advice));
+            }
+        }
+    }
 }
 
 pub(super) fn write_out(

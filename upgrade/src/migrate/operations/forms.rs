@@ -159,6 +159,7 @@ fn to_blocks(
         None => body_from_object(value).map(|body| vec![body]),
     };
     match written {
+        _ if is_null(value) && site.is_override => return cannot_undo(subject, argument, work),
         _ if is_null(value) => work.edits.remove(argument),
         Some(bodies) if bodies.is_empty() => {
             let message = format!(
@@ -189,6 +190,15 @@ fn to_blocks(
         }
     }
     work.rewrites.push(format!("{subject} became blocks"));
+}
+
+/// Marks an empty value in an override file, without which the other file's blocks would count.
+fn cannot_undo(subject: &str, argument: Attribute<'_>, work: &mut Work) {
+    let message = format!(
+        "{subject} is now written as blocks, which an empty value in an override file cannot \
+         remove. Remove them where the resource is declared, and then this argument."
+    );
+    work.give_up(argument, &message);
 }
 
 fn body_from_object(object: Expr<'_>) -> Option<String> {
@@ -237,6 +247,9 @@ pub(super) fn to_given_blocks(
         }),
     };
     match written {
+        Some(bodies) if bodies.is_empty() && site.is_override => {
+            return cannot_undo(&site.describe(&change.path), argument, work);
+        }
         Some(bodies) if bodies.is_empty() => work.edits.remove(argument),
         Some(bodies) => {
             let blocks: Vec<_> = bodies.iter().map(|body| format!("{to} {body}")).collect();

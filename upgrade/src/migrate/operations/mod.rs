@@ -10,7 +10,7 @@ mod split;
 mod switch;
 
 use tfhint_config::{Declaration, Module, mentions};
-use tfhint_syntax::Block;
+use tfhint_syntax::{Block, Expr};
 
 use super::recipe::{Change, Operation, When};
 use super::standing::{Kind, Stage, Standing, top};
@@ -23,14 +23,20 @@ use super::text::statements::comment_out;
 #[derive(Clone, Copy)]
 pub(super) struct Site<'s, 'a> {
     pub(super) module: &'s Module<'a>,
-    pub(super) declaration: &'s Declaration<'a>,
+    /// `None` for a block in a test file, or in generated code.
+    pub(super) declaration: Option<&'s Declaration<'a>>,
     pub(super) kind: Kind<'s>,
     pub(super) is_root: bool,
     /// Whether the block is in an override file.
     pub(super) is_override: bool,
 }
 
-impl Site<'_, '_> {
+impl<'a> Site<'_, 'a> {
+    /// The blocks in override files that change this declaration.
+    fn overrides(&self) -> &[Block<'a>] {
+        self.declaration.map_or(&[], |declaration| &declaration.overrides)
+    }
+
     /// As in "`name` of `aws_db_instance`".
     fn describe(&self, path: &[String]) -> String {
         let kind = if self.kind.1.is_empty() { "provider" } else { self.kind.1 };
@@ -48,7 +54,9 @@ pub(super) fn make_changes(
     changes: &[(&Change, Standing)],
     draft: &mut Draft,
 ) {
-    if let Some(message) = rename_type::obstacle(site.module, site.declaration, changes) {
+    let obstacle =
+        site.declaration.and_then(|own| rename_type::obstacle(site.module, own, changes));
+    if let Some(message) = obstacle {
         draft.edit("this block", |block, work| work.give_up(block, &message));
         return;
     }
@@ -89,6 +97,9 @@ fn make_change(
         Operation::Default(_) | Operation::Todo(_) | Operation::Redirect { .. }
     ) {
         mark_arguments_on_the_way(change, block, work);
+    }
+    if let Operation::Default(_) = change.operation {
+        defaults::mark_dynamic_conditions(site, change, block, work);
     }
     for holder in places(change, block) {
         match &change.operation {
@@ -156,13 +167,12 @@ fn advise(
         When::Used if change.path.is_empty() => vec![*holder],
         When::Used => statements(holder, change.name()),
         When::Missing if defaults::is_missing(site, change, holder) => vec![*outer(holder)],
-        When::OneOf(words) => {
-            let is_listed = |word| words.iter().any(|listed| listed == word);
-            value
-                .filter(|value| literal(*value).is_some_and(is_listed))
-                .map(Into::into)
-                .into_iter()
-                .collect()
+        When::OneOf { words, or_computed } => {
+            let is_listed = |value: &Expr<'_>| match literal(*value) {
+                Some(word) => words.iter().any(|listed| listed == word),
+                None => *or_computed && !is_null(*value),
+            };
+            value.filter(is_listed).map(Into::into).into_iter().collect()
         }
         _ => Vec::new(),
     };

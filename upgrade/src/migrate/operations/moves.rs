@@ -35,7 +35,14 @@ pub(super) fn relocate(
         Some((argument, value)) if to == change.path && value == argument.value().source() => {
             return;
         }
-        Some((argument, _)) if to != change.path && is_null(argument.value()) => {
+        // An override file replaces the blocks of a resource whole, and its arguments one by one.
+        _ if parents.first() != change.parents().first() && !site.overrides().is_empty() => {
+            Err("an override file changes this resource, and would then replace other settings")
+        }
+        // In an override file, a null undoes the value in the other file.
+        Some((argument, _))
+            if to != change.path && is_null(argument.value()) && !site.is_override =>
+        {
             work.edits.remove(argument);
             Ok(())
         }

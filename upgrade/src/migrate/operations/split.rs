@@ -15,7 +15,7 @@ use crate::migrate::text::formulas::{
     attribute_of, enclosed, filled, free_names, is_null, literal, may_be_null, operand, parsed,
     rewritten,
 };
-use crate::migrate::text::statements::{cut, with_comments_of};
+use crate::migrate::text::statements::{add_argument, cut, with_comments_of};
 
 pub(super) fn split(
     site: Site<'_, '_>,
@@ -91,6 +91,11 @@ fn take_out(
     let mut id = fill(&split.import);
     let mut draft =
         Draft::new(&format!("resource \"{}\" \"{name}\" {{\n{repetition}{body}}}\n", split.to));
+    for change in &split.changes {
+        let site = Site { kind, ..site };
+        draft.edit("this", |block, work| make_change(site, stage, change, block, work));
+    }
+    let kept = take_back(site, stage, split, resource, &mut draft)?;
     if matches!((&old, &instances), (Instances::Count(_), Instances::ForEach(_))) {
         id = rewritten(&id, index_as_each);
         draft.edit("`count.index`", |block, work| {
@@ -98,18 +103,40 @@ fn take_out(
             uses.for_each(|(access, text)| work.edits.replace(access, text));
         });
     }
-    for change in &split.changes {
-        let site = Site { kind, ..site };
-        draft.edit("this", |block, work| make_change(site, stage, change, block, work));
-    }
     let block = draft.block().filter(|_| !draft.met_obstacle);
     check_fit(block.ok_or("it is written in a way that tfhint cannot convert")?, schema, true)?;
 
     taken.iter().for_each(|node| cut(&mut work.edits, *node));
+    if !kept.is_empty() {
+        add_argument(&mut work.edits, resource, &kept);
+    }
     draft.needed.into_iter().for_each(|release| work.edits.need(release));
     work.appended += &format!("\n{}", draft.text());
     import(site, resource, &format!("{}.{name}", split.to), &instances, &id, work);
     Ok(())
+}
+
+/// Cuts the arguments that stay in the old resource out of the new one, and returns their lines.
+fn take_back(
+    site: Site<'_, '_>,
+    stage: Stage<'_>,
+    split: &Split,
+    resource: Block<'_>,
+    draft: &mut Draft,
+) -> Result<String, String> {
+    let old = top(stage.schema, site.kind);
+    let fits = |name: &str| !has(resource, name) && old.is_some_and(|old| old.get(name).is_some());
+    if let Some(name) = split.kept.iter().find(|name| !fits(name)) {
+        return Err(format!("`{name}` cannot be added to this resource"));
+    }
+    let mut lines = String::new();
+    draft.edit("this", |block, work| {
+        for statement in split.kept.iter().flat_map(|name| statements(block, name)) {
+            lines += &with_comments_of(statement, statement.source());
+            cut(&mut work.edits, statement);
+        }
+    });
+    Ok(lines)
 }
 
 fn index_as_each<'e>(root: &'e str, expr: Expr<'e>) -> Option<(Expr<'e>, String)> {
@@ -123,16 +150,14 @@ fn check_surroundings(
     name: &str,
     resource: Block<'_>,
 ) -> Result<(), &'static str> {
-    let (module, id) = (site.module, site.declaration.id);
+    let module = site.module;
+    let mut references = site.declaration.into_iter().flat_map(|own| module.references_to(own.id));
     let is_new_type = |address| matches!(address, Address::Resource { mode: Mode::Managed, kind, .. } if kind == split.to);
     let is_taken = |name: &str| split.taken.iter().any(|taken| taken == name);
     let ignores_all = ignored::list(resource).is_some_and(|list| list.as_tuple().is_none());
-    if !site.declaration.overrides.is_empty() {
+    if !site.overrides().is_empty() {
         Err("an override file changes this resource")
-    } else if module
-        .references_to(id)
-        .any(|found| module[found.from].address.is_some_and(is_new_type))
-    {
+    } else if references.any(|found| module[found.from].address.is_some_and(is_new_type)) {
         Err("such a resource already refers to this one")
     } else if module
         .find(Address::Resource { mode: Mode::Managed, kind: &split.to, name })

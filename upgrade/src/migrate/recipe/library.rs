@@ -22,12 +22,15 @@ const BUILT_IN: [&str; 8] = [
     include_str!("../../../recipes/helm-3.hcl"),
 ];
 
+/// In bytes. The largest built-in recipe has a thirtieth of this.
+const MAX_SIZE: usize = 1 << 20;
+
 #[derive(Default)]
 pub struct Recipes {
-    own: Vec<Recipe>,
+    pub(crate) own: Vec<(PathBuf, Recipe)>,
 }
 
-/// A recipe file that cannot be used.
+/// What is wrong with a recipe file.
 #[derive(Debug)]
 pub struct BadRecipe {
     pub path: PathBuf,
@@ -53,18 +56,21 @@ impl Recipes {
             let message = "It is outside the project. Pass it with --recipe.".to_owned();
             return Err(BadRecipe { path: path.clone(), line: None, message });
         }
-        let all = files.iter().chain(&named).map(|path| own(disk, path));
+        let all = files.iter().chain(&named).map(|path| Ok((path.clone(), own(disk, path)?)));
         Ok(Self { own: all.collect::<Result<_, _>>()? })
     }
 
+    fn all(&self) -> impl Iterator<Item = &Recipe> {
+        self.own.iter().map(|(_, recipe)| recipe).chain(built_in())
+    }
+
     pub(crate) fn name(&self, name: &str) -> bool {
-        self.own.iter().chain(built_in()).any(|recipe| recipe.names(name))
+        self.all().any(|recipe| recipe.names(name))
     }
 
     /// Oldest first. Within one major version, the user's own come first, and so win.
     pub(crate) fn of(&self, provider: &ProviderAddress) -> Vec<&Recipe> {
-        let all = self.own.iter().chain(built_in());
-        let mut recipes: Vec<_> = all.filter(|recipe| recipe.is_for(provider)).collect();
+        let mut recipes: Vec<_> = self.all().filter(|recipe| recipe.is_for(provider)).collect();
         recipes.sort_by_key(|recipe| recipe.major);
         recipes
     }
@@ -73,6 +79,9 @@ impl Recipes {
 fn own(disk: &dyn FileSystem, path: &Path) -> Result<Recipe, BadRecipe> {
     let bad = |line, message| BadRecipe { path: path.to_owned(), line, message };
     let bytes = disk.read(path).map_err(|error| bad(None, format!("{error}.")))?;
+    if bytes.len() > MAX_SIZE {
+        return Err(bad(None, "A recipe may have at most 1 MiB. Split it into several.".into()));
+    }
     let file = File::parse(path, bytes);
     read::recipe(&file).map_err(|(offset, message)| bad(Some(file.line_number(offset)), message))
 }

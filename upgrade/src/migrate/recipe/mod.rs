@@ -3,6 +3,8 @@
 pub(crate) mod library;
 mod read;
 
+use std::collections::BTreeSet;
+
 use tfhint_providers::{ProviderAddress, Section};
 
 pub(crate) struct Recipe {
@@ -25,6 +27,8 @@ pub(crate) struct Change {
     pub(crate) path: Vec<String>,
     pub(crate) operation: Operation,
     pub(crate) why: String,
+    /// In the recipe's file.
+    pub(crate) line: u32,
     /// The change is made only beside all of these arguments or blocks.
     pub(crate) if_set: Vec<String>,
     /// The change is not made beside any of these.
@@ -95,8 +99,11 @@ pub(crate) enum When {
     Used,
     Read,
     Missing,
-    /// It is set to one of these literals.
-    OneOf(Vec<String>),
+    /// It is set to one of these literals, or with `or_computed` to what may give one.
+    OneOf {
+        words: Vec<String>,
+        or_computed: bool,
+    },
 }
 
 /// How the state follows a resource to its new type.
@@ -115,6 +122,8 @@ pub(crate) struct Split {
     pub(crate) taken: Vec<String>,
     /// The arguments that both resources need.
     pub(crate) copied: Vec<String>,
+    /// The arguments that go back to the old resource, after the changes have made them.
+    pub(crate) kept: Vec<String>,
     pub(crate) arguments: Vec<(String, String)>,
     pub(crate) import: String,
     /// Made in the new resource.
@@ -135,6 +144,15 @@ impl Recipe {
     pub(crate) fn names(&self, name: &str) -> bool {
         let mut changes = self.subjects.iter().flat_map(|subject| &subject.changes);
         changes.any(|change| change.path.iter().any(|own| own == name) || change.is_about(&[name]))
+    }
+
+    /// The types that the recipe names in full.
+    pub(crate) fn kinds(&self) -> BTreeSet<(Section, &str)> {
+        let named = self
+            .subjects
+            .iter()
+            .flat_map(|subject| subject.kinds.iter().map(|kind| (subject.section, kind.as_str())));
+        named.filter(|(_, kind)| !kind.ends_with('*')).collect()
     }
 
     /// In the order in which they are made. The `provider` block has the empty name.

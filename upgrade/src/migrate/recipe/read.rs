@@ -4,12 +4,15 @@ use tfhint_providers::Section;
 use tfhint_syntax::{Block, Body, Expr, ExprKind, File, Node, is_identifier};
 
 use super::{Adoption, Change, Conversion, Operation, Over, Recipe, Split, Subject, When};
+use crate::migrate::text::formulas::free_names;
 
 /// The offset of what is wrong, and a sentence about it.
 pub(super) type Mistake = (u32, String);
 
 const OPERATIONS: &str = "`rename`, `move`, `change`, `redirect`, `to_blocks`, `to_argument`, \
                           `switch`, `default`, `retire`, `todo`, `rename_type` and `split`";
+
+const META_ARGUMENTS: [&str; 5] = ["count", "depends_on", "for_each", "lifecycle", "provider"];
 
 fn mistake<'a, T>(at: impl Into<Node<'a>>, message: impl Into<String>) -> Result<T, Mistake> {
     Err((at.into().span().start, message.into()))
@@ -85,6 +88,7 @@ fn changes(parent: Block<'_>, section: Section) -> Result<Vec<Change>, Mistake> 
                 path,
                 operation,
                 why: why.split_whitespace().collect::<Vec<_>>().join(" "),
+                line: block.file().line_number(block.span().start),
                 if_set: arguments.names("if_set")?,
                 unless_set: arguments.names("unless_set")?,
             });
@@ -102,13 +106,10 @@ fn operation<'a>(
 ) -> Result<Operation, Mistake> {
     let beside = |name| [&own[..own.len().saturating_sub(1)], &[name]].concat();
     Ok(match block.keyword().text() {
-        "rename" => Operation::Move {
-            to: beside(arguments.name("to")?),
-            conversion: conversion(arguments)?,
-        },
+        "rename" => moved(block, own, beside(arguments.name("to")?), arguments)?,
         "move" => {
             let to = arguments.required("to")?;
-            Operation::Move { to: path(*to, &text(to)?)?, conversion: conversion(arguments)? }
+            moved(block, own, path(*to, &text(to)?)?, arguments)?
         }
         "change" => match conversion(arguments)? {
             None => return mistake(block, "`change` needs `invert`, `wrap`, `map` or `value`."),
@@ -117,7 +118,11 @@ fn operation<'a>(
         "redirect" => {
             let to = arguments.optional("to").map(name).transpose()?;
             let to = to.map_or_else(|| own.to_vec(), beside);
-            Operation::Redirect { to, read: arguments.formula("read") }
+            let read = arguments.formula("read", &["value"])?;
+            if to == own && read.is_none() {
+                return mistake(block, "`redirect` needs `to` or `read`.");
+            }
+            Operation::Redirect { to, read }
         }
         "to_blocks" => {
             let choices = [
@@ -129,7 +134,7 @@ fn operation<'a>(
             Operation::ToBlocks {
                 to: arguments.name("to")?,
                 over: arguments.one_of("over", choices)?,
-                content: formulas(arguments.required("content")?)?,
+                content: formulas(arguments.required("content")?, &["key", "value"])?,
             }
         }
         "to_argument" => {
@@ -141,10 +146,12 @@ fn operation<'a>(
         "switch" => {
             return mistake(block, "`switch` needs a flag in a block, such as `log.enabled`.");
         }
-        "default" => Operation::Default(arguments.formula("value")),
+        "default" => Operation::Default(arguments.formula("value", &[])?),
         "retire" => Operation::Retire,
         "todo" => Operation::Todo(match arguments.optional("values") {
-            Some(values) => When::OneOf(texts(values)?),
+            Some(values) => {
+                When::OneOf { words: texts(values)?, or_computed: arguments.flag("or_computed")? }
+            }
             None => {
                 let choices =
                     [("used", When::Used), ("read", When::Read), ("missing", When::Missing)];
@@ -155,7 +162,7 @@ fn operation<'a>(
             let adoption = match section {
                 Section::DataSource => Adoption::Needless,
                 _ if arguments.flag("moved")? => Adoption::Moved,
-                _ => Adoption::Import(arguments.required("import")?.source().to_owned()),
+                _ => Adoption::Import(formula(arguments.required("import")?, &["self"])?),
             };
             Operation::RenameType { to: arguments.name("to")?, adoption }
         }
@@ -163,13 +170,34 @@ fn operation<'a>(
             to: arguments.name("to")?,
             taken: block.labels().map(|label| label.text().to_owned()).collect(),
             copied: arguments.names("copy")?,
-            arguments: formulas(arguments.required("arguments")?)?,
-            import: arguments.required("import")?.source().to_owned(),
+            kept: arguments.names("keep")?,
+            arguments: formulas(arguments.required("arguments")?, &["self", "value"])?,
+            import: formula(arguments.required("import")?, &["self", "value"])?,
             changes: changes(block, section)?,
         }),
         "split" => return mistake(block, "`split` takes what stands directly in a resource."),
         _ => return mistake(block, format!("The operations are {OPERATIONS}.")),
     })
+}
+
+fn moved(
+    block: Block<'_>,
+    own: &[String],
+    to: Vec<String>,
+    arguments: &mut Arguments<'_>,
+) -> Result<Operation, Mistake> {
+    if let [name] = &to[..]
+        && META_ARGUMENTS.contains(&name.as_str())
+    {
+        return mistake(block, format!("`{name}` belongs to Terraform, and not to a provider."));
+    }
+    if to.len() > own.len() && to.starts_with(own) {
+        return mistake(
+            block,
+            "Nothing can move into itself. Use `to_blocks` to make a block of it.",
+        );
+    }
+    Ok(Operation::Move { to, conversion: conversion(arguments)? })
 }
 
 fn conversion(arguments: &mut Arguments<'_>) -> Result<Option<Conversion>, Mistake> {
@@ -178,10 +206,11 @@ fn conversion(arguments: &mut Arguments<'_>) -> Result<Option<Conversion>, Mista
     } else if arguments.flag("wrap")? {
         Some(Conversion::Wrap)
     } else if let Some(map) = arguments.optional("map") {
-        Some(Conversion::Map(formulas(map)?))
+        Some(Conversion::Map(formulas(map, &[])?))
+    } else if let Some(value) = arguments.formula("value", &["value"])? {
+        Some(Conversion::Formula { value, read: arguments.formula("read", &["value"])? })
     } else {
-        let value = arguments.formula("value");
-        value.map(|value| Conversion::Formula { value, read: arguments.formula("read") })
+        None
     })
 }
 
@@ -209,8 +238,12 @@ impl<'a> Arguments<'a> {
         self.optional(argument).map_or(Ok(Vec::new()), texts)
     }
 
-    fn formula(&mut self, name: &'static str) -> Option<String> {
-        self.optional(name).map(|value| value.source().to_owned())
+    fn formula(
+        &mut self,
+        name: &'static str,
+        placeholders: &[&str],
+    ) -> Result<Option<String>, Mistake> {
+        self.optional(name).map(|value| formula(value, placeholders)).transpose()
     }
 
     fn flag(&mut self, name: &'static str) -> Result<bool, Mistake> {
@@ -267,13 +300,29 @@ fn path(at: Node<'_>, text: &str) -> Result<Vec<String>, Mistake> {
     Ok(text.split('.').map(String::from).collect())
 }
 
-fn formulas(value: Expr<'_>) -> Result<Vec<(String, String)>, Mistake> {
+/// The text of an expression, which may use `placeholders` and what a module declares.
+fn formula(value: Expr<'_>, placeholders: &[&str]) -> Result<String, Mistake> {
+    let is_known = |name: &str, expr: Expr<'_>| {
+        // The type of a resource has an underscore.
+        let starts_reference = name.contains('_')
+            || matches!(name, "data" | "local" | "module" | "path" | "terraform" | "var");
+        placeholders.contains(&name) || starts_reference && expr.postfix().is_some()
+    };
+    let Some((name, expr)) = free_names(*value).find(|(name, expr)| !is_known(name, *expr)) else {
+        return Ok(value.source().to_owned());
+    };
+    let advice = match placeholders {
+        [] => format!("For text, write \"{name}\"."),
+        _ => format!("Use `{}`.", placeholders.join("` or `")),
+    };
+    mistake(expr, format!("`{name}` stands for nothing here. {advice}"))
+}
+
+fn formulas(value: Expr<'_>, placeholders: &[&str]) -> Result<Vec<(String, String)>, Mistake> {
     let Some(items) = value.as_object() else { return mistake(value, "This must be an object.") };
     let entry = |item: tfhint_syntax::ObjectItem<'_>| {
-        (
-            item.key_text().unwrap_or(item.key().source()).to_owned(),
-            item.value().source().to_owned(),
-        )
+        let key = item.key_text().unwrap_or(item.key().source());
+        Ok((key.to_owned(), formula(item.value(), placeholders)?))
     };
-    Ok(items.map(entry).collect())
+    items.map(entry).collect()
 }

@@ -3,6 +3,7 @@
 pub(super) mod origins;
 pub(super) mod renamed;
 pub(super) mod retyped;
+pub(super) mod test_runs;
 
 use tfhint_syntax::{Attribute, Expr, ExprKind, Shape, Span, needs_parentheses};
 

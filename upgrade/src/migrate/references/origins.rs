@@ -5,6 +5,8 @@ use tfhint_config::language::Address;
 use tfhint_config::{Declaration, Module, ModuleTree, Repetition, Subject, mentions, with_stack};
 use tfhint_syntax::{Block, Call, Expr, ExprKind, Name, Splat};
 
+use super::test_runs::{is_in_test, module_of_named_run};
+
 /// How many expressions one search may visit.
 const BUDGET: usize = 5_000;
 /// How many expressions may lie between a use and its resource. Ends a circle of local values.
@@ -142,11 +144,14 @@ impl<'p, 'a> Search<'p, 'a> {
             }
             ExprKind::For(each) => self.trace(module, each.result, in_list(steps)?),
             ExprKind::Call(call) => self.follow_call(module, call, steps)?,
-            ExprKind::Variable(_) => match expr.for_binding() {
-                Some(variable) => {
+            ExprKind::Variable(_) => match (expr.for_binding(), expr.as_variable()?) {
+                (Some(variable), _) => {
                     self.trace(module, collection_of(variable)?, &after(Step::Element, steps))
                 }
-                None => self.follow_reference(module, expr, steps)?,
+                (None, "output" | "run") if is_in_test(expr) => {
+                    self.follow_result_of_run(module, expr, steps)?
+                }
+                (None, _) => self.follow_reference(module, expr, steps)?,
             },
             _ => return None,
         }
@@ -180,6 +185,24 @@ impl<'p, 'a> Search<'p, 'a> {
         };
         let steps = if call.expands() { after(Step::Element, &steps) } else { steps };
         sources.iter().for_each(|source| self.trace(module, *source, &steps));
+        Some(())
+    }
+
+    /// Follows `output.NAME` and `run.RUN.NAME` in a test file.
+    fn follow_result_of_run(
+        &mut self,
+        module: &'p Module<'a>,
+        root: Expr<'a>,
+        steps: &[Step<'a>],
+    ) -> Option<()> {
+        let (module, name, rest) = match (root.as_variable()?, steps) {
+            ("output", [Step::Name(name), rest @ ..]) => (module, name, rest),
+            ("run", [Step::Name(run), Step::Name(name), rest @ ..]) => {
+                (module_of_named_run(self.tree, root, run)?, name, rest)
+            }
+            _ => return None,
+        };
+        self.trace(module, module.find(Address::Output(name))?.content.value("value")?, rest);
         Some(())
     }
 

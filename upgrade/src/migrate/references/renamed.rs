@@ -12,6 +12,7 @@ use crate::migrate::recipe::{Change, Operation, When};
 use crate::migrate::standing::{Crossing, Kind, Stage, Standing, kind_of, top};
 use crate::migrate::text::blocks::{has, holders};
 use crate::migrate::text::draft::Work;
+use crate::migrate::text::formulas::filled;
 
 /// A change that concerns a reference.
 #[derive(Clone, Copy)]
@@ -47,7 +48,7 @@ pub(crate) fn follow<'a>(
         return;
     }
     let new = match &read {
-        Some(Some(read)) => format!("`{read}` with `{}` as the value", to.join(".")),
+        Some(Some(read)) => format!("`{}`", filled(read, &[("value", &to.join("."))])),
         Some(None) => format!("`{}`, whose value has another form", to.join(".")),
         None => format!("`{}`", to.join(".")),
     };
@@ -65,6 +66,8 @@ pub(crate) fn follow<'a>(
             let is_lookup = expr.as_call().is_some();
             let is_done = match &read {
                 None => true,
+                // This only waits for a change of the value, whatever its form.
+                Some(_) if to != change.path && is_trigger(expr) => true,
                 Some(Some(read)) => !is_lookup && wrap(expr, read, work),
                 Some(None) => false,
             };
@@ -82,6 +85,11 @@ pub(crate) fn follow<'a>(
     }
 }
 
+fn is_trigger(expr: Expr<'_>) -> bool {
+    let argument = expr.ancestors().find_map(Attribute::cast);
+    argument.is_some_and(|argument| argument.name().text() == "replace_triggered_by")
+}
+
 fn matching<'s, 'a>(
     stage: Stage<'s>,
     origin: &Origin<'_, 'a>,
@@ -95,7 +103,7 @@ fn matching<'s, 'a>(
             && change.if_set.iter().all(|name| holders.iter().any(|holder| has(*holder, name)))
             && !matches!(
                 change.operation,
-                Operation::Default(_) | Operation::Todo(When::Missing | When::OneOf(_))
+                Operation::Default(_) | Operation::Todo(When::Missing | When::OneOf { .. })
             )
     })?;
     obstacle(origin.module, origin.resource, &changes).is_none().then_some(Match {
@@ -219,7 +227,9 @@ fn mark_escape<'a>(
                 .then(|| format!("`{}` is now `{}`", change.path.join("."), to.join(".")))
         });
         let moves: Vec<_> = moves.collect();
-        if !moves.is_empty() && (is_encoded || tree.callers(module).next().is_none()) {
+        let has_unseen_readers =
+            tree.callers(module).next().is_none() || module.folder.companions.has_unit;
+        if !moves.is_empty() && (is_encoded || has_unseen_readers) {
             let (kind, moves) = (kind.1, moves.join(", "));
             work.edits.todo(
                 expr,

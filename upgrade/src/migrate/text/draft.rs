@@ -4,6 +4,7 @@ use tfhint_syntax::{Block, File, TextEdit, TokenKind, apply_edits, lay_out};
 
 use crate::current::edits::Edits;
 use crate::release::MinorRelease;
+use crate::todo;
 
 pub(crate) struct Draft {
     file: File,
@@ -76,6 +77,11 @@ impl Draft {
         let has_rewritten = !work.rewrites.is_empty();
         self.rewrites.append(&mut work.rewrites);
         has_rewritten
+    }
+
+    /// The text of each TODO in the block.
+    pub(crate) fn todos(&self) -> impl Iterator<Item = String> {
+        todo::warnings(&self.file).into_iter().map(|warning| warning.detail)
     }
 
     /// The block and what follows it, laid out.
