@@ -139,3 +139,32 @@ fn the_module_of_a_test_is_listed_until_it_is_synced_and_then_checked() {
     assert_eq!(world.json("lint")["unchecked"]["module_calls"][0]["name"], "run.a");
     assert_eq!(world.findings("lint --sync"), ["tests/a.tftest.hcl:7 warning fails-in-test"]);
 }
+
+#[test]
+fn a_refusal_names_the_host_that_the_token_is_for() {
+    let world = World::new();
+    let services =
+        format!("{{ \"modules.v1\" = \"https://{}/v1/modules/\" }}", world.server.host());
+    let host = format!("host \"private.invalid\" {{\n  services = {services}\n}}\n");
+    world.outside.write(".terraformrc", host);
+    world.write("main.tf", call("private.invalid/acme/net/aws", Some("1.0.0"), ""));
+    world.publish("net", &["1.0.0"]);
+    for path in ["1.0.0/download", "versions"] {
+        world
+            .server
+            .answer_always(&format!("/v1/modules/acme/net/aws/{path}"), answer(401, "", b""));
+        let complaint = world.failed_sync();
+        assert!(complaint.contains("TF_TOKEN_private_invalid"), "{complaint}");
+    }
+}
+
+#[test]
+fn a_broken_configuration_of_opentofu_stops_only_its_own_modules() {
+    let (world, address) = with_three_versions();
+    world.outside.write(".terraformrc", "");
+    world.outside.write(".tofurc", "credentials {{");
+    world.write("main.tf", call(&address, Some("1.0.0"), ""));
+    let run = world.run("sync --dialect tofu --only modules");
+    assert!(run.status == 2 && run.stderr.contains(".tofurc cannot be used"), "{}", run.stderr);
+    assert!(world.sync("").contains("downloaded"));
+}

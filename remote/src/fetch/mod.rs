@@ -1,6 +1,7 @@
 //! Finds a provider's package, verifies it, and only then starts it.
 
 mod config;
+mod endpoint;
 pub(crate) mod error;
 mod limits;
 mod local;
@@ -229,7 +230,13 @@ impl<'a> Fetcher<'a> {
             .map_err(|error| FetchError::io("write in", &std::env::temp_dir(), &error))?;
         let path = scratch.path().join("package.zip");
         let progress = |done, total| (self.report)(Event::Downloading { key, done, total });
-        self.web().download(&archive.url, &remote.login, &path, LARGEST_PACKAGE, &progress)?;
+        self.web().download(
+            &archive.url,
+            &remote.endpoint.login,
+            &path,
+            LARGEST_PACKAGE,
+            &progress,
+        )?;
         let origin = archive.url.to_string();
         let published = Expected { hashes: &archive.hashes, by: archive.hashes_from };
         let package = Package::open(&path, &origin, key.address.type_name(), &[published, locked])?;

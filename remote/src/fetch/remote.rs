@@ -3,9 +3,10 @@
 use std::collections::BTreeMap;
 
 use serde::Deserialize;
-use serde::de::{DeserializeOwned, IgnoredAny};
+use serde::de::IgnoredAny;
 use tfhint_providers::{ProviderAddress, Version};
 
+use super::endpoint::{Endpoint, join};
 use super::error::FetchError;
 use super::url::Url;
 use super::web::{Login, Web};
@@ -13,11 +14,7 @@ use super::{platform, signature};
 
 #[derive(Clone)]
 pub(super) struct Remote {
-    /// Ends in a slash.
-    base: Url,
-    pub(super) login: Login,
-    /// The host that the user knows, and has the token for. The registry may be on another.
-    host: String,
+    pub(super) endpoint: Endpoint,
     is_mirror: bool,
 }
 
@@ -26,12 +23,6 @@ pub(super) struct Archive {
     pub(super) url: Url,
     pub(super) hashes: Vec<String>,
     pub(super) hashes_from: &'static str,
-}
-
-#[derive(Deserialize)]
-struct Services {
-    #[serde(rename = "providers.v1")]
-    providers: Option<String>,
 }
 
 #[derive(Deserialize)]
@@ -83,7 +74,7 @@ struct MirrorArchive {
 
 impl Remote {
     pub(super) fn mirror(login: Login) -> Self {
-        Self { base: login.origin.clone(), host: login.origin.authority(), login, is_mirror: true }
+        Self { endpoint: Endpoint::at(login), is_mirror: true }
     }
 
     /// Asks a host where its registry is, unless the CLI configuration has said so in `configured`.
@@ -92,22 +83,9 @@ impl Remote {
         login: Login,
         configured: Option<&String>,
     ) -> Result<Self, FetchError> {
-        let no_registry = || FetchError::NotARegistry { host: login.origin.authority() };
-        let discovery = join(&login.origin, ".well-known/terraform.json")?;
-        let (location, from) = match configured {
-            Some(location) => (location.clone(), discovery),
-            None => {
-                let (services, from) =
-                    web.json::<Services>(&discovery, &login)?.ok_or_else(no_registry)?;
-                (services.providers.ok_or_else(no_registry)?, from)
-            }
-        };
-        let base = join(&from, &location)?
-            .as_folder()
-            .map_err(|reason| FetchError::bad_answer(&from, reason))?;
-        // As in Terraform, the host's token goes to wherever the host says that its registry is.
         let host = login.origin.authority();
-        Ok(Self { login: Login { origin: base.clone(), ..login }, base, host, is_mirror: false })
+        let endpoint = Endpoint::discover(web, login, "providers.v1", configured)?;
+        Ok(Self { endpoint: endpoint.ok_or(FetchError::NotARegistry { host })?, is_mirror: false })
     }
 
     /// Never empty.
@@ -118,10 +96,11 @@ impl Remote {
     ) -> Result<Vec<Version>, FetchError> {
         let listed: Vec<String> = if self.is_mirror {
             let index =
-                web.json::<MirrorVersions>(&self.url(address, "index.json")?, &self.login)?;
+                self.endpoint.json::<MirrorVersions>(web, &self.path(address, "index.json"))?;
             index.into_iter().flat_map(|(index, _)| index.versions.into_keys()).collect()
         } else {
-            let index = self.ask::<RegistryVersions>(web, &self.url(address, "versions")?)?;
+            let index =
+                self.endpoint.json::<RegistryVersions>(web, &self.path(address, "versions"))?;
             index
                 .and_then(|(index, _)| index.versions)
                 .into_iter()
@@ -131,7 +110,7 @@ impl Remote {
         };
         let versions: Vec<_> = listed.iter().filter_map(|version| version.parse().ok()).collect();
         if versions.is_empty() {
-            return Err(FetchError::UnknownProvider { place: self.host.clone() });
+            return Err(FetchError::UnknownProvider { place: self.endpoint.host.clone() });
         }
         Ok(versions)
     }
@@ -146,9 +125,9 @@ impl Remote {
     ) -> Result<Archive, FetchError> {
         let unsupported = || FetchError::UnsupportedPlatform { version: version.clone() };
         if self.is_mirror {
-            let url = self.url(address, &format!("{version}.json"))?;
+            let path = self.path(address, &format!("{version}.json"));
             let (mut listed, from) =
-                web.json::<MirrorArchives>(&url, &self.login)?.ok_or_else(unsupported)?;
+                self.endpoint.json::<MirrorArchives>(web, &path)?.ok_or_else(unsupported)?;
             let archive = listed.archives.remove(&platform()).ok_or_else(unsupported)?;
             let hashes = archive.hashes.unwrap_or_default();
             return Ok(Archive {
@@ -157,20 +136,21 @@ impl Remote {
                 hashes_from: "the mirror's index",
             });
         }
-        let url =
-            self.url(address, &format!("{version}/download/{}", platform().replace('_', "/")))?;
-        let (package, from) = self.ask::<RegistryPackage>(web, &url)?.ok_or_else(unsupported)?;
+        let path =
+            self.path(address, &format!("{version}/download/{}", platform().replace('_', "/")));
+        let (package, from) =
+            self.endpoint.json::<RegistryPackage>(web, &path)?.ok_or_else(unsupported)?;
         let url = join(&from, &package.download_url)?;
         let refused =
             |reason: &str| FetchError::Refused { package: url.to_string(), reason: reason.into() };
 
-        let checksums = web.bytes(&join(&from, &package.shasums_url)?, &self.login)?;
+        let checksums = web.bytes(&join(&from, &package.shasums_url)?, &self.endpoint.login)?;
         let keys =
             package.signing_keys.iter().flat_map(|keys| keys.gpg_public_keys.iter().flatten());
         let keys: Vec<&str> = keys.map(|key| &*key.ascii_armor).collect();
         if !keys.is_empty() {
             let signature =
-                web.bytes(&join(&from, &package.shasums_signature_url)?, &self.login)?;
+                web.bytes(&join(&from, &package.shasums_signature_url)?, &self.endpoint.login)?;
             if !signature::is_signed(&checksums, &signature, &keys) {
                 return Err(refused(
                     "the signature of its checksum list matches none of the provider's keys",
@@ -186,32 +166,14 @@ impl Remote {
         Ok(Archive { url, hashes, hashes_from: "the signed checksum list" })
     }
 
-    /// A refusal names the host to log in to.
-    fn ask<T: DeserializeOwned>(
-        &self,
-        web: &Web<'_>,
-        url: &Url,
-    ) -> Result<Option<(T, Url)>, FetchError> {
-        web.json(url, &self.login).map_err(|error| match error {
-            FetchError::LoginRefused { host, had_token } if host == self.base.authority() => {
-                FetchError::LoginRefused { host: self.host.clone(), had_token }
-            }
-            other => other,
-        })
-    }
-
-    fn url(&self, address: &ProviderAddress, rest: &str) -> Result<Url, FetchError> {
+    fn path(&self, address: &ProviderAddress, rest: &str) -> String {
         let host = if self.is_mirror {
             super::url::ascii_host(address.host()) + "/"
         } else {
             String::new()
         };
-        join(&self.base, &format!("./{host}{}/{}/{rest}", address.namespace(), address.type_name()))
+        format!("{host}{}/{}/{rest}", address.namespace(), address.type_name())
     }
-}
-
-fn join(base: &Url, reference: &str) -> Result<Url, FetchError> {
-    base.join(reference).map_err(|reason| FetchError::bad_answer(base, reason))
 }
 
 fn lists(checksums: &str, checksum: &str, filename: &str) -> bool {

@@ -27,6 +27,8 @@ pub enum ModuleError {
     /// The source or the package is unsafe or too large. Nothing of it was kept.
     #[error("refused, because {0}")]
     Refused(String),
+    #[error("{0}")]
+    Configuration(String),
     #[error("git failed: {0}")]
     Git(String),
     #[error("cannot store it in the cache: {0}")]

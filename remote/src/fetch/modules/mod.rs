@@ -52,6 +52,7 @@ pub struct ModuleFetcher<'a> {
     environment: &'a Environment,
     cache: &'a ModuleCache,
     config: CliConfig,
+    /// A mistake in it matters only to the modules that OpenTofu asks a registry for.
     tofu_config: Result<CliConfig, ConfigError>,
     options: ModuleOptions,
     git: Git<'a>,
@@ -133,7 +134,8 @@ impl<'a> ModuleFetcher<'a> {
             return Ok(synced);
         }
         self.require_network()?;
-        let config = self.tofu_config.as_ref().ok().filter(|_| is_tofu).unwrap_or(&self.config);
+        let config = if is_tofu { self.tofu_config.as_ref() } else { Ok(&self.config) };
+        let config = config.map_err(|error| ModuleError::Configuration(error.to_string()))?;
         let host = host.clone().unwrap_or_else(|| Host::default_registry(config.is_tofu));
         let registry = self
             .registries

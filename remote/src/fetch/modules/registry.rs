@@ -8,22 +8,12 @@ use tfhint_providers::{Environment, Host, RemoteSource, Version};
 use super::archive::named_source;
 use super::error::ModuleError;
 use crate::fetch::config::CliConfig;
-use crate::fetch::error::FetchError;
+use crate::fetch::endpoint::Endpoint;
 use crate::fetch::url::Url;
 use crate::fetch::web::{Login, Web};
 
 #[derive(Clone)]
-pub(super) struct Registry {
-    /// Ends in a slash.
-    base: Url,
-    login: Login,
-}
-
-#[derive(Deserialize)]
-struct Services {
-    #[serde(rename = "modules.v1")]
-    modules: Option<String>,
-}
+pub(super) struct Registry(Endpoint);
 
 #[derive(Deserialize)]
 struct Listing {
@@ -58,22 +48,9 @@ impl Registry {
     ) -> Result<Self, ModuleError> {
         let no_registry = || ModuleError::NotARegistry { host: host.to_string() };
         let origin = Url::of_host(host).map_err(|_| no_registry())?;
-        let token = config.credentials.token(host, environment)?;
-        let discovery = join(&origin, ".well-known/terraform.json")?;
-        let (location, from) = match config.module_registries.get(host) {
-            Some(location) => (location.clone(), discovery),
-            None => {
-                let login = Login { origin, token: token.clone() };
-                let (services, from) =
-                    web.json::<Services>(&discovery, &login)?.ok_or_else(no_registry)?;
-                (services.modules.ok_or_else(no_registry)?, from)
-            }
-        };
-        let base = join(&from, &location)?
-            .as_folder()
-            .map_err(|reason| FetchError::bad_answer(&from, reason))?;
-        // The token goes to the service that the host names, also on another host.
-        Ok(Self { login: Login { origin: base.clone(), token }, base })
+        let login = Login { origin, token: config.credentials.token(host, environment)? };
+        let configured = config.module_registries.get(host);
+        Endpoint::discover(web, login, "modules.v1", configured)?.map(Self).ok_or_else(no_registry)
     }
 
     /// Each version, and how the registry spells it.
@@ -82,8 +59,8 @@ impl Registry {
         web: &Web<'_>,
         path: &str,
     ) -> Result<BTreeMap<Version, String>, ModuleError> {
-        let url = join(&self.base, &format!("./{path}/versions"))?;
-        let (listing, _) = web.json::<Listing>(&url, &self.login)?.ok_or_else(|| self.unknown())?;
+        let listing = self.0.json::<Listing>(web, &format!("{path}/versions"))?;
+        let (listing, _) = listing.ok_or_else(|| self.unknown())?;
         let first = listing.modules.into_iter().flatten().next();
         let versions = first.and_then(|module| module.versions).into_iter().flatten();
         Ok(versions.filter_map(|it| Some((it.version.parse().ok()?, it.version))).collect())
@@ -96,18 +73,14 @@ impl Registry {
         path: &str,
         version: &str,
     ) -> Result<(RemoteSource, Option<&Login>), ModuleError> {
-        let url = join(&self.base, &format!("./{path}/{version}/download"))?;
-        let answer = web.pointer(&url, &self.login)?.ok_or_else(|| self.unknown())?;
+        let answer = self.0.pointer(web, &format!("{path}/{version}/download"))?;
+        let answer = answer.ok_or_else(|| self.unknown())?;
         let download: Download = serde_json::from_slice(&answer.body).unwrap_or_default();
         let source = named_source(download.location.or(answer.source), &answer.url)?;
-        Ok((source, Some(&self.login).filter(|_| download.use_registry_credentials)))
+        Ok((source, Some(&self.0.login).filter(|_| download.use_registry_credentials)))
     }
 
     fn unknown(&self) -> ModuleError {
-        ModuleError::UnknownModule { host: self.base.authority() }
+        ModuleError::UnknownModule { host: self.0.host.clone() }
     }
-}
-
-fn join(base: &Url, reference: &str) -> Result<Url, FetchError> {
-    base.join(reference).map_err(|reason| FetchError::bad_answer(base, reason))
 }
