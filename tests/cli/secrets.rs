@@ -79,3 +79,110 @@ fn an_argument_that_the_schema_calls_sensitive_is_masked() {
     let workspace = Workspace::with(&[("main.tf", resource), ("schema.json", schema)]);
     assert!(printed(&workspace, "lint --schema schema.json").contains("pin = \"*******\""));
 }
+
+const SECRET_MODULE: &str = r#"# m/main.tf
+variable "pw" { sensitive = true }
+variable "size" { default = 1 }
+output "o" {
+  value     = [var.pw]
+  sensitive = true
+}
+output "size" { value = var.size }
+"#;
+
+/// Each text has a finding on the line of its secret, or one that would name it. `public` stays.
+fn assert_hidden(start: &str, texts: &[&str]) {
+    for text in texts {
+        let text = format!("{SECRET_MODULE}{start}{text}\n");
+        let workspace = Workspace::with(&crate::marked::files(&text)[1..]);
+        workspace.write("u/data.yaml", "pw: hunter2\npin: 2222222\n");
+        let shown = printed(&workspace, "lint --deep --min-severity warning");
+        let is_masked = shown.contains("***") || shown.contains("may hold a secret");
+        let is_shown = shown.to_lowercase().contains(SECRET) || shown.contains("2222222");
+        assert!(is_masked && !is_shown, "{text}\n{shown}");
+        assert_eq!(text.contains("public"), shown.contains("public"), "{text}\n{shown}");
+    }
+}
+
+#[test]
+fn the_command_line_and_the_environment_of_a_unit_show_no_secret() {
+    let start = "# u/terragrunt.hcl\nterraform {\n";
+    let texts = [
+        ("../m", r#"arguments = ["-var", "pw=hunter2", "-var=size=public", local.no]"#),
+        ("../m", r#"arguments = ["-var=pw=a${local.no}hunter2", "-var", "pww=hunter2"]"#),
+        ("../m", r#"arguments = ["-backend-config=password=hunter2", "-lock=public", local.no]"#),
+        ("../m", r#"env_vars = { TF_CLI_ARGS = "-var pw=hunter2", A = local.no }"#),
+        ("../m", r#"env_vars = { ARM_CLIENT_SECRET = "hunter2", A = "public", B = local.no }"#),
+        ("tfr:///a/b/c", r#"env_vars = { TF_VAR_size = "hunter2", A = local.no }"#),
+        ("tfr:///a/b/c", r#"arguments = ["-var", "size=hunter2", local.no]"#),
+    ]
+    .map(|(source, line)| {
+        format!(
+            "source = {source:?}\nextra_arguments \"a\" {{\ncommands = [\"plan\"]\n{line}\n}}\n}}"
+        )
+    });
+    assert_hidden(start, &texts.each_ref().map(String::as_str));
+}
+
+#[test]
+fn the_other_parts_of_a_unit_show_no_secret() {
+    let data = "inputs = { pw = [local.data.pw, local.data.pin] }\n\
+        locals {\n  data = yamldecode(file(\"data.yaml\"))\n";
+    assert_hidden(
+        "# u/terragrunt.hcl\nterraform { source = \"../m\" }\n",
+        &[
+            "remote_state {\n  backend = \"http\"\n  \
+             config = { password = \"hunter2\", address = \"public\", a = local.no }\n}",
+            "generate \"a\" {\n  path = \"a.auto.tfvars\"\n  if_exists = \"skip\"\n  \
+             contents = \"size = \\\"public\\\"\\npw = \\\"hunter2\\\"${local.no}\"\n}",
+            "generate \"a\" {\n  path = \"a.tf\"\n  if_exists = \"skip\"\n  contents = <<-EOT\n  \
+             provider \"a\" {\n    secret_key = \"hunter2${local.no}\"\n  }\n  EOT\n}",
+            "# v/terragrunt.hcl\nterraform { source = \"git::https://me:hunter2@a.invalid/${local.no}\" }",
+            &format!("{data}  a = {{ b = 1 }}[local.data.pw]\n}}"),
+            "locals { held = \"hunter2${local.no}\" }\ngenerate \"a\" {\n  path = \"a.auto.tfvars\"\n  \
+             if_exists = \"skip\"\n  contents = \"pw = \\\"${local.held}\\\"\"\n}",
+            &format!("{data}  a = [1][local.data.pin]\n}}"),
+            &format!("{data}  loud = upper(local.data.pw)\n  a = {{ b = 1 }}[local.loud]\n}}"),
+        ],
+    );
+}
+
+#[test]
+fn a_module_shows_no_secret_of_a_data_file_or_a_backend() {
+    assert_hidden(
+        "# u/main.tf\n",
+        &[
+            "locals {\n  data = yamldecode(file(\"${path.module}/data.yaml\"))\n}\n\
+             module \"m\" {\n  source = \"../m\"\n  pw = local.data.pw\n  size = { b = 1 }[local.data.pw]\n}",
+            "terraform {\n  backend \"http\" { password = \"hunter2${var.no}\" }\n}",
+        ],
+    );
+}
+
+#[test]
+fn a_test_shows_no_secret_that_it_misspells_or_repeats() {
+    let run = |condition: &str| {
+        format!(
+            "# m/a.tftest.hcl\nrun \"a\" {{\n  variables {{\n    pw = \"hunter2-a\"\n  }}\n  assert {{\n    \
+             condition = {condition} && output.no == \"public\"\n    error_message = \"No.\"\n  }}\n}}"
+        )
+    };
+    assert_hidden(
+        "",
+        &[
+            "# m/a.tftest.hcl\nrun \"a\" {\n  variables { pww = \"hunter2\" }\n}",
+            "# m/a.tftest.json\n{\"run\": {\"public\": {\"variables\": {\"pww\": \"hunter2\"}}}}",
+            "# m/a.tftest.json\n{\"run\": {\"public\": {\"variables\": {\"pw\": \"hunter2\", \"no\": true}}}}",
+            &run("path.module == \"a/hunter2-a\""),
+            &run("var.pw != \"hunter2-b\""),
+            &run("startswith(output.o[0], \"hunter2\")"),
+        ],
+    );
+}
+
+#[test]
+fn an_ellipsis_in_advice_is_not_taken_for_a_secret() {
+    let text = "variable \"a\" {\n  default = \"hunter2\"\n  sensitive = true\n}\nresource \"b_c\" \"d\" {}\n";
+    let shown = printed(&Workspace::main(text), "lint --select required-providers");
+    assert!(shown.contains("\"…\"") && !shown.contains("***"), "{shown}");
+}

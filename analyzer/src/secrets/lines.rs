@@ -39,7 +39,11 @@ pub(super) fn in_configuration(
 
 /// The text after each name that `is_secret` accepts, up to the next setting that is indented no
 /// further.
-fn values(text: &str, base: usize, is_secret: impl Fn(&str, usize) -> bool) -> Vec<Span> {
+pub(super) fn values(
+    text: &str,
+    base: usize,
+    is_secret: impl Fn(&str, usize) -> bool,
+) -> Vec<Span> {
     let (mut spans, mut open) = (Vec::new(), None);
     for (start, line) in lines(text) {
         let code = line.trim_start();

@@ -1,9 +1,11 @@
-//! The passwords, tokens and keys that the `source` of a module call may hold.
+//! The passwords, tokens and keys that the `source` of a module may hold.
 
 use std::ops::Range;
 
-use tfhint_config::{Module, ModuleTree};
+use tfhint_config::{FileKind, Module, ModuleTree};
 use tfhint_syntax::{Expr, Span};
+
+use super::names::named_value;
 
 /// The query parameters that choose a module, and grant nothing.
 const PUBLIC_PARAMETERS: [&str; 9] =
@@ -17,7 +19,16 @@ pub(super) fn in_sources<'a>(tree: &ModuleTree<'a>) -> Vec<(Expr<'a>, Span)> {
         let span = move |part: Range<usize>| Span::of(start + part.start..start + part.end);
         secret_parts(source.source()).into_iter().map(move |part| (source, span(part)))
     };
-    calls.filter_map(|call| call.content.value("source")).flat_map(in_source).collect()
+    let tests = tree.modules().iter().flat_map(|module| module.folder.of_kind(FileKind::Test));
+    let units = tree.sources().terragrunt().files().filter(|it| it.kind == FileKind::Terragrunt);
+    let nodes = tests.chain(units).flat_map(|source| source.file.root().subtree());
+    let others = nodes.filter_map(named_value).filter(|(name, _)| name.contains("source"));
+    let sources = calls.filter_map(|call| call.content.value("source"));
+    sources.chain(others.map(|(_, value)| value).filter(is_text)).flat_map(in_source).collect()
+}
+
+fn is_text(value: &Expr<'_>) -> bool {
+    value.source().starts_with('"')
 }
 
 /// `written` is the text of the expression, with its quotes.

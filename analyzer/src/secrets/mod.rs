@@ -6,8 +6,10 @@
 mod carried;
 mod lines;
 mod logins;
+mod names;
 mod nested;
 mod quotes;
+mod readers;
 mod search;
 mod terragrunt;
 mod test_values;
@@ -19,13 +21,24 @@ use std::sync::Arc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 use tfhint_config::ModuleId;
+use tfhint_config::names::{FAILS_AT_PLAN, MISSING_FILE};
 use tfhint_config::{Diagnostic, Fix, Location};
-use tfhint_syntax::{File, Span};
+use tfhint_syntax::{Expr, File, Span};
 
 use crate::schemas::TreeSchemas;
 
 /// Shorter text is too common to be taken for a secret wherever it occurs.
 const SHORTEST_RECOGNIZED: usize = 4;
+
+/// The findings whose detail may show a value that evaluation met.
+const SHOW_VALUES: [&str; 6] = [
+    FAILS_AT_PLAN,
+    MISSING_FILE,
+    "function-arguments",
+    "function-failed",
+    "invalid-expression",
+    "invalid-index",
+];
 
 #[derive(Clone, Default)]
 pub struct Secrets {
@@ -34,6 +47,33 @@ pub struct Secrets {
     /// The secret strings that are written in each folder.
     strings: FxHashMap<PathBuf, BTreeSet<String>>,
     variables: FxHashSet<(ModuleId, String)>,
+    /// The references that read a secret which has no mark.
+    readers: Starts,
+    /// The expressions whose value may be a secret that no masked text spells out, such as one from
+    /// a data file.
+    unwritten: Starts,
+}
+
+/// Where some expressions start in each file, in order.
+#[derive(Clone, Default)]
+struct Starts(FxHashMap<Arc<Path>, Vec<u32>>);
+
+impl Starts {
+    fn of(all: FxHashSet<Expr<'_>>) -> Self {
+        let mut starts = Self::default();
+        for expr in all {
+            starts.0.entry(expr.file().path().clone()).or_default().push(expr.span().start);
+        }
+        starts.0.values_mut().for_each(|of_file| of_file.sort_unstable());
+        starts
+    }
+
+    fn any_in(&self, Location { path, span }: &Location) -> bool {
+        self.0.get(path).is_some_and(|starts| {
+            let next = starts.get(starts.partition_point(|&start| start < span.start));
+            next.is_some_and(|&start| start < span.end)
+        })
+    }
 }
 
 #[derive(Clone)]
@@ -46,7 +86,8 @@ struct SecretParts {
 impl Secrets {
     pub(crate) fn of(schemas: &TreeSchemas<'_>) -> Self {
         let mut by_real_path: FxHashMap<&Arc<Path>, (Vec<_>, Vec<Span>)> = FxHashMap::default();
-        let search::Found { mut spans, variables } = search::find_secrets(schemas);
+        let search::Found { mut spans, variables, readers, unwritten } =
+            search::find_secrets(schemas);
         for (source, login) in logins::in_sources(&schemas.tree) {
             spans.entry(source.file().path()).or_default().push(login);
         }
@@ -56,7 +97,8 @@ impl Secrets {
             names.push(&source.file);
             all.extend(spans);
         }
-        let mut secrets = Self { variables, ..Self::default() };
+        let (readers, unwritten) = (Starts::of(readers), Starts::of(unwritten));
+        let mut secrets = Self { variables, readers, unwritten, ..Self::default() };
         for (real_path, (names, spans)) in by_real_path {
             for file in names {
                 secrets.add(file.path(), file, spans.clone());
@@ -122,6 +164,11 @@ impl Secrets {
         self.touched(at).next().is_some()
     }
 
+    /// Whether the code at this place sets a secret, or reads one that has no mark.
+    pub fn goes_into(&self, at: &Location) -> bool {
+        self.is_in(at) || self.readers.any_in(at)
+    }
+
     /// Whether the value of this variable is a secret, or goes into one.
     pub fn holds_variable(&self, module: ModuleId, name: &str) -> bool {
         self.variables.contains(&(module, name.to_owned()))
@@ -138,6 +185,9 @@ impl Secrets {
 
     /// Masks the secrets in a finding's messages.
     pub fn conceal(&self, finding: &mut Diagnostic) {
+        if self.may_show_unwritten(finding) {
+            finding.detail("The reason is not shown, because it may hold a secret.");
+        }
         if self.files.is_empty() {
             return;
         }
@@ -147,6 +197,17 @@ impl Secrets {
         let messages = related.iter_mut().map(|related| &mut related.message);
         let texts = [summary, detail].into_iter().chain(messages);
         texts.chain(fix.as_mut().map(|fix| &mut fix.title)).for_each(|text| quoter.conceal(text));
+    }
+
+    fn may_show_unwritten(&self, finding: &Diagnostic) -> bool {
+        let starts_value = |character: char| {
+            character == '"'
+                || character.is_ascii_digit()
+                || character == '`' && finding.rule == MISSING_FILE
+        };
+        self.unwritten.any_in(&finding.location)
+            && SHOW_VALUES.contains(&finding.rule)
+            && finding.detail.contains(starts_value)
     }
 
     /// Takes the secrets out of a text about the code at `at`.

@@ -32,6 +32,7 @@ impl Quoter<'_> {
     fn is_nearby(&self, quoted: &str) -> bool {
         self.nearby.iter().any(|strings| match quoted.split_once('…') {
             None => strings.contains(quoted),
+            Some(("", _)) => false,
             Some((start, _)) => {
                 let mut later = strings.range::<str, _>((Bound::Included(start), Bound::Unbounded));
                 later.next().is_some_and(|secret| secret.starts_with(start))

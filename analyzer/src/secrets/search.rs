@@ -7,26 +7,26 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use tfhint_config::Subject;
 use tfhint_config::language::Address;
 use tfhint_config::{
-    Content, Declaration, FileKind, Module, ModuleId, ModuleTree, Reference, Segment,
-    generated_type, may_spell, static_steps,
+    Content, Declaration, FileKind, Module, ModuleId, ModuleTree, Reference, generated_type,
+    may_spell,
 };
 use tfhint_providers::Block as Schema;
 use tfhint_syntax::{Attribute, Call, Expr, ExprKind, File, Span, TokenKind};
 
-use super::test_values::in_test;
-use super::{lines, nested, terragrunt};
+use super::names::{is_credential, named_value, telling_parts};
+use super::readers::{ANY_KEY, Keys, leading_keys, readers};
+use super::{lines, nested, terragrunt, test_values};
 use crate::schemas::{ModuleSchemas, TreeSchemas};
-
-/// The keys that lead to the secret part of a value. Empty if all of it is secret.
-type Keys<'a> = Vec<&'a str>;
-/// Among the keys, stands for every element of a `for_each`.
-const ANY_KEY: &str = "*";
 
 pub(super) struct Found<'a> {
     /// The text that sets a secret, by file.
     pub(super) spans: FxHashMap<&'a Path, Vec<Span>>,
     /// The variables whose value is a secret, or goes into one.
     pub(super) variables: FxHashSet<(ModuleId, String)>,
+    /// The references that read a secret which has no mark.
+    pub(super) readers: FxHashSet<Expr<'a>>,
+    /// The expressions whose value may be a secret that is written in no masked text.
+    pub(super) unwritten: FxHashSet<Expr<'a>>,
 }
 
 pub(super) fn find_secrets<'a>(schemas: &TreeSchemas<'a>) -> Found<'a> {
@@ -60,8 +60,15 @@ pub(super) fn find_secrets<'a>(schemas: &TreeSchemas<'a>) -> Found<'a> {
     let objects = search.secret_objects.iter();
     let variables = objects.filter(|(_, found)| matches!(found, Address::Variable(_)));
     let variables = variables.map(|(module, found)| (*module, found.name().to_owned())).collect();
-    search.hide_by_name();
-    Found { spans: search.spans, variables }
+    let declared =
+        |(module, address, _): &(ModuleId, Address<'a>, _)| tree.module(*module).find(*address);
+    let unmarked = search.reached.iter().filter(|it| !declared(it).is_some_and(is_marked));
+    let from_files = unmarked.clone().filter(|it| {
+        declared(it).and_then(Declaration::local).is_some_and(|it| it.source().contains("file("))
+    });
+    let (readers, mut unwritten) = (readers(tree, unmarked), readers(tree, from_files));
+    search.hide_by_name(&mut unwritten);
+    Found { spans: search.spans, variables, readers, unwritten }
 }
 
 /// A flag that is not a plain `false` may turn out true.
@@ -72,14 +79,17 @@ fn is_marked(declaration: &Declaration<'_>) -> bool {
 }
 
 /// The secrets that do not come from variables: the arguments of `sensitive()`, the values of
-/// sensitive outputs, and the arguments that a schema marks sensitive. What they refer to may be
-/// public.
+/// sensitive outputs, a backend's credentials, and the arguments that a schema marks sensitive. What
+/// they refer to may be public.
 fn written_secrets<'a>(schemas: &ModuleSchemas<'a>, module: &Module<'a>) -> Vec<Expr<'a>> {
     let files = module.folder.configuration().map(|source| &*source.file);
     let nodes =
         files.filter(|file| may_spell(file.text(), "sensitive(")).flat_map(|f| f.root().subtree());
     let calls = nodes.filter_map(Call::cast).filter(|call| call.function() == "sensitive");
     let mut found: Vec<_> = calls.flat_map(Call::arguments).collect();
+    let of_backend = module.settings("backend").flat_map(|block| block.subtree());
+    let credentials = of_backend.filter_map(named_value).filter(|(name, _)| is_credential(name));
+    found.extend(credentials.flat_map(|(_, value)| telling_parts(value)));
     for declaration in module.sound_declarations() {
         let schema = match declaration.address {
             Some(Address::Resource { .. }) => schemas.resource(declaration),
@@ -171,11 +181,6 @@ impl<'p, 'a> Search<'p, 'a> {
             return self.pending.extend(named.map(|item| (module, item.value(), rest.to_vec())));
         }
         for reference in self.hide(Some(module), expr) {
-            let steps = static_steps(reference.expr).map(|(segment, _)| segment);
-            let key = |segment| match segment {
-                Segment::Name(key) | Segment::Key(key) => Some(key),
-                _ => None,
-            };
             let collection = match reference.subject {
                 Subject::EachKey | Subject::EachValue => {
                     module[reference.from].meta_argument("for_each")
@@ -186,7 +191,7 @@ impl<'p, 'a> Search<'p, 'a> {
             if let Some(collection) = collection {
                 let keys = match reference.subject {
                     Subject::EachValue => {
-                        std::iter::once(ANY_KEY).chain(steps.map_while(key)).collect()
+                        std::iter::once(ANY_KEY).chain(leading_keys(reference)).collect()
                     }
                     _ => Keys::new(),
                 };
@@ -196,7 +201,7 @@ impl<'p, 'a> Search<'p, 'a> {
             let Some(target) = reference.target.map(|id| &module[id]) else { continue };
             match target.address {
                 Some(Address::Variable(_) | Address::Local(_)) => {
-                    self.reach(module, target, steps.map_while(key).collect())
+                    self.reach(module, target, leading_keys(reference).collect())
                 }
                 Some(Address::Module(_)) => {
                     let child = self.tree.callee(module, target);
@@ -253,7 +258,7 @@ impl<'p, 'a> Search<'p, 'a> {
     }
 
     /// Variables files and tests name a variable but not its module, and so do broken files.
-    fn hide_by_name(&mut self) {
+    fn hide_by_name(&mut self, unwritten: &mut FxHashSet<Expr<'a>>) {
         let (tree, objects) = (self.tree, std::mem::take(&mut self.secret_objects));
         let variables = objects.iter().filter(|(_, found)| matches!(found, Address::Variable(_)));
         let names: FxHashSet<_> = variables.map(|(_, variable)| variable.name()).collect();
@@ -270,9 +275,17 @@ impl<'p, 'a> Search<'p, 'a> {
         });
         let named = tree.sources().named_variables_files().iter().map(|source| (None, source));
         let of_units = tree.sources().terragrunt().files().map(|source| (None, source));
-        for expr in terragrunt::secret_expressions(tree, &names, may_be_secret) {
-            self.hide(None, expr);
+        let in_units = terragrunt::secrets(tree, &names, may_be_secret);
+        in_units.expressions.into_iter().for_each(|expr| _ = self.hide(None, expr));
+        for (file, span) in in_units.in_texts {
+            self.spans.entry(file.path()).or_default().push(span);
         }
+        unwritten.extend(in_units.readers);
+        let outputs = std::cell::LazyCell::new(|| {
+            let all = tree.modules().iter().flat_map(|module| module.all("output"));
+            all.filter(|it| is_marked(it)).filter_map(|it| Some(it.address?.name())).collect()
+        });
+        let mut tests = Vec::new();
         for (module, source) in in_folders.chain(named).chain(of_units) {
             let file = &*source.file;
             let is_own = |address: Address<'_>| {
@@ -295,10 +308,10 @@ impl<'p, 'a> Search<'p, 'a> {
                     let secret = settings.filter(|setting| is_secret(setting.name().text(), true));
                     secret.flat_map(|setting| all_words(file, setting.value().span())).collect()
                 }
-                FileKind::Test if !is_broken && !file.is_json() => {
-                    in_test(file, &names)
-                        .into_iter()
-                        .for_each(|secret| _ = self.hide(None, secret));
+                FileKind::Test if !is_broken => {
+                    let secrets = test_values::in_test(file, &names, &outputs, may_be_secret);
+                    secrets.into_iter().for_each(|secret| _ = self.hide(None, secret));
+                    tests.push(file);
                     continue;
                 }
                 FileKind::Terragrunt if !is_broken => continue,
@@ -321,7 +334,23 @@ impl<'p, 'a> Search<'p, 'a> {
             };
             self.spans.entry(file.path()).or_default().extend(spans);
         }
+        tests.into_iter().for_each(|test| self.hide_repeats(test));
         self.spans.retain(|_, spans| !spans.is_empty());
+    }
+
+    /// A test may repeat a secret that is set in its own file, or in the folders above it.
+    fn hide_repeats(&mut self, test: &'a File) {
+        let folders = test.path().ancestors().filter_map(|path| self.tree.sources().folder(path));
+        let files = folders.flat_map(|folder| &folder.files).map(|source| &*source.file);
+        let secrets = files.flat_map(|file| {
+            self.spans
+                .get(&**file.path())
+                .into_iter()
+                .flatten()
+                .map(|&span| file.slice(span).trim())
+        });
+        let repeats = test_values::repeats(test, secrets);
+        self.spans.entry(test.path()).or_default().extend(repeats);
     }
 }
 

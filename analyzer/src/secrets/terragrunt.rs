@@ -3,37 +3,97 @@
 //! Values pass between these files by name, as in `local.shared.locals.password`, so the search
 //! goes by name too.
 
-use rustc_hash::FxHashSet;
+use std::path::Path;
+
+use rustc_hash::{FxHashMap, FxHashSet};
 use tfhint_config::terragrunt::Terragrunt;
 use tfhint_config::{FileKind, ModuleTree};
-use tfhint_syntax::{Attribute, Block, Call, Expr, ExprKind, File, ObjectItem};
+use tfhint_syntax::{Attribute, Block, Call, Expr, ExprKind, File, ObjectItem, Span, TokenKind};
 
-/// The expressions in Terragrunt files whose literals are secrets. `names` are those of the secret
-/// variables, and `may_be_secret` also accepts the names that no loaded module declares.
-pub(super) fn secret_expressions<'a>(
+use super::lines;
+use super::names::{is_credential, named_value, names_after, telling_parts};
+
+const VARIABLE_PREFIX: &str = "TF_VAR_";
+
+#[derive(Default)]
+pub(super) struct InUnits<'a> {
+    /// Their literals are secrets.
+    pub(super) expressions: Vec<Expr<'a>>,
+    /// The secrets inside longer strings, as in `"-var=pin=1234"`.
+    pub(super) in_texts: Vec<(&'a File, Span)>,
+    /// The expressions whose value may be a secret, which may have come from a data file.
+    pub(super) readers: Vec<Expr<'a>>,
+}
+
+/// `names` are those of the secret variables, and `may_be_secret` also accepts the names that no
+/// loaded module declares.
+pub(super) fn secrets<'a>(
     tree: &ModuleTree<'a>,
-    names: &FxHashSet<&str>,
+    names: &FxHashSet<&'a str>,
     may_be_secret: impl Fn(&str) -> bool,
-) -> Vec<Expr<'a>> {
-    let terragrunt = tree.sources().terragrunt();
-    let all: Vec<_> = files(terragrunt).flat_map(settings).collect();
-    let calls = files(terragrunt).flat_map(|file| file.root().subtree()).filter_map(Call::cast);
-    let marked = calls.filter(|call| call.function() == "sensitive").flat_map(Call::arguments);
-    let named = all.iter().filter(|(name, _)| names.contains(name)).map(|(_, value)| *value);
-    let mut pending: Vec<_> = named.chain(marked).collect();
-    let (mut secret, mut followed) = (Vec::new(), FxHashSet::default());
+) -> InUnits<'a> {
+    let (terragrunt, mut found) = (tree.sources().terragrunt(), InUnits::default());
+    let nodes = || files(terragrunt).flat_map(|file| file.root().subtree());
+    let blind = terragrunt.units.iter().filter(|unit| tree.module_of_unit(unit).is_none());
+    let of_blind_units: FxHashSet<&Path> = blind.flat_map(|it| &it.files).map(|it| &**it).collect();
+    // A variable on the command line or in the environment is as doubtful as an input.
+    let is_doubtful = |name: &str, at: Expr<'_>| {
+        at.ancestors().filter_map(Block::cast).any(|block| block.is("extra_arguments"))
+            && (of_blind_units.contains(&**at.file().path()) || may_be_secret(name))
+    };
+
+    let calls = nodes().filter_map(Call::cast).filter(|call| call.function() == "sensitive");
+    let mut pending: Vec<_> = calls.flat_map(Call::arguments).collect();
+    for (name, value) in nodes().filter_map(named_value) {
+        let variable = name.strip_prefix(VARIABLE_PREFIX);
+        let is_secret = is_credential(name) || variable.is_some_and(|it| is_doubtful(it, value));
+        pending.extend((is_secret && !matches!(value.kind(), ExprKind::Bool(_))).then_some(value));
+    }
+    for text in nodes().filter_map(Expr::cast) {
+        let is_secret = |written: &str| {
+            let name = written.strip_prefix(VARIABLE_PREFIX).unwrap_or(written);
+            names.contains(name)
+                || is_credential(name)
+                || !name.starts_with('-') && is_doubtful(name, text)
+        };
+        assignments(text, is_secret, &mut found.in_texts, &mut pending);
+    }
+    let mut all: FxHashMap<_, Vec<_>> = FxHashMap::default();
+    files(terragrunt)
+        .flat_map(settings)
+        .for_each(|(name, it)| all.entry(name).or_default().push(it));
+    pending.extend(all.iter().filter(|(name, _)| names.contains(*name)).flat_map(|(_, it)| it));
+
+    let mut followed = FxHashSet::default();
     while let Some(expr) = pending.pop() {
-        secret.push(expr);
+        found.expressions.push(expr);
         for (name, file) in expr.descendants().filter_map(last_name) {
-            let is_meant = |(own, value): &&(&str, Expr<'a>)| {
-                *own == name && file.is_none_or(|file| file.path() == value.file().path())
-            };
+            let is_meant =
+                |value: &&Expr<'a>| file.is_none_or(|it| it.path() == value.file().path());
             if followed.insert((name, file.map(File::path))) {
-                pending.extend(all.iter().filter(is_meant).map(|(_, value)| *value));
+                pending.extend(all.get(name).into_iter().flatten().filter(is_meant));
             }
         }
     }
-    let mut doubtful = FxHashSet::default();
+    if !found.expressions.is_empty() {
+        let secret = names.iter().copied().chain(followed.iter().map(|(name, _)| *name));
+        found.readers = readers(&all, terragrunt, secret.collect());
+        found.readers.extend(
+            found.expressions.iter().flat_map(|expr| expr.descendants()).filter(|part| {
+                part.as_call().is_some_and(|call| call.function().ends_with("decode"))
+            }),
+        );
+    }
+    found.expressions.extend(doubtful_inputs(tree, may_be_secret).flat_map(telling_parts));
+    found
+}
+
+/// The values of the inputs that may be misspelt secrets, or are for a module that is not at hand.
+fn doubtful_inputs<'a>(
+    tree: &ModuleTree<'a>,
+    may_be_secret: impl Fn(&str) -> bool,
+) -> impl Iterator<Item = Expr<'a>> {
+    let (terragrunt, mut doubtful) = (tree.sources().terragrunt(), FxHashSet::default());
     for unit in &terragrunt.units {
         let is_blind = tree.module_of_unit(unit).is_none();
         let inputs = unit.inputs.iter().filter(|(name, _)| is_blind || may_be_secret(name));
@@ -41,17 +101,63 @@ pub(super) fn secret_expressions<'a>(
     }
     let items =
         files(terragrunt).flat_map(|file| file.root().subtree()).filter_map(ObjectItem::cast);
-    let values = items.filter_map(|item| {
+    items.filter_map(move |item| {
         let (path, end) = (item.file().path(), item.key().span().end);
         // The key may be in quotes.
         [end, end - 1].iter().any(|&end| doubtful.contains(&(path, end))).then(|| item.value())
-    });
-    // A masked `true` would be taken out of every message nearby.
-    let is_telling = |it: &Expr<'_>| {
-        matches!(it.kind(), ExprKind::String(_) | ExprKind::Template(_) | ExprKind::Number(_))
-    };
-    secret.extend(values.flat_map(Expr::descendants).filter(is_telling));
-    secret
+    })
+}
+
+/// Finds `NAME=VALUE` in a string: a command line, or the text of a generated file. The written part
+/// of a secret value goes to `texts`, and what is interpolated there to `interpolated`.
+fn assignments<'a>(
+    text: Expr<'a>,
+    is_secret: impl Fn(&str) -> bool,
+    texts: &mut Vec<(&'a File, Span)>,
+    interpolated: &mut Vec<Expr<'a>>,
+) {
+    let is_text = matches!(text.kind(), ExprKind::String(_) | ExprKind::Template(_));
+    if !is_text || !text.source().contains('=') {
+        return;
+    }
+    // The same length, so that offsets stay.
+    let unescaped = text.source().replace("\\n", " \n").replace("\\\"", "\" ");
+    let written = unescaped.strip_suffix('"').unwrap_or(&unescaped);
+    let file = text.file();
+    for value in lines::values(written, text.span().range().start, |name, _| is_secret(name)) {
+        if file.is_json() {
+            texts.push((file, value));
+        }
+        let line = file.line_span(file.line_number(value.start));
+        let tokens = file.tokens_in(text.span()).iter().skip_while(|it| it.span.end <= line.start);
+        let pieces = tokens.take_while(|it| it.span.start < value.end);
+        for piece in pieces.filter(|it| it.kind == TokenKind::Text && it.span.end > value.start) {
+            let Span { start, end } = piece.span;
+            texts.push((file, Span::new(start.max(value.start), end.min(value.end))));
+        }
+        interpolated.extend(text.descendants().filter(|part| value.contains(part.span())));
+    }
+}
+
+/// The references to the `secret` names, and to the settings that are computed from those.
+fn readers<'a>(
+    settings: &FxHashMap<&'a str, Vec<Expr<'a>>>,
+    terragrunt: &'a Terragrunt,
+    mut secret: FxHashSet<&'a str>,
+) -> Vec<Expr<'a>> {
+    let mut users: FxHashMap<_, Vec<_>> = FxHashMap::default();
+    // The entries of an object are settings of their own.
+    for (name, values) in settings {
+        let parts =
+            values.iter().filter(|it| it.as_object().is_none()).flat_map(|it| it.descendants());
+        parts.flat_map(names_after).for_each(|read| users.entry(read).or_default().push(*name));
+    }
+    let mut pending = Vec::from_iter(secret.iter().copied());
+    while let Some(name) = pending.pop() {
+        pending.extend(users.remove(name).into_iter().flatten().filter(|user| secret.insert(user)));
+    }
+    let all = files(terragrunt).flat_map(|file| file.root().subtree()).filter_map(Expr::cast);
+    all.filter(|root| names_after(*root).any(|name| secret.contains(name))).collect()
 }
 
 fn files(terragrunt: &Terragrunt) -> impl Iterator<Item = &File> {
@@ -60,22 +166,17 @@ fn files(terragrunt: &Terragrunt) -> impl Iterator<Item = &File> {
 
 /// Each local value, entry of an object, and top-level argument, with its name.
 fn settings(file: &File) -> impl Iterator<Item = (&str, Expr<'_>)> {
-    file.root().subtree().filter_map(|node| {
-        if let Some(item) = ObjectItem::cast(node) {
-            let name = item.key_text()?;
-            return Some((name.strip_prefix("TF_VAR_").unwrap_or(name), item.value()));
-        }
-        let argument = Attribute::cast(node)?;
-        let block = argument.ancestors().find_map(Block::cast);
-        block.is_none_or(|it| it.is("locals")).then(|| (argument.name().text(), argument.value()))
-    })
+    let is_setting = |argument: Attribute<'_>| {
+        argument.ancestors().find_map(Block::cast).is_none_or(|block| block.is("locals"))
+    };
+    let nodes =
+        file.root().subtree().filter(move |node| Attribute::cast(*node).is_none_or(is_setting));
+    let named = nodes.filter_map(named_value);
+    named.map(|(name, value)| (name.strip_prefix(VARIABLE_PREFIX).unwrap_or(name), value))
 }
 
 /// The last name in the reference that starts at `root`. For `local.NAME`, also its file.
 fn last_name(root: Expr<'_>) -> Option<(&str, Option<&File>)> {
-    let is_local = root.as_variable() == Some("local");
-    root.as_variable().map(drop).or(root.as_call().map(drop))?;
-    let steps = std::iter::successors(root.postfix(), |step| step.postfix());
-    let names: Vec<_> = steps.filter_map(tfhint_config::usage::key_of).map(|it| it.0).collect();
-    Some((names.last()?, (is_local && names.len() == 1).then(|| root.file())))
+    let (position, name) = names_after(root).enumerate().last()?;
+    Some((name, (position == 0 && root.as_variable() == Some("local")).then(|| root.file())))
 }
