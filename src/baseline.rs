@@ -1,6 +1,6 @@
 //! A record of the findings that a team has accepted for now.
 
-use std::collections::{BTreeMap, HashMap};
+use std::collections::{BTreeMap, BTreeSet, HashMap};
 use std::io::{self, Write};
 use std::path::{Component, Path, PathBuf};
 
@@ -32,6 +32,26 @@ struct Entry {
     block: String,
     code: String,
     count: usize,
+    #[serde(default, skip_serializing_if = "BTreeSet::is_empty")]
+    environments: BTreeSet<String>,
+}
+
+#[derive(Default)]
+struct Recorded {
+    count: usize,
+    /// Paths like that of the file. If there are none, it is accepted in every environment.
+    environments: BTreeSet<String>,
+}
+
+impl Recorded {
+    fn add(&mut self, count: usize, environments: BTreeSet<String>) {
+        if environments.is_empty() || self.count > 0 && self.environments.is_empty() {
+            self.environments.clear();
+        } else {
+            self.environments.extend(environments);
+        }
+        self.count = self.count.saturating_add(count);
+    }
 }
 
 /// The file is relative to the baseline's folder, with `/` between its parts.
@@ -39,7 +59,7 @@ type Key = (String, String, Fingerprint);
 
 pub(crate) struct Baseline {
     folder: PathBuf,
-    counts: BTreeMap<Key, usize>,
+    entries: BTreeMap<Key, Recorded>,
 }
 
 impl Baseline {
@@ -51,7 +71,7 @@ impl Baseline {
     fn empty(path: &Path) -> Result<Self> {
         let absolute = std::path::absolute(path).into_diagnostic()?;
         let folder = Disk.real_path(absolute.parent().unwrap_or(&absolute)).into_diagnostic()?;
-        Ok(Self { folder, counts: BTreeMap::new() })
+        Ok(Self { folder, entries: BTreeMap::new() })
     }
 
     fn parse(path: &Path, bytes: &[u8]) -> Result<Self> {
@@ -67,12 +87,11 @@ impl Baseline {
             );
         }
         let mut baseline = Self::empty(path)?;
-        for Entry { file, rule, block, code, count } in
+        for Entry { file, rule, block, code, count, environments } in
             serde_json::from_slice::<Document>(bytes).into_diagnostic()?.findings
         {
-            let total =
-                baseline.counts.entry((file, rule, Fingerprint { block, code })).or_default();
-            *total = total.saturating_add(count);
+            let key = (file, rule, Fingerprint { block, code });
+            baseline.entries.entry(key).or_default().add(count, environments);
         }
         Ok(baseline)
     }
@@ -109,11 +128,15 @@ impl Baseline {
         let is_linted = |path: &Path| {
             let folder = path.parent().and_then(|folder| sources.folder(folder));
             folder.is_some_and(|folder| folder.role == Role::Checked)
+                || sources.source(path).is_some() && sources.is_checked(path)
                 || sources.covers(path) && !path.exists()
         };
-        self.counts.retain(|(file, ..), _| !is_linted(&resolved(&self.folder, file)));
-        for key in self.keys(sources, &report.diagnostics) {
-            *self.counts.entry(key).or_default() += 1;
+        self.entries.retain(|(file, ..), _| !is_linted(&resolved(&self.folder, file)));
+        for (key, found) in
+            self.keys(sources, &report.diagnostics).into_iter().zip(&report.diagnostics)
+        {
+            let environments = self.environments(found);
+            self.entries.entry(key).or_default().add(1, environments);
         }
     }
 
@@ -121,10 +144,12 @@ impl Baseline {
     fn content(&self) -> io::Result<Vec<u8>> {
         let mut content =
             format!("{{\n  \"tfhint_baseline\": {VERSION},\n  \"findings\": [").into_bytes();
-        for (index, (key, &count)) in self.counts.iter().enumerate() {
+        for (index, (key, recorded)) in self.entries.iter().enumerate() {
             let (file, rule, Fingerprint { block, code }) = key.clone();
             write!(content, "{}\n    ", if index == 0 { "" } else { "," })?;
-            serde_json::to_writer(&mut content, &Entry { file, rule, block, code, count })?;
+            let (count, environments) = (recorded.count, recorded.environments.clone());
+            let entry = Entry { file, rule, block, code, count, environments };
+            serde_json::to_writer(&mut content, &entry)?;
         }
         writeln!(content, "\n  ]\n}}").map(|()| content)
     }
@@ -132,21 +157,37 @@ impl Baseline {
     /// Takes the recorded findings out of `report`, and returns how many there were.
     pub(crate) fn leave_out(&self, sources: &Sources<'_>, report: &mut Report) -> usize {
         let (before, mut seen) = (report.diagnostics.len(), HashMap::new());
-        let mut is_new = self.keys(sources, &report.diagnostics).into_iter().map(|key| {
-            let recorded = self.counts.get(&key).copied().unwrap_or(0);
-            *seen.entry(key).and_modify(|count| *count += 1).or_insert(1) > recorded
+        let mut keys = self.keys(sources, &report.diagnostics).into_iter();
+        report.diagnostics.retain_mut(|found| {
+            let entry = keys.next().and_then(|key| self.entries.get_key_value(&key));
+            let Some((key, recorded)) = entry else { return true };
+            let environments = self.environments(found);
+            let mut new = environments.difference(&recorded.environments);
+            if let Some(first) = new.next().filter(|_| !recorded.environments.is_empty()) {
+                let more = Some(new.count()).filter(|&more| more > 0);
+                let more = more.map(|more| format!(" and {more} more")).unwrap_or_default();
+                let note = format!("The baseline has this finding, but not for {first}{more}.");
+                found.detail(format!("{} {note}", found.detail).trim_start());
+                return true;
+            }
+            *seen.entry(key).and_modify(|count| *count += 1).or_insert(1) > recorded.count
         });
-        report.diagnostics.retain(|_| is_new.next().unwrap_or(true));
         before - report.diagnostics.len()
+    }
+
+    fn relative(&self, path: &Path) -> String {
+        output::with_slashes(pathdiff::diff_paths(path, &self.folder).as_deref().unwrap_or(path))
+    }
+
+    fn environments(&self, found: &Diagnostic) -> BTreeSet<String> {
+        found.environments.iter().map(|path| self.relative(path)).collect()
     }
 
     fn keys(&self, sources: &Sources<'_>, findings: &[Diagnostic]) -> Vec<Key> {
         let mut keys = Vec::new();
         for group in findings.chunk_by(|a, b| a.location.path == b.location.path) {
             let path = &group[0].location.path;
-            let file = output::with_slashes(
-                &pathdiff::diff_paths(path, &self.folder).unwrap_or_else(|| path.to_path_buf()),
-            );
+            let file = self.relative(path);
             let prints = group.iter().zip(fingerprints(sources.file(path), group));
             keys.extend(prints.map(|(found, print)| (file.clone(), found.rule.to_owned(), print)));
         }

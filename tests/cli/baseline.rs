@@ -78,3 +78,59 @@ fn another_kind_of_file_is_refused_and_kept() {
     }
     assert_eq!(workspace.read("main.tf"), OLD);
 }
+
+const SIZES: &str = "variable \"stage\" { type = string }\n\
+    output \"size\" { value = { dev = 1, prod = 2 }[var.stage] }\n";
+
+#[test]
+fn it_does_not_hide_a_failure_in_one_more_environment() {
+    let unit = "terraform { source = \"../app\" }\ninputs = { stage = STAGE }\n";
+    let root = "module \"a\" {\n  source = \"../app\"\n  stage  = STAGE\n}\n";
+    for (file, text, named) in [
+        ("app/envs/NAME.tfvars", "stage = STAGE\n", "app/envs/prod.tfvars"),
+        ("NAME/terragrunt.hcl", unit, "prod"),
+        ("NAME/main.tf", root, "prod"),
+    ] {
+        let workspace = Workspace::with(&[("app/main.tf", SIZES)]);
+        let set = |name: &str, stage: &str| {
+            workspace
+                .write(&file.replace("NAME", name), text.replace("STAGE", &format!("{stage:?}")))
+        };
+        let run = || workspace.run("lint --deep --format compact --baseline known.json");
+        set("dev", "wrong");
+        set("prod", "prod");
+        workspace.run("lint --deep --write-baseline known.json");
+        assert_eq!(run().status, 0, "{file}");
+
+        set("prod", "wrong");
+        assert_eq!(run().status, 1, "{file}");
+        let shown = workspace.json("lint --deep --baseline known.json").to_string();
+        assert!(shown.contains(&format!("but not for {named}.")), "{shown}");
+
+        workspace.run("lint --deep --write-baseline known.json");
+        set("dev", "dev");
+        assert_eq!(run().status, 0, "{file}");
+    }
+}
+
+#[test]
+fn an_entry_without_environments_holds_for_all() {
+    let wrong = "stage = \"wrong\"\n";
+    let workspace = Workspace::with(&[("main.tf", SIZES), ("envs/dev.tfvars", wrong)]);
+    workspace.run("lint --deep --write-baseline known.json");
+    let (recorded, part) = (workspace.read("known.json"), r#","environments":["envs/dev.tfvars"]"#);
+    assert!(recorded.contains(part), "{recorded}");
+    workspace.write("known.json", recorded.replace(part, ""));
+    workspace.write("envs/prod.tfvars", wrong);
+    assert_eq!(workspace.run("lint --deep --baseline known.json").status, 0);
+}
+
+#[test]
+fn writing_it_again_drops_what_was_fixed_in_a_terragrunt_file() {
+    let workspace = Workspace::with(&[("a/terragrunt.hcl", "inputs = { a = local.no }\n")]);
+    workspace.run("lint --write-baseline known.json");
+    assert!(workspace.read("known.json").contains("a/terragrunt.hcl"));
+    workspace.write("a/terragrunt.hcl", "inputs = {}\n");
+    workspace.run("lint --write-baseline known.json");
+    assert!(!workspace.read("known.json").contains("a/terragrunt.hcl"));
+}

@@ -115,7 +115,13 @@ impl<'a> Project<'a> {
         report.unchecked.gaps.extend(of_units.gaps);
         report.diagnostics.retain(|found| !excluded.contains(&*found.location.path));
         report.diagnostics.par_sort_by(|a, b| order(a).cmp(&order(b)));
-        report.diagnostics.dedup_by(|a, b| order(a) == order(b));
+        report.diagnostics.dedup_by(|repeat, kept| {
+            let is_same = order(repeat) == order(kept);
+            if is_same {
+                kept.absorb(repeat);
+            }
+            is_same
+        });
         report.secrets = self.secrets().clone();
         report.diagnostics.par_iter_mut().for_each(|finding| report.secrets.conceal(finding));
         report

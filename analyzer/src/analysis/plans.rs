@@ -1,7 +1,7 @@
 //! Plans the root modules of a run, and merges the findings with those of validation.
 
 use rayon::prelude::*;
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 use tfhint_config::names::FAILS_AT_PLAN;
 use tfhint_config::{Diagnostic, Extent, Module, Role, Severity};
 
@@ -68,6 +68,16 @@ impl<'a> Project<'a> {
             plan_all().flat_map(|plan| plan.diagnostics).collect()
         });
         self.allow_for_unknown_releases(self.modules(), &mut planned);
+        // Several roots may fail at one place of a module that they share.
+        let mut firsts = FxHashMap::default();
+        for index in 0..planned.len() {
+            let found = &planned[index];
+            let key = (place(found), found.rule, found.severity == Severity::Error);
+            let first = *firsts.entry(key).or_insert(index);
+            if let Ok([first, repeat]) = planned.get_disjoint_mut([first, index]) {
+                first.absorb(repeat);
+            }
+        }
         planned.retain(|found| {
             !refused.contains(&place(found))
                 && seen.insert((place(found), found.rule, found.severity == Severity::Error))

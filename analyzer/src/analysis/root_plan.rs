@@ -56,7 +56,15 @@ impl<'a> Project<'a> {
             }
             first.get_or_insert(plan);
         }
-        let Some(mut plan) = first else { return self.judged_plan(root, inputs, None) };
+        let Some(mut plan) = first else {
+            let mut plan = self.judged_plan(root, inputs, None);
+            let folder = &*root.folder.path;
+            let in_callees = plan.diagnostics.iter_mut();
+            for found in in_callees.filter(|found| found.location.path.parent() != Some(folder)) {
+                found.environments.push(folder.into());
+            }
+            return plan;
+        };
         plan.diagnostics.extend(findings.into_iter().map(|(found, all)| naming(found, root, &all)));
         plan
     }
@@ -122,5 +130,6 @@ fn naming(mut found: Diagnostic, root: &Module<'_>, failing: &[&Environment<'_>]
     let more = failing.len() - names.len();
     names.extend((more > 0).then(|| format!("and {more} more")));
     found.summary += &format!(" (with {})", names.join(", "));
+    found.environments = failing.iter().map(|environment| environment.path.into()).collect();
     found
 }

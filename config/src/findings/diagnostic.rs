@@ -97,6 +97,9 @@ pub struct Diagnostic {
     pub location: Location,
     pub related: Vec<Related>,
     pub fix: Option<Fix>,
+    /// The variables files, root modules or Terragrunt units for which it was found. Empty if it does
+    /// not depend on one.
+    pub environments: Vec<Arc<Path>>,
 }
 
 impl Diagnostic {
@@ -115,6 +118,16 @@ impl Diagnostic {
             location,
             related: Vec::new(),
             fix: None,
+            environments: Vec::new(),
+        }
+    }
+
+    /// Lets this finding stand for `repeat`, which is the same one for other environments.
+    pub fn absorb(&mut self, repeat: &mut Self) {
+        if self.environments.is_empty() || repeat.environments.is_empty() {
+            self.environments.clear();
+        } else {
+            self.environments.append(&mut repeat.environments);
         }
     }
 
