@@ -192,3 +192,51 @@ fn a_byte_order_mark_and_json_are_read() {
         ["a/terragrunt.hcl:1 undeclared-input", "b/terragrunt.hcl.json:1 undeclared-input"];
     assert_eq!(workspace.findings("lint"), wanted);
 }
+
+#[test]
+fn no_type_is_offered_for_a_variable_that_a_unit_sets_as_text() {
+    let module = "# app/main.tf\nvariable \"zones\" { default = [\"a\"] }\noutput \"a\" { value = var.zones }\n";
+    let has_fix = |text: &str| {
+        let found = &repository(text).json("lint --select untyped-variable")["diagnostics"][0];
+        assert_eq!(found["rule"], "untyped-variable");
+        !found["fix"].is_null()
+    };
+    assert!(has_fix(module));
+    assert!(!has_fix(&format!(
+        "{module}# live/terragrunt.hcl\nterraform {{ source = \"../app\" }}\n"
+    )));
+}
+
+#[test]
+fn policies_and_limits_hold_for_the_inputs_of_each_unit() {
+    let workspace = repository(
+        r#"# app/main.tf
+variable "size" { type = number }
+variable "tier" { type = string }
+resource "demo_volume" "a" {
+  size = var.size
+  tier = var.tier
+}
+# good/terragrunt.hcl
+terraform { source = "../app" }
+inputs = { size = 1, tier = "archive" }
+# wrong/terragrunt.hcl
+terraform { source = "../app" }
+inputs = { size = 50, tier = "cold" }
+# .tfhint.hcl
+policy "small" {
+  resource      = ["demo_volume"]
+  condition     = self.size <= 10
+  error_message = "${self.size} is too large"
+}
+"#,
+    );
+    crate::demo_limits::cache(&workspace);
+    assert_eq!(
+        workspace.findings("lint --deep"),
+        ["app/main.tf:4 small", "app/main.tf:5 invalid-value"]
+    );
+    let shown = workspace.run("lint --deep").stdout;
+    assert!(shown.contains("50 is too large") && !shown.contains("good/"), "{shown}");
+    assert_eq!(shown.matches("wrong/terragrunt.hcl").count(), 2, "{shown}");
+}

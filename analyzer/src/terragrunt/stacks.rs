@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 
 use rayon::prelude::*;
 use tfhint_config::language::terragrunt::STACK;
-use tfhint_config::names::{DUPLICATE_DECLARATION, INVALID_ARGUMENT, MISSING_FILE};
+use tfhint_config::names::{CYCLE, DUPLICATE_DECLARATION, INVALID_ARGUMENT, MISSING_FILE};
 use tfhint_config::terragrunt::{Checkout, STACK_FILE, UNIT_FILES, UnitSource};
 use tfhint_config::{Diagnostic, FileKind, Location};
 use tfhint_syntax::Block;
@@ -45,7 +45,11 @@ pub(super) fn expand(checkout: &Checkout<'_>, folders: &[&PathBuf]) -> Stacks {
         .collect();
     let nested: HashSet<_> = expanded.iter().flat_map(|(_, it)| it.nested.clone()).collect();
     let mut all = Stacks::default();
-    for (_, stack) in expanded.into_iter().filter(|(folder, _)| !nested.contains(*folder)) {
+    // A stack that generates itself may have no other to generate it.
+    let is_outermost = |(folder, stack): &(&PathBuf, Stacks)| {
+        !nested.contains(*folder) || stack.nested.contains(*folder)
+    };
+    for (_, stack) in expanded.into_iter().filter(is_outermost) {
         all.sites.extend(stack.sites);
         all.findings.extend(stack.findings);
         all.unread.extend(stack.unread);
@@ -55,8 +59,10 @@ pub(super) fn expand(checkout: &Checkout<'_>, folders: &[&PathBuf]) -> Stacks {
 
 fn expand_one(checkout: &Checkout<'_>, top: Site) -> Stacks {
     let (mut stacks, mut left) = (Stacks::default(), MAX_COMPONENTS);
-    let mut pending = vec![top];
-    while let Some(site) = pending.pop() {
+    // Each stack with the folders and the values of those that generate it.
+    let mut pending = vec![(top, Vec::new())];
+    while let Some((site, mut outer)) = pending.pop() {
+        outer.push((site.home().to_owned(), site.values.clone().unwrap_or_else(no_values)));
         let file = checkout.load(&site.home().join(STACK_FILE), FileKind::Terragrunt);
         let Some(file) = file.filter(|file| file.errors().is_empty()) else { continue };
         let mut reading = Reading::new(checkout, site, &file);
@@ -72,8 +78,16 @@ fn expand_one(checkout: &Checkout<'_>, top: Site) -> Stacks {
                 None => stacks.unread.push(block.into()),
                 Some(site) if block.is("unit") => stacks.sites.push(site),
                 Some(site) => {
-                    stacks.nested.extend(Some(site.home().to_owned()).filter(|it| *it != folder));
-                    pending.push(site);
+                    stacks.nested.insert(site.home().to_owned());
+                    // With other values, a stack may choose another source.
+                    let is_same = |(home, values): &(PathBuf, Value)| {
+                        home == site.home() && Some(values) == site.values.as_ref()
+                    };
+                    if outer.iter().any(is_same) {
+                        scope.report_cycle(block);
+                    } else {
+                        pending.push((site, outer.clone()));
+                    }
                 }
             }
         }
@@ -82,7 +96,20 @@ fn expand_one(checkout: &Checkout<'_>, top: Site) -> Stacks {
     stacks
 }
 
+fn no_values() -> Value {
+    Value::object::<&str>([])
+}
+
 impl<'a> FileScope<'_, '_, 'a> {
+    fn report_cycle(&mut self, block: Block<'a>) {
+        let at =
+            block.body().attribute("source").map_or(block.into(), |it| Location::from(it.value()));
+        self.reading.findings.error(CYCLE, at, "This stack generates itself").detail(
+            "The source is this stack, or one that generates it, so Terragrunt never finishes \
+             generating them.",
+        );
+    }
+
     /// `places` has the folders of the earlier blocks.
     fn component(
         &mut self,
@@ -119,7 +146,7 @@ impl<'a> FileScope<'_, '_, 'a> {
         names.iter().any(|name| self.reading.checkout.exists(&home.join(name))).then_some(Site {
             copies: outer.copies.iter().cloned().chain([(folder.clone()?, home)]).collect(),
             folder: folder?,
-            values: Some(values.filter(|it| !it.is_null()).unwrap_or(Value::object::<&str>([]))),
+            values: Some(values.filter(|it| !it.is_null()).unwrap_or_else(no_values)),
             component: Some(block.into()),
             has_additions: block.body().blocks().next().is_some() || outer.has_additions,
             is_pattern: outer.is_pattern,

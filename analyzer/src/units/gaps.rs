@@ -40,8 +40,10 @@ pub(super) fn add(sources: &Sources<'_>, unchecked: &mut Unchecked) {
         }
     }
     for block in terragrunt.unread.iter().filter(|block| sources.is_checked(&block.path)) {
-        let reason =
-            Reason::new("a stack's `source` is remote or not known", "lint it where it is written");
+        let reason = Reason::new(
+            "a stack's `source` is remote, not known, or beyond the limits",
+            "lint it where it is written",
+        );
         groups.entry(("the files of", reason)).or_default().push(block.clone());
     }
     for ((what, reason), places) in groups {

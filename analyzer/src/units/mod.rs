@@ -102,7 +102,8 @@ impl<'a> Project<'a> {
         let assembled = sources.of_assembled(folders);
         // A plan's inputs must outlive its project.
         let slots: Vec<_> = units.iter().map(|_| OnceLock::new()).collect();
-        let project = Project::new(&assembled, self.providers.supply);
+        let mut project = Project::new(&assembled, self.providers.supply);
+        self.inspector.inspect(|inspector| project.set_inspector(*inspector));
         for (module, index) in project.modules().iter().zip(members) {
             let (run, mut own) =
                 (Run { project: &project, module, unit: units[index] }, Findings::default());
