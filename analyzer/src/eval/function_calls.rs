@@ -6,6 +6,7 @@ use tfhint_values::functions::{self, Function, Origin, Parameter};
 use tfhint_values::{Error, ErrorKind, Marks, Type, Value, did_you_mean};
 
 use super::error::{EvalError, EvalErrorKind};
+use super::operators::is_alike;
 use super::scope::{FunctionOwner, ProviderFunction, ScopeFiles};
 use super::type_constraint::read_type;
 use super::{Evaluator, approximate, built_in_provider, is_type_approximate, tofu};
@@ -149,6 +150,20 @@ impl<'a> Evaluator<'a, '_> {
             {
                 let message = "`value` cannot be null before Terraform 1.16 and OpenTofu 1.13.";
                 Err(Error { argument: Some(1), ..Error::new(ErrorKind::TypeMismatch, message) })
+            }
+            "contains"
+                if self.scope.lacks_types()
+                    && values[0].ty().is_sequence()
+                    && values[0].elements().iter().any(|element| is_alike(element, &values[1])) =>
+            {
+                Ok(Value::from(true).marked(values.iter().map(Value::deep_marks).collect()))
+            }
+            "alltrue"
+                if self.scope.decides_early()
+                    && values[0].ty().is_sequence()
+                    && values[0].elements().iter().any(|it| it.as_bool() == Some(false)) =>
+            {
+                Ok(Value::from(false).marked(values[0].deep_marks()))
             }
             "templatefile" | "templatestring" => self.render(call, function, &values),
             _ if function.origin == Origin::BuiltInProvider => {

@@ -56,6 +56,10 @@ impl<'a> Evaluator<'a, '_> {
             Op::Greater | Op::GreaterEqual => {
                 order(Ordering::Greater, operator == Op::GreaterEqual)
             }
+            _ if left.ty() != right.ty() && self.scope.lacks_types() && is_alike(&left, &right) => {
+                let result = Value::from(operator == Op::Equal);
+                (Ok(result.marked(left.marks() | right.marks())), Type::BOOL)
+            }
             _ => (Ok(operators::equality(&left, &right, operator == Op::Equal)), Type::BOOL),
         };
         match result {
@@ -169,6 +173,16 @@ impl<'a> Evaluator<'a, '_> {
         let detail = format!("Both results must convert to one type, but {difference}.");
         self.fail(whole, EvalErrorKind::TypeMismatch, BRANCHES_DIFFER, detail)
     }
+}
+
+/// Whether one is a string that converts to the other, as `"true"` does to `true`.
+pub(super) fn is_alike(a: &Value, b: &Value) -> bool {
+    let converts = |text: &Value, other: &Value| {
+        text.as_str().is_some()
+            && other.ty().is_primitive()
+            && text.convert(other.ty()).is_ok_and(|it| it.equals(other) == Some(true))
+    };
+    converts(a, b) || converts(b, a)
 }
 
 const BRANCHES_DIFFER: &str = "Results of the conditional have different types";

@@ -65,6 +65,16 @@ pub trait Scope<'a> {
         false
     }
 
+    /// Whether a false element makes `alltrue` false even after an unknown one, where Terraform waits.
+    fn decides_early(&self) -> bool {
+        false
+    }
+
+    /// Whether values have yet to be converted to their types, so that `"1"` equals `1`.
+    fn lacks_types(&self) -> bool {
+        false
+    }
+
     /// Receives the value of each sub-expression: inside a loop, once for each element.
     fn observe(&mut self, _expr: Expr<'a>, _value: &Value) {}
 }

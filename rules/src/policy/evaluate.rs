@@ -13,6 +13,8 @@ pub(super) struct Names<'v> {
     pub(super) block: &'v Value,
     /// Whether to look for mistakes also in what is not evaluated.
     pub(super) explores: bool,
+    /// Whether no schema has converted the arguments in `self`.
+    pub(super) lacks_types: bool,
 }
 
 impl<'a> Scope<'a> for Names<'_> {
@@ -26,6 +28,14 @@ impl<'a> Scope<'a> for Names<'_> {
 
     fn explores(&self) -> bool {
         self.explores
+    }
+
+    fn decides_early(&self) -> bool {
+        true
+    }
+
+    fn lacks_types(&self) -> bool {
+        self.lacks_types
     }
 }
 

@@ -5,14 +5,14 @@ use std::sync::atomic::Ordering;
 
 use tfhint_analyzer::{Configured, Inspected, Secrets};
 use tfhint_config::names::LIMIT_EXCEEDED;
-use tfhint_config::{Diagnostic, Location, Severity};
+use tfhint_config::{Diagnostic, Severity};
 use tfhint_syntax::Expr;
-use tfhint_values::{Marks, Type, Value};
+use tfhint_values::{Type, Value};
 
 use super::Policy;
 use super::blame::deciding_place;
 use super::evaluate::Names;
-use super::message::showable;
+use super::message::{self, with_marks};
 use super::subject::{Subject, describe_block};
 
 pub(crate) const BROKEN_POLICY: &str = "broken-policy";
@@ -38,29 +38,44 @@ impl Policy {
         // A name that one of several types lacks may be meant for another.
         let is_for_one_type = matches!(&self.targets[..], [(_, only)] if !only.contains('*'));
         let is_strict = is_for_one_type && block.schema.is_some();
-        let mut subject = Subject {
+        let plain = Subject {
             mentions: &self.mentions,
             schema: block.schema,
             guesses_blocks: false,
             is_strict,
+            json_blocks: 0,
         };
         let outcome = |subject: Subject<'_>| {
-            self.result(condition, &subject.value(block.configured), &about, &Type::BOOL)
+            let itself = subject.value(block.configured);
+            self.result(condition, subject.names(&itself, &about), &Type::BOOL)
+                .map(|value| value.as_bool())
         };
-        let mut result = outcome(subject);
-        if result.is_err()
-            && !self.mentions.lists.is_empty()
-            && !self.is_too_costly.load(Ordering::Relaxed)
-        {
-            subject.guesses_blocks = true;
-            result = outcome(subject);
+        let may_go_on = || !self.is_too_costly.load(Ordering::Relaxed);
+        let (mut answers, mut failure) = (Vec::new(), None);
+        for mut subject in plain.readings(block.declaration).take_while(|_| may_go_on()) {
+            let mut result = outcome(subject);
+            if result.is_err() && !self.mentions.lists.is_empty() && may_go_on() {
+                subject.guesses_blocks = true;
+                result = outcome(subject);
+            }
+            match result {
+                Ok(holds) => answers.push((subject, holds)),
+                Err(error) => failure = failure.or(Some((subject, error))),
+            }
         }
-        match result.map(|value| value.as_bool()) {
-            Err(error) => {
+        match (answers.first(), failure) {
+            (Some(&(subject, holds)), _) if answers.iter().all(|it| it.1 == holds) => match holds {
+                Some(false) => self.refusal(condition, block, subject, &about, secrets),
+                _ => Verdict { is_decided: holds.is_some(), ..Verdict::default() },
+            },
+            (None, Some((subject, error))) => {
+                // With marks, the same error shows no secret.
+                let (itself, about) = marked(block, subject, &about, secrets);
+                let again = || self.result(condition, subject.names(&itself, &about), &Type::BOOL);
+                let error = may_go_on().then(again).and_then(Result::err).unwrap_or(error);
                 Verdict { mistake: Some(self.broken(*error, block, subject)), ..Verdict::default() }
             }
-            Ok(Some(false)) => self.refusal(condition, block, subject, &about, secrets),
-            Ok(holds) => Verdict { is_decided: holds.is_some(), ..Verdict::default() },
+            _ => Verdict::default(),
         }
     }
 
@@ -78,32 +93,19 @@ impl Policy {
     ) -> Verdict {
         let is_false = |changed: &Configured<'_>| {
             let about = &describe_block(block.declaration, changed, self.folder());
-            Names { itself: &subject.value(changed), block: about, explores: false }
-                .is_false(condition)
+            subject.names(&subject.value(changed), about).is_false(condition)
         };
         let place = deciding_place(block.configured, &self.mentions.names, is_false);
-        // A module's source may hold a password.
-        let source = block.declaration.content.value("source").map(Location::from);
-        let about = &Value::object(about.entries().map(|(name, value)| match &source {
-            Some(at) if &**name == "source" => (name.clone(), showable(value, at, secrets)),
-            _ => (name.clone(), value.clone()),
-        }));
-        let message = |itself: Value| {
-            Some(self.result(self.expression(self.error_message)?, &itself, about, &Type::STRING))
-        };
-        let shown = message(
-            subject.with_arguments(block.configured, &|at, value| showable(&value, &at, secrets)),
-        );
-        // If only the placeholders make it fail, that is no mistake in the policy.
-        let has_failed = shown.as_ref().is_some_and(Result::is_err);
-        let mistake = has_failed.then(|| message(subject.value(block.configured))?.err()).flatten();
-        let shown =
-            shown.and_then(Result::ok).filter(|value| !value.marks().has(Marks::CONFIDENTIAL));
+        let (itself, about) = marked(block, subject, about, secrets);
+        let (names, written) =
+            (subject.names(&itself, &about), self.expression(self.error_message));
+        let text = written.and_then(|written| message::text(written, names));
+        // If only the want of a secret makes it fail, that is no mistake in the policy.
+        let failed = written.filter(|_| text.is_none());
+        let mistake = failed.and_then(|written| self.result(written, names, &Type::STRING).err());
         let general =
-            format!("`{}` breaks the policy `{}`", block.declaration.describe(), self.name);
-        let text =
-            shown.as_ref().and_then(Value::as_str).map(str::trim).filter(|text| !text.is_empty());
-        let text: String = text.unwrap_or(&general).chars().take(LONGEST_MESSAGE).collect();
+            || format!("`{}` breaks the policy `{}`", block.declaration.describe(), self.name);
+        let text: String = text.unwrap_or_else(general).chars().take(LONGEST_MESSAGE).collect();
         let (first_line, rest) = text.split_once('\n').unwrap_or((&text, ""));
         let mut finding =
             Diagnostic::new(Severity::Warning, self.name, place, first_line.trim_end());
@@ -112,7 +114,8 @@ impl Policy {
                 .filter(|rest| !rest.is_empty())
                 .or(self.description.as_deref())
                 .unwrap_or_default()
-                .trim(),
+                .trim()
+                .replace('\r', ""),
         );
         let mistake = mistake.map(|error| self.broken(*error, block, subject));
         Verdict { finding: Some(finding), mistake, is_decided: true }
@@ -121,11 +124,10 @@ impl Policy {
     fn result(
         &self,
         expr: Expr<'_>,
-        itself: &Value,
-        about: &Value,
+        names: Names<'_>,
         ty: &Type,
     ) -> Result<Value, Box<Diagnostic>> {
-        let evaluation = Names { itself, block: about, explores: false }.evaluate(expr);
+        let evaluation = names.evaluate(expr);
         if let Some(error) = evaluation.errors.into_iter().next().map(Diagnostic::from) {
             self.is_too_costly.fetch_or(error.rule == LIMIT_EXCEEDED, Ordering::Relaxed);
             return Err(error.into());
@@ -170,4 +172,21 @@ impl Policy {
             .related(block.configured.header.clone(), "this block was not checked");
         finding
     }
+}
+
+/// `self` and `block`, with a mark on every secret.
+fn marked(
+    block: &Inspected<'_, '_>,
+    subject: Subject<'_>,
+    about: &Value,
+    secrets: &Secrets,
+) -> (Value, Value) {
+    let mark = |written: Expr<'_>, value: Value| with_marks(&value, written, secrets);
+    // A module's source may hold a password.
+    let source = block.declaration.content.value("source");
+    let about = about.entries().map(|(name, value)| match source {
+        Some(written) if &**name == "source" => (name.clone(), mark(written, value.clone())),
+        _ => (name.clone(), value.clone()),
+    });
+    (subject.with_arguments(block.configured, &mark), Value::object(about))
 }

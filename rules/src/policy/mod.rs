@@ -42,6 +42,8 @@ struct Mentions {
     names: Vec<Arc<str>>,
     /// Those that are looped over or counted, as nested blocks are.
     lists: Vec<Arc<str>>,
+    /// The `lists`, and those that are indexed by a number or have a splat.
+    sequences: BTreeSet<Arc<str>>,
     /// Whether `self` is used other than by a name, so that it needs all that is set.
     needs_all: bool,
 }
@@ -73,6 +75,7 @@ impl Policy {
         let (about, span) =
             (self.description.clone().unwrap_or_else(|| self.summary()), self.location.span);
         let (line, text) = (self.file.position(span.start).line, self.file.slice(span));
+        let (about, text) = (about.replace('\r', ""), text.replace('\r', ""));
         format!(
             "# {}\n\n{}\n\nIt is defined in {path}, line {line}:\n\n```hcl\n{text}\n```\n",
             self.name,

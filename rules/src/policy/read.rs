@@ -109,7 +109,8 @@ fn expression<'a>(
     }
     let about = Value::object(ABOUT_BLOCK.map(|name| (name, Value::unknown(Type::STRING))));
     let evaluation =
-        Names { itself: &Value::DYNAMIC, block: &about, explores: true }.evaluate(expr);
+        Names { itself: &Value::DYNAMIC, block: &about, explores: true, lacks_types: false }
+            .evaluate(expr);
     if let Some(error) = evaluation.errors.into_iter().chain(evaluation.deferred).next() {
         let Diagnostic { location, summary, detail, .. } = error.into();
         reader.mistake(location, summary).detail(detail);
@@ -132,6 +133,7 @@ fn mentions(expressions: [Expr<'_>; 2]) -> Mentions {
                 found.names.retain(|earlier| **earlier != *name.text());
                 found.names.push(name.text().into());
                 found.lists.extend(is_used_as_list(part).then(|| name.text().into()));
+                found.sequences.extend(is_used_as_sequence(part).then(|| name.text().into()));
             }
             // Not the key of `lookup`, whose default is for what is unset.
             ExprKind::Index { key, .. } => found.names.extend(key.as_string().map(Arc::from)),
@@ -147,4 +149,12 @@ fn is_used_as_list(expr: Expr<'_>) -> bool {
         ExprKind::Call(call) => matches!(call.function(), "length" | "one" | "concat"),
         _ => false,
     })
+}
+
+fn is_used_as_sequence(expr: Expr<'_>) -> bool {
+    is_used_as_list(expr)
+        || expr.postfix().is_some_and(|step| match step.kind() {
+            ExprKind::Index { key, .. } => matches!(key.kind(), ExprKind::Number(_)),
+            other => matches!(other, ExprKind::Splat(_)),
+        })
 }

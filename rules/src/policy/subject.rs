@@ -4,13 +4,17 @@ use std::path::Path;
 use std::sync::Arc;
 
 use tfhint_analyzer::{Configured, Part};
+use tfhint_config::Declaration;
 use tfhint_config::language::Address;
-use tfhint_config::{Declaration, Location};
 use tfhint_providers::Block;
+use tfhint_syntax::Expr;
 use tfhint_values::{Marks, Type, Value};
 
 use super::Mentions;
-use super::evaluate::ABOUT_BLOCK;
+use super::evaluate::{ABOUT_BLOCK, Names};
+
+/// Each name that may be a map or a block doubles the work.
+const MOST_AMBIGUOUS: usize = 6;
 
 /// Makes `self` for one policy.
 #[derive(Clone, Copy)]
@@ -21,18 +25,34 @@ pub(super) struct Subject<'s> {
     pub(super) guesses_blocks: bool,
     /// Whether a name that the schema lacks is left out, so that reading it is an error.
     pub(super) is_strict: bool,
+    /// One bit for each of [`Mentions::sequences`]: whether a JSON object of that name is a block.
+    pub(super) json_blocks: usize,
 }
 
 impl Subject<'_> {
+    /// Without a schema, an object in JSON may be a map or a block. These are the ways to read them.
+    pub(super) fn readings(self, declaration: &Declaration<'_>) -> impl Iterator<Item = Self> {
+        let is_ambiguous = self.schema.is_none()
+            && declaration.block.file().is_json()
+            && matches!(declaration.address, Some(Address::Resource { .. }));
+        let names =
+            if is_ambiguous { self.mentions.sequences.len().min(MOST_AMBIGUOUS) } else { 0 };
+        (0..1 << names).map(move |json_blocks| Self { json_blocks, ..self })
+    }
+
+    pub(super) fn names<'v>(self, itself: &'v Value, block: &'v Value) -> Names<'v> {
+        Names { itself, block, explores: false, lacks_types: self.schema.is_none() }
+    }
+
     pub(super) fn value(self, configured: &Configured<'_>) -> Value {
         self.with_arguments(configured, &|_, value| value)
     }
 
-    /// `change` gets each argument's value, and the place where it is written.
+    /// `change` gets each argument's expression and value.
     pub(super) fn with_arguments(
         self,
         configured: &Configured<'_>,
-        change: &dyn Fn(Location, Value) -> Value,
+        change: &dyn Fn(Expr<'_>, Value) -> Value,
     ) -> Value {
         self.object(configured, self.mentions.needs_all, change)
     }
@@ -41,7 +61,7 @@ impl Subject<'_> {
         self,
         configured: &Configured<'_>,
         needs_all: bool,
-        change: &dyn Fn(Location, Value) -> Value,
+        change: &dyn Fn(Expr<'_>, Value) -> Value,
     ) -> Value {
         let is_needed =
             |name: &str| needs_all || self.mentions.names.iter().any(|own| **own == *name);
@@ -53,7 +73,8 @@ impl Subject<'_> {
                     let is_secret =
                         schema.is_some_and(|schema| schema.sensitive || schema.write_only);
                     let marks = if is_secret { Marks::SENSITIVE } else { Marks::NONE };
-                    change(attribute.value().into(), value.clone().marked(marks))
+                    let value = change(attribute.value(), value.clone().marked(marks));
+                    self.with_json_blocks(name, value)
                 }
                 Part::Blocks { unknown: Some(unknown), .. } => unknown.clone(),
                 Part::Blocks { each, .. } => {
@@ -68,6 +89,29 @@ impl Subject<'_> {
         let unset = self.mentions.names.iter().filter(|name| configured.part(name).is_none());
         entries.extend(unset.filter_map(|name| Some((name.clone(), self.unset(name)?))));
         Value::object(entries)
+    }
+
+    /// Turns the value into a list of blocks, if this reading takes `name` for that of a block.
+    fn with_json_blocks(self, name: &str, value: Value) -> Value {
+        let mut names = self.mentions.sequences.iter().take(MOST_AMBIGUOUS);
+        let position = names.position(|own| **own == *name);
+        let objects =
+            if value.ty().is_sequence() { value.elements() } else { std::slice::from_ref(&value) };
+        if position.is_none_or(|position| self.json_blocks >> position & 1 == 0)
+            || !value.is_known()
+            || !objects.iter().all(|it| it.is_known() && it.ty().is_mapping())
+        {
+            return value;
+        }
+        let block = |object: &Value| {
+            let set = object
+                .entries()
+                .map(|(name, it)| (name.clone(), self.with_json_blocks(name, it.clone())));
+            let unset = self.mentions.names.iter().filter(|name| object.get(name).is_none());
+            let unset = unset.filter_map(|name| Some((name.clone(), self.unset(name)?)));
+            Value::object(set.chain(unset)).marked(object.marks())
+        };
+        Value::tuple(objects.iter().map(block)).marked(value.marks())
     }
 
     fn unset(self, name: &Arc<str>) -> Option<Value> {
