@@ -3,7 +3,7 @@
 use rustc_hash::FxHashSet;
 use tfhint_config::names::{INVALID_VALUE, PROVIDER_VALIDATION};
 use tfhint_config::{Diagnostic, Location, Severity};
-use tfhint_syntax::Node;
+use tfhint_syntax::{Attribute, Node};
 
 use crate::project::Project;
 
@@ -15,11 +15,20 @@ impl<'a> Project<'a> {
         if refusals().next().is_none() {
             return;
         }
-        let by_provider = findings
-            .iter()
-            .filter(|found| found.rule == PROVIDER_VALIDATION && found.severity == Severity::Error);
-        let blocks: FxHashSet<_> =
-            by_provider.filter_map(|found| self.outermost(&found.location)).collect();
+        // Where the provider's version is only assumed, its refusal is a warning. That stands for its
+        // own argument only, since it may also be mere advice.
+        let covered = |found: &Diagnostic| match found.severity {
+            Severity::Error => self.outermost(&found.location),
+            _ => self.argument(&found.location),
+        };
+        let by_provider = findings.iter().filter(|found| found.rule == PROVIDER_VALIDATION);
+        let judged: FxHashSet<_> = by_provider.filter_map(covered).collect();
+        let is_judged = |found: &Diagnostic| {
+            let places = found.related.iter().map(|it| &it.location).chain([&found.location]);
+            let block = std::iter::once_with(|| self.outermost(&found.location));
+            let mut around = places.map(|at| self.argument(at)).chain(block).flatten();
+            !judged.is_empty() && around.any(|place| judged.contains(&place))
+        };
         let arrivals: FxHashSet<_> = refusals()
             .flat_map(|found| {
                 found.related.iter().filter(|related| related.location != found.location)
@@ -29,8 +38,18 @@ impl<'a> Project<'a> {
         findings.retain(|found| {
             found.rule != INVALID_VALUE
                 || !(found.related.is_empty() && arrivals.contains(&found.location)
-                    || self.outermost(&found.location).is_some_and(|block| blocks.contains(&block)))
+                    || is_judged(found))
         });
+    }
+
+    /// The argument around a place.
+    fn argument(&self, at: &Location) -> Option<Location> {
+        let mut blocks = self.sources().file(&at.path)?.body().blocks();
+        let mut arguments = blocks
+            .find(|block| block.span().contains(at.span))?
+            .subtree()
+            .filter_map(Attribute::cast);
+        arguments.find(|argument| argument.span().contains(at.span)).map(Location::from)
     }
 
     /// The top-level block around a place.

@@ -35,7 +35,7 @@ pub(super) fn write(
         .collect::<BTreeSet<_>>()
         .into_iter()
         .collect();
-    let rules: Vec<_> = names.iter().map(|name| rule(name, findings)).collect();
+    let rules: Vec<_> = names.iter().map(|name| rule(name, findings, report)).collect();
     write!(
         out,
         "{{\n  \"$schema\": \"{SCHEMA}\",\n  \"version\": \"2.1.0\",\n  \"runs\": [{{\n    \"tool\": "
@@ -85,12 +85,13 @@ fn level(severity: Severity) -> &'static str {
     if severity == Severity::Hint { "note" } else { severity.name() }
 }
 
-fn rule(name: &str, findings: &[Placed<'_>]) -> Value {
+fn rule(name: &str, findings: &[Placed<'_>], report: &Report) -> Value {
     let (page, severity) = match Rule::find(name) {
         Some(rule) => (Some(rule.page), rule.severity),
         None if is_free_name(name) => {
             let first = findings.iter().find(|placed| placed.finding.rule == name);
-            (None, first.map_or(Severity::Warning, |placed| placed.finding.severity))
+            let page = report.policy_pages.get(name).map(String::as_str);
+            (page, first.map_or(Severity::Warning, |placed| placed.finding.severity))
         }
         None => (engine_error_page(name), Severity::Error),
     };

@@ -1,7 +1,13 @@
 //! `invalid-value`, beyond its fixture: the commands, plans, secrets and the cache.
 
+use tfhint_analyzer::Options;
+use tfhint_config::{Disk, Extent, Sources};
+use tfhint_providers::{Cache, Complaint, Section, Step, Validator};
+use tfhint_rules::{Selection, Settings};
+use tfhint_values::Value;
+
 use crate::marked::files;
-use crate::workspace::Workspace;
+use crate::workspace::{Workspace, repository};
 
 const LIMITS: &str =
     ".cache/schemas-v1/shared/registry.terraform.io/hashicorp/demo/1.0.0.limits-v1";
@@ -86,7 +92,58 @@ fn damaged_limits_are_named_and_leave_the_schema_in_use() {
         assert_eq!(workspace.findings("lint"), ["main.tf:3 unknown-argument"]);
         let run = workspace.run("lint");
         assert!((run.stdout + &run.stderr).contains("the limits of hashicorp/demo 1.0.0"));
+        assert!(workspace.run("schema list").stdout.contains("its limits are damaged"));
+        assert_eq!(workspace.json("schema list")[0]["damaged_limits"], true);
     }
+    workspace.write(LIMITS, whole);
+    assert!(!workspace.run("schema list").stdout.contains("damaged"));
+}
+
+#[test]
+fn a_cached_schema_without_limits_is_named_unless_none_could_serve() {
+    let workspace = workspace(MISSPELT);
+    let gaps =
+        |flags: &str| workspace.json(&format!("lint {flags}"))["unchecked"]["other"].to_string();
+    assert_eq!(gaps(""), "[]");
+    std::fs::remove_file(workspace.path(LIMITS)).expect("the limits are removed");
+    let said = gaps("");
+    assert!(
+        said.contains("values of hashicorp/demo 1.0.0") && said.contains("tfhint sync"),
+        "{said}"
+    );
+    assert_eq!(gaps("--ignore invalid-value"), "[]");
+    let schema = std::fs::read(repository("fixtures/limits/schema.json")).expect("the schema");
+    workspace.write("schema.json", schema);
+    assert_eq!(gaps("--schema schema.json"), "[]");
+}
+
+/// A running provider that refuses one tier, and so knows less than its limits do.
+struct RefusesArchiv;
+
+impl Validator for RefusesArchiv {
+    fn validate(&self, _: Section, _: &str, config: &Value) -> Result<Vec<Complaint>, String> {
+        let (summary, path) = ("No such tier".into(), vec![Step::Name("tier".into())]);
+        let complaint = Complaint { is_error: true, summary, detail: String::new(), path };
+        let is_refused = config.get("tier").and_then(Value::as_str) == Some("archiv");
+        Ok(is_refused.then_some(complaint).into_iter().collect())
+    }
+}
+
+#[test]
+fn it_does_not_repeat_what_a_running_provider_says() {
+    let workspace =
+        workspace(&format!("{MISSPELT}resource \"demo_volume\" \"b\" {{ size = 500 }}\n"));
+    let (cache, mut options) = (Cache::at(&workspace.path(".cache")), Options::default());
+    let key = cache.list().remove(0);
+    let schema = cache.open(&key).expect("the schema").into();
+    options.schemas.add_running(key, schema, Box::new(RefusesArchiv));
+    options.schemas.use_cache(cache);
+    let settings = Settings::fixed(Selection::default());
+    let sources =
+        Sources::load(&Disk, &[workspace.path("")], Extent::Tree, &settings).expect("files");
+    let report = tfhint_rules::lint(&sources, &options, &settings);
+    let rules: Vec<_> = report.diagnostics.iter().map(|found| found.rule).collect();
+    assert_eq!(rules, ["provider-validation", "invalid-value"]);
 }
 
 #[test]

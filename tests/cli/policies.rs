@@ -247,3 +247,160 @@ fn a_message_shows_no_password_of_a_source() {
     let shown = with_settings(text, &settings).run("lint --select own").stdout;
     assert!(shown.contains("Not (sensitive value)") && !shown.contains("hunter"), "{shown}");
 }
+
+/// The summaries of the findings of the policy `own`, and of its mistakes.
+fn summaries(text: &str, settings: &str, flags: &str) -> Vec<String> {
+    let report = with_settings(text, settings).json(&format!("lint --select own {flags}"));
+    let all = report["diagnostics"].as_array().into_iter().flatten();
+    all.map(|found| found["summary"].as_str().expect("a summary").to_owned()).collect()
+}
+
+#[test]
+fn a_message_shows_nothing_that_is_computed_from_a_secret_without_a_mark() {
+    let start = r#"locals {
+  pin    = 987654
+  word   = "hunter2"
+  config = { word = upper(local.word), name = "public" }
+}
+output "a" {
+  value     = [local.pin, local.word]
+  sensitive = true
+}
+"#;
+    let settings = policy("resource = [\"demo_*\"]", "false", "Not ${jsonencode(self.input)}");
+    let resource = |body: &str| format!("{start}resource \"demo_a\" \"a\" {{\n  {body}\n}}\n");
+    let in_child = "module \"m\" {\n  source = \"./m\"\n  given = local.config\n}\n# m/main.tf\n\
+        variable \"given\" {}\nresource \"demo_a\" \"a\" { input = var.given.word }\n";
+    for text in [
+        resource("input = local.pin"),
+        resource("input = base64encode(local.word)"),
+        resource("input = local.config.word"),
+        resource("input = terraform_data.b.input")
+            + "resource \"terraform_data\" \"b\" { input = local.pin }\n",
+        resource("for_each = { a = local.pin }\n  input = each.value"),
+        format!("{start}{in_child}"),
+    ] {
+        let found = summaries(&text, &settings, "--deep");
+        let is_hidden = |it: &String| it.starts_with("Not (");
+        assert!(!found.is_empty() && found.iter().all(is_hidden), "{text}\n{found:?}");
+    }
+    assert_eq!(
+        summaries(&resource("input = local.config.name"), &settings, ""),
+        ["Not \"public\""]
+    );
+
+    let broken = policy("resource = [\"*\"]", "{ a = true }[self.input]", "No");
+    let shown = with_settings(&resource("input = upper(local.word)"), &broken).run("lint").stdout;
+    assert!(shown.contains("broken-policy") && !shown.contains("HUNTER"), "{shown}");
+}
+
+#[test]
+fn no_function_in_a_message_sees_a_secret_or_a_placeholder() {
+    let text = "variable \"a\" {\n  default   = { hunter2 = \"a\" }\n  sensitive = true\n}\n";
+    for (message, wanted) in [
+        ("Has ${join(\",\", keys(self.default))}", "Has (sensitive value)"),
+        ("${block.name} has ${length(self.default)}", "a has (sensitive value)"),
+        ("Is ${upper(\"a ${self.default.hunter2}\")}", "Is (sensitive value)"),
+        ("${self.default.hunter2}", "`var.a` breaks the policy `own`"),
+    ] {
+        assert_eq!(summaries(text, &policy("variable = [\"*\"]", "false", message), ""), [wanted]);
+    }
+    let text = "variable \"a\" {}\nresource \"demo_a\" \"a\" { input = var.a }\n";
+    let settings = policy("resource = [\"*\"]", "false", "Is ${substr(self.input, 0, 4)}");
+    assert_eq!(summaries(text, &settings, ""), ["Is (unknown value)"]);
+}
+
+#[test]
+fn a_condition_has_the_same_result_without_a_schema() {
+    let volume = |body: &str| {
+        format!("variable \"a\" {{}}\nresource \"demo_volume\" \"a\" {{\n  {body}\n}}\n")
+    };
+    let json = |body: &str| {
+        format!("# a.tf.json\n{{\"resource\": {{\"demo_volume\": {{\"a\": {{{body}}}}}}}}}\n")
+    };
+    let each_is_short = "alltrue([for b in self.backup : b.days < 7 && b.vault == null])";
+    for (text, condition, count) in [
+        (volume("size = \"443\""), "self.size == 443", 0),
+        (volume("size = \"443\""), "self.size != 443", 1),
+        (volume("size = \"80\""), "self.size == 443", 1),
+        (volume("size = \"443\""), "contains([80, 443], self.size)", 0),
+        (volume("tier = true"), "self.tier == \"true\"", 0),
+        (volume("tier = var.a\n  size = 2"), "alltrue([self.tier == \"a\", self.size == 1])", 1),
+        (volume("tier = var.a\n  size = 1"), "alltrue([self.tier == \"a\", self.size == 1])", 0),
+        (json(r#""backup": {"days": 1}"#), each_is_short, 0),
+        (json(r#""backup": {"days": 9}"#), each_is_short, 1),
+        (json(r#""backup": [{"days": 1}, {"days": 9}]"#), each_is_short, 1),
+        (json(r#""backup": {"days": 1, "vault": "a"}"#), "length(self.backup) == 1", 0),
+        (
+            json(r#""backup": {"days": 1}, "tags": {"a": "1", "b": "2"}"#),
+            "self.backup[0].days < length(self.tags)",
+            0,
+        ),
+    ] {
+        let workspace = with_settings(&text, &policy("resource = [\"*\"]", condition, "No"));
+        for _ in 0..2 {
+            let found = workspace.findings("lint --select own");
+            let is_own = found.iter().all(|it| it.ends_with(" own"));
+            assert!(is_own && found.len() == count, "{text}{condition}\n{found:?}");
+            crate::demo_limits::cache(&workspace);
+        }
+    }
+}
+
+#[test]
+fn sarif_describes_it_and_line_ends_stay_out_of_its_texts() {
+    let settings = "policy \"own\" {\n  resource = [\"*\"]\n  condition = false\n  \
+        description = <<-EOT\n    Volumes are small.\n    Large ones cost.\n  EOT\n  \
+        error_message = <<-EOT\n    No.\n    One.\n    Two.\n  EOT\n}\n";
+    let workspace = with_settings(LARGE, &format!("\u{feff}{}", settings.replace('\n', "\r\n")));
+    assert_eq!(workspace.json("lint")["diagnostics"][0]["detail"], "One.\nTwo.");
+    let sarif = workspace.run("lint --format sarif").stdout;
+    let parsed: serde_json::Value = serde_json::from_str(&sarif).expect("JSON");
+    let rule = &parsed["runs"][0]["tool"]["driver"]["rules"][0];
+    assert_eq!(rule["shortDescription"]["text"], "Volumes are small.");
+    let help = rule["help"]["markdown"].as_str().expect("a page");
+    assert!(
+        help.contains("in .tfhint.hcl, line 1") && help.contains("condition = false\n"),
+        "{help}"
+    );
+}
+
+const OWNED: &str = "rule \"required-tags\" { tags = [\"owner\"] }\n";
+
+#[test]
+fn tags_are_not_missed_in_a_module_whose_callers_were_not_looked_for() {
+    let text = "module \"a\" { source = \"./a\" }\n# a/main.tf\nresource \"demo_volume\" \"a\" { tags = {} }\n";
+    let workspace = with_settings(text, OWNED);
+    workspace.write(".git/HEAD", "");
+    assert_eq!(workspace.findings("lint"), ["a/main.tf:1 required-tags"]);
+    assert_eq!(workspace.findings("lint a/main.tf"), [""; 0]);
+}
+
+#[test]
+fn a_tag_block_holds_tags_unless_there_can_be_only_one() {
+    let pair = serde_json::json!({ "attributes": {
+        "key": { "type": "string", "optional": true }, "value": { "type": "string", "optional": true },
+    }});
+    let with_most = |most: usize| {
+        let tag = serde_json::json!({ "nesting_mode": "list", "max_items": most, "block": pair });
+        serde_json::json!({ "block": { "block_types": { "tag": tag } } })
+    };
+    let types = serde_json::json!({ "demo_group": with_most(50), "demo_filter": with_most(1) });
+    let schema = serde_json::json!({ "format_version": "1.0", "provider_schemas": {
+        "registry.terraform.io/hashicorp/demo": { "resource_schemas": types },
+    }});
+    for (kind, key, count) in [("group", "owner", 0), ("group", "team", 1), ("filter", "team", 0)] {
+        let text = format!("resource \"demo_{kind}\" \"a\" {{\n  tag {{ key = \"{key}\" }}\n}}\n");
+        let workspace = with_settings(&text, OWNED);
+        workspace.write("schema.json", schema.to_string());
+        let found = workspace.findings("lint --schema schema.json");
+        assert_eq!(found, vec!["main.tf:2 required-tags"; count], "{text}");
+    }
+}
+
+#[test]
+fn a_tflint_comment_silences_missing_tags() {
+    let text = "# tflint-ignore: aws_resource_missing_tags\nresource \"aws_vpc\" \"a\" { tags = {} }\n\
+        resource \"aws_vpc\" \"b\" { tags = {} }\n";
+    assert_eq!(with_settings(text, OWNED).findings("lint"), ["main.tf:3 required-tags"]);
+}

@@ -49,6 +49,11 @@ impl<'a> Project<'a> {
         unchecked
     }
 
+    /// Says for which providers `invalid-value` had nothing to go by.
+    pub fn add_unlearned_limits(&self, unchecked: &mut Unchecked) {
+        self.providers.supply.add_unlearned_limits(unchecked);
+    }
+
     /// Returns each provider that has no schema, with the place of its first block.
     fn count_resources<'p>(
         &'p self,

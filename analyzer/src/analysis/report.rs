@@ -1,5 +1,6 @@
 //! The result of analyzing a project.
 
+use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
@@ -22,6 +23,8 @@ pub struct Report {
     pub failures: Vec<(PathBuf, String)>,
     /// Settings files that findings are in. They are not among the sources.
     pub settings_files: Vec<Arc<File>>,
+    /// The page of each policy that has a finding, by its name.
+    pub policy_pages: BTreeMap<&'static str, String>,
     pub modules: usize,
     pub files: usize,
 }

@@ -1,13 +1,30 @@
 //! The limits that go with a module's schemas.
 
 use tfhint_config::language::Address;
-use tfhint_config::{Declaration, Diagnostic, Module};
+use tfhint_config::{Declaration, Diagnostic, Module, Omitted, Reason, Unchecked};
 use tfhint_providers::{Limits, Section};
 
-use super::supply::Certainty;
+use super::supply::{Certainty, Schemas};
 use super::{ModuleSchemas, section};
 use crate::limits::Judge;
 use crate::reach::Reach;
+
+const NAMED_PROVIDERS: usize = 3;
+
+impl Schemas {
+    /// Lists the providers whose cached schemas were used without limits.
+    pub(crate) fn add_unlearned_limits(&self, unchecked: &mut Unchecked) {
+        let keys = self.without_limits();
+        let mut names: Vec<_> =
+            keys.iter().take(NAMED_PROVIDERS).map(ToString::to_string).collect();
+        let more = keys.len() - names.len();
+        names.extend((more > 0).then(|| format!("{more} more")));
+        if !names.is_empty() {
+            let omitted = Omitted::Other(format!("the allowed values of {}", names.join(", ")));
+            unchecked.add(omitted, [], Reason::new("no limits are cached", "run `tfhint sync`"));
+        }
+    }
+}
 
 impl<'a> ModuleSchemas<'a> {
     /// `provider` is a local name.

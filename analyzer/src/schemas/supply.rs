@@ -175,6 +175,13 @@ impl Schemas {
         self.variable_names.iter().any(|name| name.ends_with(&ending))
     }
 
+    /// The cached schemas in use that have no limits. A running provider checks values itself.
+    pub(super) fn without_limits(&self) -> Vec<CacheKey> {
+        let mut keys = self.catalog.as_ref().map(Catalog::without_limits).unwrap_or_default();
+        keys.retain(|key| self.running.iter().all(|running| running.key != *key));
+        keys
+    }
+
     /// Adds the failures of schemas and providers so far to the list of what was not checked.
     pub(crate) fn add_gaps(&self, unchecked: &mut Unchecked) {
         for (key, damage) in self.catalog.iter().flat_map(Catalog::damage) {

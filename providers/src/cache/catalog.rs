@@ -74,6 +74,12 @@ impl Catalog {
         lock(&self.limits).entry(key.clone()).or_insert_with(open).clone().ok()?
     }
 
+    /// The entries whose limits this run has asked for, and that have none.
+    pub fn without_limits(&self) -> Vec<CacheKey> {
+        let opened = lock(&self.limits);
+        opened.iter().filter(|(_, it)| matches!(it, Ok(None))).map(|(key, _)| key.clone()).collect()
+    }
+
     /// The entries in whose limits this run has met damage, each with what is wrong.
     pub fn damaged_limits(&self) -> Vec<(CacheKey, String)> {
         let reason = |opened: &OpenedLimits| match opened {

@@ -26,6 +26,11 @@ impl Cache {
         self.open_limits(key).is_ok_and(|limits| limits.is_some_and(|limits| limits.is_whole()))
     }
 
+    /// Reads every type.
+    pub fn has_damaged_limits(&self, key: &CacheKey) -> bool {
+        !self.open_limits(key).is_ok_and(|limits| limits.is_none_or(|limits| limits.is_readable()))
+    }
+
     /// The schema must have been stored.
     pub fn store_limits(&self, key: &CacheKey, learned: &Learned) -> io::Result<()> {
         let mark = learned.is_partial.then_some(Ok((PARTIAL.0, PARTIAL.1, Cow::default())));

@@ -50,7 +50,10 @@ impl ProviderLimits {
 
     /// Whether probing ran to its end, and nothing has been damaged since. Reads every type.
     pub(crate) fn is_whole(&self) -> bool {
-        let is_readable = |position| self.storage.read(self.index.extent(position)).is_ok();
-        self.index.find(PARTIAL.0, PARTIAL.1).is_none() && (0..self.index.len()).all(is_readable)
+        self.index.find(PARTIAL.0, PARTIAL.1).is_none() && self.is_readable()
+    }
+
+    pub(crate) fn is_readable(&self) -> bool {
+        (0..self.index.len()).all(|position| self.storage.read(self.index.extent(position)).is_ok())
     }
 }

@@ -21,6 +21,7 @@ pub(crate) struct Arguments {
 type Entry = (String, serde_json::Value);
 
 const DAMAGED: &str = "damaged; `tfhint sync` rebuilds it";
+const DAMAGED_LIMITS: &str = "; its limits are damaged, and `tfhint sync` learns them again";
 
 pub(super) fn run(&Arguments { only, format }: &Arguments) -> Result<()> {
     let entries = match (only, format) {
@@ -45,10 +46,13 @@ fn cached_schemas() -> Result<Vec<Entry>> {
         let schema = cache.verify(&key).and_then(|()| cache.open(&key)).ok();
         let mut json = schemas::as_json(&key);
         json["damaged"] = schema.is_none().into();
+        let has_damaged_limits = cache.has_damaged_limits(&key);
+        json["damaged_limits"] = has_damaged_limits.into();
         let content = schema.map_or(DAMAGED.into(), |schema| {
             let count = |section, noun| counted(schema.names(section).count(), noun);
             let resources = count(Section::Resource, "resource type");
-            format!("{resources}, {}", count(Section::DataSource, "data source"))
+            let limits = if has_damaged_limits { DAMAGED_LIMITS } else { "" };
+            format!("{resources}, {}{limits}", count(Section::DataSource, "data source"))
         });
         let scope =
             key.project.as_ref().map(|project| format!(" (only for {})", project.display()));
