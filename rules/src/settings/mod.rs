@@ -33,6 +33,8 @@ pub const SETTINGS_FILES: [&str; 2] = [OWN_FILE, TFLINT_FILE];
 pub struct Choices {
     /// Exactly these rules.
     pub select: Option<Selection>,
+    /// Whether `--select` has the very name `untyped-variable`, which asks for all that it can find.
+    pub reports_any: bool,
     pub add: Selection,
     pub ignore: Selection,
     pub dialect: Option<Dialect>,
@@ -44,7 +46,14 @@ pub struct Choices {
 impl Default for Choices {
     fn default() -> Self {
         let none = Selection::NONE;
-        Self { select: None, add: none, ignore: none, dialect: None, is_like_terraform: false }
+        Self {
+            select: None,
+            reports_any: false,
+            add: none,
+            ignore: none,
+            dialect: None,
+            is_like_terraform: false,
+        }
     }
 }
 

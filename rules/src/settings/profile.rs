@@ -46,6 +46,10 @@ impl Profile {
         sections.for_each(|section| profile.apply(section));
         profile.rules =
             choices.select.unwrap_or(profile.rules).with(choices.add).without(choices.ignore);
+        if choices.reports_any {
+            let options = profile.options.entry("untyped-variable").or_default();
+            options.entry("report_any").or_insert(OptionValue::Flag(true));
+        }
         profile.dialect = choices.dialect.or(profile.dialect);
         profile.policies.apply(&policy_choices.switches);
         profile.tries_all_policies = choices.select.is_some_and(is_just_broken_policy);

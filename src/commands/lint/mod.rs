@@ -147,6 +147,7 @@ impl Arguments {
             select: (!self.select.is_empty())
                 .then(|| Selection::only(&built_in(&self.select)))
                 .transpose()?,
+            reports_any: self.select.iter().any(|name| name == "untyped-variable"),
             add: union(&self.preset)?,
             ignore: union(&self.ignore)?,
             ..Choices::default()
