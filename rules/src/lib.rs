@@ -1,6 +1,7 @@
 //! The lint rules, their settings and suppression, and the loop that applies their fixes.
 
 mod context;
+mod copies;
 mod edits;
 mod effects;
 mod fix;
@@ -10,6 +11,7 @@ mod json_template;
 mod lint;
 mod logic;
 mod module_source;
+mod null_checks;
 mod options;
 mod policy;
 mod registry;

@@ -8,10 +8,13 @@ use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 use tfhint_analyzer::{Project, Report};
 use tfhint_config::language::Release;
-use tfhint_config::names::INVALID_VALUE;
-use tfhint_config::{Applicability, Diagnostic, Module, Role, Severity, SourceFile};
+use tfhint_config::names::{INVALID_VALUE, is_engine_error};
+use tfhint_config::{
+    Applicability, Diagnostic, Module, Role, Severity, SourceFile, repository_root,
+};
 use tfhint_syntax::File;
 
+use crate::copies;
 use crate::edits::has_comment;
 use crate::inspection::Undecided;
 use crate::registry::Rule;
@@ -115,6 +118,28 @@ pub(crate) fn review<'a>(
             found
         });
     report.diagnostics = reviewed.collect::<Vec<_>>().into_iter().flatten().collect();
+    copies::warn_once(project.sources(), settings, &mut report.diagnostics);
+    add_policy_pages(settings, report);
+    let mut checked = project.sources().folders().iter().filter(|it| it.role == Role::Checked);
+    if checked.any(|folder| settings.profile(&folder.path, true).rules.contains(INVALID_VALUE)) {
+        project.add_unlearned_limits(&mut report.unchecked);
+    }
+}
+
+fn add_policy_pages(settings: &Settings<'_>, report: &mut Report) {
+    for found in report.diagnostics.iter().filter(|found| Rule::find(found.rule).is_none()) {
+        if report.policy_pages.contains_key(found.rule) || is_engine_error(found.rule) {
+            continue;
+        }
+        let profile = settings.profile(&found.location.path, false);
+        let Some((policy, _)) = profile.policies.find(found.rule) else { continue };
+        let path = policy.file().path();
+        let top = path.parent().map(|folder| repository_root(folder).unwrap_or(folder));
+        let shown = top.and_then(|top| path.strip_prefix(top).ok()).unwrap_or(path);
+        report
+            .policy_pages
+            .insert(policy.name, policy.page(&shown.to_string_lossy().replace('\\', "/")));
+    }
 }
 
 fn is_kept(

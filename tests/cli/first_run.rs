@@ -47,6 +47,67 @@ fn any_in_a_type_is_reported_only_by_option() {
 }
 
 #[test]
+fn selecting_the_rule_by_its_name_reports_any_unless_the_settings_say_no() {
+    let workspace =
+        Workspace::main("variable \"a\" { type = any }\noutput \"a\" { value = var.a }\n");
+    let named = "lint --select duplicate-key,untyped-variable";
+    assert_eq!(kinds(&workspace, named), ["hint untyped-variable"]);
+    assert_eq!(kinds(&workspace, "lint --select default,terraform_typed_variables"), NONE);
+    workspace.write(".tfhint.hcl", "rule \"untyped-variable\" { report_any = false }\n");
+    assert_eq!(kinds(&workspace, named), NONE);
+}
+
+#[test]
+fn what_is_unused_in_many_copies_of_a_file_is_one_warning() {
+    let unused = "locals {\n  a = 1\n}\n";
+    let (warning, hint) = ("warning unused-declaration", "hint unused-declaration");
+    let workspace = Workspace::with(&[("a/main.tf", unused), ("b/main.tf", unused)]);
+    workspace.write("other/main.tf", unused.replace('1', "2"));
+    assert_eq!(kinds(&workspace, "lint"), [warning; 3]);
+    workspace.write("c/main.tf", unused);
+    assert_eq!(kinds(&workspace, "lint"), [warning, hint, hint, warning]);
+    workspace.write(".tfhint.hcl", "rule \"unused-declaration\" { severity = \"warning\" }\n");
+    assert_eq!(kinds(&workspace, "lint"), [warning; 4]);
+}
+
+#[test]
+fn a_check_for_null_needs_no_new_release_where_the_value_cannot_be_null() {
+    let start = r#"terraform { required_version = ">= 1.5" }
+variable "x" { type = object({ a = number, b = optional(object({ a = number }), { a = 1 }) }) }
+variable "all" { type = map(object({ a = number })) }
+variable "on" { type = bool }
+variable "set" {
+  type     = object({ a = number })
+  nullable = false
+}
+locals {
+  has_x   = var.x != null
+  present = { for name, it in var.all : name => it if it != null }
+}
+"#;
+    let check = "var.x != null && var.x.a > 0";
+    let input = |meta: &str, value: &str| {
+        format!("{start}resource \"terraform_data\" \"a\" {{\n  {meta}\n  input = {value}\n}}\n")
+    };
+    for (text, count) in [
+        (input("", check), 1),
+        (input("count = var.on ? 1 : 0", &format!("var.on ? ({check}) : true")), 1),
+        (input("", "[for it in var.all : it != null && it.a > 0]"), 1),
+        (input("", &format!("var.x == null ? true : ({check})")), 0),
+        (input("", &format!("local.has_x ? ({check}) : true")), 0),
+        (input("", &format!("\"%{{ if local.has_x }}is ${{{check}}}%{{ endif }}\"")), 0),
+        (input("count = local.has_x ? 1 : 0", check), 0),
+        (input("", "[for it in var.all : it != null && it.a > 0 if it != null]"), 0),
+        (input("for_each = local.present", "each.value == null || each.value.a > 0"), 0),
+        (input("", "var.set != null && var.set.a > 0"), 0),
+        (input("", "var.x.b != null && var.x.b.a > 0"), 0),
+    ] {
+        let found = kinds_in(&text, "lint --select feature-too-new");
+        assert_eq!(found, vec!["warning feature-too-new"; count], "{text}");
+    }
+}
+
+#[test]
 fn a_file_that_a_build_makes_is_not_missed() {
     let reads = |name| format!("output \"a\" {{ value = filemd5(\"${{path.module}}/{name}\") }}\n");
     for (name, count) in
@@ -121,6 +182,9 @@ fn an_alias_that_a_caller_may_pass_is_an_error_only_in_a_certain_root() {
     assert_eq!(kinds_in(module, "validate"), ["error invalid-provider"]);
     let root = format!("{module}terraform {{\n  backend \"local\" {{}}\n}}\n");
     assert_eq!(kinds_in(&root, "lint"), ["error invalid-provider"]);
+    let (_, unconfigured) = root.split_once('\n').expect("two lines");
+    assert_eq!(kinds_in(unconfigured, "lint"), ["warning invalid-provider"]);
+    assert_eq!(kinds_in(unconfigured, "validate"), ["error invalid-provider"]);
 }
 
 #[test]

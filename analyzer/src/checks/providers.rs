@@ -4,7 +4,8 @@ use rustc_hash::FxHashMap;
 use tfhint_config::language::{Address, Dialect};
 use tfhint_config::names::INVALID_PROVIDER;
 use tfhint_config::{
-    Declaration, Findings, Module, ProviderNeeds, Severity, StaticPath, passed, undeclared_aliases,
+    Declaration, Extent, Findings, Module, ProviderNeeds, Severity, StaticPath, passed,
+    undeclared_aliases,
 };
 use tfhint_values::closest;
 
@@ -24,7 +25,8 @@ pub(super) fn check<'a>(project: &Project<'a>, module: &Module<'a>, findings: &m
             .error(INVALID_PROVIDER, at, format!("No provider configuration `{name}` is declared"))
             .detail("Add a provider block with that `alias`, or list it in `configuration_aliases` for callers to pass.")
             .suggest(suggestion.map(|alias| format!("{}.{alias}", name.name)));
-        if !project.is_certainly_root(module) {
+        if !project.is_certainly_root(module) || is_completed_elsewhere(project, module, name.name)
+        {
             finding.severity = Severity::Warning;
             finding.detail += " Terraform refuses this in a root module, and only warns if a \
                 caller passes the alias.";
@@ -159,4 +161,13 @@ fn repeated_configuration(
             )
             .related(configuration.clone(), "configured here");
     }
+}
+
+/// A module that configures neither its backend nor the provider is completed by a caller or a script.
+fn is_completed_elsewhere<'a>(project: &Project<'a>, module: &Module<'a>, provider: &str) -> bool {
+    let is_for_it = |block: &Declaration<'a>| matches!(block.address, Some(Address::Provider(own)) if own.name == provider);
+    project.sources().extent() != Extent::Configuration
+        && !module.folder.companions.has_unit
+        && module.settings("backend").any(|backend| backend.body().attributes().next().is_none())
+        && !module.all("provider").any(is_for_it)
 }

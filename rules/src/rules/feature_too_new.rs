@@ -1,10 +1,10 @@
 use tfhint_config::language::{Address, Dialect, Feature, Meaning, Release, is_guarded};
 use tfhint_config::{Declaration, Location, Module, Subject};
 use tfhint_providers::Constraints;
-use tfhint_syntax::BinaryOperator::{And, Equal, NotEqual, Or};
-use tfhint_syntax::{Block, Expr, ExprKind, TextEdit};
+use tfhint_syntax::{Block, Expr, TextEdit};
 
 use crate::context::Context;
+use crate::null_checks::read_after_null_check;
 
 /// How many uses a finding shows.
 const SHOWN_USES: usize = 3;
@@ -68,31 +68,6 @@ fn lower_bound<'a>(module: &Module<'a>, product: Dialect) -> Option<(Release, Ex
     module.version_constraints(product).into_iter().filter_map(bound).max_by_key(|found| found.0)
 }
 
-/// The `x.a` of `x == null || x.a` or `x != null && x.a`. Older releases evaluate both sides.
-fn read_after_null_check(expr: Expr<'_>) -> Option<Expr<'_>> {
-    let ExprKind::Binary { operator, left, right } = expr.kind() else { return None };
-    let ExprKind::Binary { operator: test, left: checked, right: null } = left.unwrapped().kind()
-    else {
-        return None;
-    };
-    if !matches!(
-        (operator, test, null.kind()),
-        (Or, Equal, ExprKind::Null) | (And, NotEqual, ExprKind::Null)
-    ) {
-        return None;
-    }
-    let is_always_read = |read: &Expr<'_>| {
-        let mut around = read.ancestors().filter_map(Expr::cast).take_while(|outer| *outer != expr);
-        !is_guarded(*read)
-            && !around
-                .any(|it| matches!(it.kind(), ExprKind::Conditional { .. } | ExprKind::For(_)))
-    };
-    let uses = right.descendants().filter(|part| part.source() == checked.source());
-    let mut reads =
-        uses.filter_map(Expr::postfix).filter(|it| !matches!(it.kind(), ExprKind::Splat(_)));
-    reads.find(is_always_read)
-}
-
 impl<'a> Search<'_, 'a> {
     fn declaration(&mut self, declaration: &Declaration<'a>) {
         let (module, block) = (self.module, declaration.block);
@@ -112,7 +87,7 @@ impl<'a> Search<'_, 'a> {
         }
         for argument in module.arguments_of(declaration) {
             for part in argument.attribute.value().descendants() {
-                if let Some(read) = read_after_null_check(part) {
+                if let Some(read) = read_after_null_check(module, declaration, part) {
                     let what = || "a check for null with `&&` or `||`".into();
                     self.add(Feature::ShortCircuit, what, read);
                 }

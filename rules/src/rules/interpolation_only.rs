@@ -1,5 +1,5 @@
 use tfhint_config::Argument;
-use tfhint_syntax::{Expr, ExprKind, Shape, Span, TemplateStyle, TextEdit};
+use tfhint_syntax::{Expr, ExprKind, ObjectItem, Shape, Span, TemplateStyle, TextEdit};
 
 use crate::context::Context;
 use crate::edits::{has_comment, parenthesized_if_needed};
@@ -13,11 +13,13 @@ pub(crate) fn check<'a>(expr: Expr<'a>, _: &Argument<'a>, cx: &mut Context<'_, '
         return;
     }
     let edits = unwrap(expr, inner);
+    let is_key = expr.parent().and_then(ObjectItem::cast).is_some_and(|item| item.key() == expr);
     cx.report(expr, "The quotes and `${ }` around this expression do nothing")
         .detail(format!(
-            "Write {} without them. A string that holds only one interpolation has the value of \
+            "Write {} {}. A string that holds only one interpolation has the value of \
              that expression, and does not even convert it to a string.",
-            name_or(inner, "the expression")
+            name_or(inner, "the expression"),
+            if is_key { "in parentheses instead" } else { "without them" }
         ))
         .safe_fix("Remove the quotes and `${ }`", edits);
 }

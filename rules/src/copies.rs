@@ -1,0 +1,43 @@
+//! A file that a script copies into many modules is mended once, in the original.
+
+use rustc_hash::FxHashMap;
+use tfhint_config::{Diagnostic, Severity, Sources};
+
+use crate::settings::Settings;
+
+const RULE: &str = "unused-declaration";
+/// Two equal files may be two environments that are kept by hand.
+const FEWEST_COPIES: usize = 3;
+
+/// Of the unused declarations at one place in files of equal content, leaves only the first a warning.
+pub(crate) fn warn_once(
+    sources: &Sources<'_>,
+    settings: &Settings<'_>,
+    findings: &mut [Diagnostic],
+) {
+    let mut by_place: FxHashMap<_, Vec<_>> = FxHashMap::default();
+    let unused =
+        findings.iter_mut().filter(|it| it.rule == RULE && it.severity == Severity::Warning);
+    for found in unused {
+        let Some(file) = sources.file(&found.location.path) else { continue };
+        by_place
+            .entry((found.location.span, file.text().len()))
+            .or_default()
+            .push((file.text(), found));
+    }
+    for mut alike in by_place.into_values().filter(|alike| alike.len() >= FEWEST_COPIES) {
+        alike.retain(|(_, it)| settings.profile(&it.location.path, false).severity(RULE).is_none());
+        alike.sort_by_key(|(text, _)| *text);
+        for same in alike.chunk_by_mut(|a, b| a.0 == b.0).filter(|it| it.len() >= FEWEST_COPIES) {
+            let [(_, first), copies @ ..] = same else { continue };
+            first.detail += &format!(
+                " It is also unused in {} copies of this file, where it is only a hint.",
+                copies.len()
+            );
+            for (_, copy) in copies {
+                copy.severity = Severity::Hint;
+                copy.related(first.location.clone(), "the warning is in this copy of the file");
+            }
+        }
+    }
+}
