@@ -13,26 +13,32 @@ use super::{Extent, Sources, local_path};
 use crate::files::file_system::FileSystem;
 
 impl<'d> Sources<'d> {
-    /// Loads the module in `folder` to be checked as part of a tree that holds `others`. All paths
+    /// Loads the modules in `folders` to be checked as part of a tree that holds `others`. All paths
     /// are real. Outside a repository, `workspace` is what the current folder is to a command.
-    pub fn of_module(
+    pub fn of_modules(
         disk: &'d dyn FileSystem,
-        folder: &Path,
+        folders: &[PathBuf],
         others: &BTreeSet<PathBuf>,
         workspace: Option<&Path>,
         preferences: impl Preferences,
     ) -> Self {
-        let top = discover::repository_root(folder).or(workspace).unwrap_or(folder).to_owned();
-        let (roots, places) = (vec![folder.to_owned()], preferences.module_places());
-        let mut sources = Self::empty(disk, Extent::Tree, roots, vec![top], places);
-        let others = others.iter().filter(|other| *other != folder);
+        let top = |it: &PathBuf| discover::repository_root(it).or(workspace).unwrap_or(it).into();
+        let tops: BTreeSet<PathBuf> = folders.iter().map(top).collect();
+        let (roots, places) = (folders.to_vec(), preferences.module_places());
+        let mut sources = Self::empty(disk, Extent::Tree, roots, Vec::from_iter(tops), places);
+        let others = others.iter().filter(|other| !folders.contains(other));
         // A root module's manifest also lists what was installed for the modules below it.
-        let all = std::iter::once(folder).chain(others.clone().map(PathBuf::as_path));
+        let all = folders.iter().chain(others.clone()).map(PathBuf::as_path);
         sources.read_installed(&all.collect::<Vec<_>>());
-        let mut wanted = vec![(folder.to_owned(), Role::Checked)];
+        let mut wanted: Vec<_> = folders.iter().map(|it| (it.clone(), Role::Checked)).collect();
         wanted.extend(others.map(|other| (other.clone(), Role::Called)));
         sources.load_with_callees(wanted, &preferences, &HashSet::new());
         sources
+    }
+
+    /// Notes that the modules under check have more callers than were loaded.
+    pub fn note_unseen_callers(&mut self) {
+        self.sees_callers = false;
     }
 }
 

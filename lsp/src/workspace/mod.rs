@@ -59,8 +59,13 @@ impl Workspace {
     pub(crate) fn load_with(&self, folder: &Path, mut others: BTreeSet<PathBuf>) -> Sources<'_> {
         others.extend(self.index.callers(folder));
         let settings = self.engine.settings(&self.files);
-        let mut sources =
-            Sources::of_module(&self.files, folder, &others, self.root_of(folder), &settings);
+        let mut sources = Sources::of_modules(
+            &self.files,
+            &[folder.to_owned()],
+            &others,
+            self.root_of(folder),
+            &settings,
+        );
         read_units_in(&mut sources, &self.index.unit_folders(&self.files, folder), &settings);
         sources
     }

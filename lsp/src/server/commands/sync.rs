@@ -76,7 +76,8 @@ impl Server {
 impl Task {
     fn load(&self) -> Sources<'_> {
         let (settings, workspace) = (self.engine.settings(&self.files), self.workspace.as_deref());
-        Sources::of_module(&self.files, &self.folder, &self.callers, workspace, settings)
+        let folders = std::slice::from_ref(&self.folder);
+        Sources::of_modules(&self.files, folders, &self.callers, workspace, settings)
     }
 
     /// Returns the failures.
