@@ -29,4 +29,4 @@ pub use project::Project;
 pub use schemas::section;
 pub use schemas::supply::Schemas;
 pub use secrets::Secrets;
-pub use terragrunt::{read_units, read_units_in};
+pub use terragrunt::{read_units, read_units_in, terragrunt_functions};

@@ -71,6 +71,12 @@ fn is_built_in(name: &str) -> bool {
         && (first.is_some_and(|first| first <= TERRAFORM) || BACKPORTED.contains(&name))
 }
 
+/// The names of all functions that a Terragrunt file can call.
+pub fn terragrunt_functions() -> impl Iterator<Item = &'static str> {
+    let built_in = functions::all().map(|it| it.name).filter(|name| is_built_in(name));
+    OWN.iter().map(|own| own.0).chain(built_in)
+}
+
 pub(super) fn owner(name: &str) -> FunctionOwner {
     if is_own(name) {
         return FunctionOwner::Scope;
@@ -80,8 +86,7 @@ pub(super) fn owner(name: &str) -> FunctionOwner {
     FunctionOwner::Nobody(if functions::named(name).is_some() {
         format!("Terragrunt has only the functions of Terraform {TERRAFORM}, and its own.")
     } else {
-        let built_in = functions::all().map(|it| it.name).filter(|name| is_built_in(name));
-        let near = did_you_mean(name, OWN.iter().map(|own| own.0).chain(built_in));
+        let near = did_you_mean(name, terragrunt_functions());
         format!("Terragrunt has no function of that name.{near}")
     })
 }

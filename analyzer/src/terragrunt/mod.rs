@@ -26,6 +26,7 @@ use tfhint_config::{FileKind, Preferences, Sources};
 
 use reading::{ReadUnit, Reading, Site};
 
+pub use functions::terragrunt_functions;
 pub(crate) use inputs::as_json;
 
 /// Adds the units of the project to `sources`, with the modules that they need.
