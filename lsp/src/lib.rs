@@ -1,7 +1,8 @@
 //! The language server.
 //!
 //! `server` owns all state, and runs the editor's messages in the order of their arrival. For a
-//! request it hands a read-only `workspace` to one of the `features`.
+//! request it hands a read-only `workspace` to one of the `features`. Work that grows
+//! with the workspace runs in the background, on a copy of it.
 
 mod features;
 mod protocol;

@@ -2,10 +2,10 @@
 
 use tfhint_analyzer::section;
 use tfhint_config::language::{self, Address, BlockSpec, DYNAMIC, Mode, PROVIDER_BLOCK, Rest};
-use tfhint_config::{Declaration, FileKind, Module, StaticPath};
+use tfhint_config::{Declaration, FileKind, Module, StaticPath, is_mock_data};
 use tfhint_providers as providers;
 use tfhint_providers::{connection_schema, provisioner_schema};
-use tfhint_syntax::{Block, Node};
+use tfhint_syntax::{Block, Expr, Node};
 use tfhint_values::Type;
 
 use crate::workspace::view::View;
@@ -18,6 +18,8 @@ pub(crate) struct Field {
     pub(crate) labels: Option<&'static [&'static str]>,
     pub(crate) ty: Option<Type>,
     pub(crate) description: String,
+    /// For a variable, the only strings that its validation accepts.
+    pub(crate) choices: Vec<String>,
     pub(crate) is_required: bool,
     pub(crate) is_read_only: bool,
     pub(crate) is_sensitive: bool,
@@ -25,6 +27,10 @@ pub(crate) struct Field {
 }
 
 impl Field {
+    pub(crate) fn named(name: &str) -> Self {
+        Self { name: name.into(), ..Self::default() }
+    }
+
     pub(crate) fn typed(name: &str, ty: &Type) -> Self {
         Self { name: name.into(), ty: Some(ty.clone()), ..Self::default() }
     }
@@ -40,11 +46,16 @@ impl Field {
             name: port.address.map(Address::name).unwrap_or_default().into(),
             ty: view.project.port(module, port).map(|port| port.constraint.ty().clone()),
             description: text("description").unwrap_or_default().into(),
+            choices: choices(module, port).unwrap_or_default(),
             is_required: port.keyword() == "variable" && port.meta_argument("default").is_none(),
             is_sensitive: port.flag("sensitive") == Some(true),
             is_deprecated: text("deprecated").is_some(),
             ..Self::default()
         }
+    }
+
+    pub(crate) fn of_outputs<'a>(view: &View<'_, 'a>, module: &Module<'a>) -> Vec<Self> {
+        module.all("output").map(|output| Self::of_port(view, module, output)).collect()
     }
 
     /// Words such as `required`.
@@ -58,6 +69,22 @@ impl Field {
         ];
         all.into_iter().filter_map(|(applies, word)| applies.then_some(word))
     }
+}
+
+/// The list in a condition that reads `contains([…], var.NAME)`.
+fn choices<'a>(module: &Module<'a>, variable: &Declaration<'a>) -> Option<Vec<String>> {
+    let is_secret = ["sensitive", "ephemeral"].iter().any(|it| variable.flag(it) == Some(true));
+    variable.conditions().filter(|_| !is_secret).find_map(|block| {
+        let condition = block.body().attribute("condition")?.value().unwrapped();
+        let [list, value] = condition.as_call()?.arguments_if_named("contains")?;
+        module.target(value).filter(|checked| checked.id == variable.id)?;
+        list.as_tuple()?.map(|entry| Expr::as_string(entry).map(String::from)).collect()
+    })
+}
+
+/// For a block whose first label is a provider's type.
+pub(crate) fn mode_of(keyword: &str) -> Option<Mode> {
+    Mode::of_keyword(keyword.strip_prefix("mock_").unwrap_or(keyword))
 }
 
 /// Where a block's other fields are defined, besides those of the Terraform language itself.
@@ -88,7 +115,7 @@ impl<'p, 'a> Schema<'p, 'a> {
                 named.and_then(|named| StaticPath::of_maybe_quoted(named.value())?.provider());
             let provider = named.map(|named| named.name).or(label.split('_').next())?;
             let schema = project.provider_schema(module, provider)?;
-            schema.block(section(Mode::of_keyword(keyword)?), label).found().map(Self::Block)
+            schema.block(section(mode_of(keyword)?), label).found().map(Self::Block)
         };
         find().unwrap_or(Self::Unknown)
     }
@@ -153,6 +180,7 @@ pub(crate) struct Inside<'p, 'a> {
 impl<'p, 'a> Inside<'p, 'a> {
     /// The innermost body that is or holds `node`.
     pub(crate) fn around(view: &View<'p, 'a>, node: Node<'a>) -> Self {
+        let view = &view.with_subject(node);
         let top = match FileKind::of_path(view.file.path()) {
             Some(FileKind::Configuration { .. }) => {
                 Self { spec: &language::FILE, schema: Schema::Unknown }
@@ -160,6 +188,10 @@ impl<'p, 'a> Inside<'p, 'a> {
             Some(FileKind::Variables) => {
                 Self { spec: &language::VARIABLES_FILE, schema: Schema::Inputs(view.module) }
             }
+            Some(FileKind::Test) if is_mock_data(view.file.path()) => {
+                Self { spec: &language::MOCK_FILE, schema: Schema::Unknown }
+            }
+            Some(FileKind::Test) => Self { spec: &language::TEST_FILE, schema: Schema::Unknown },
             _ => return Self { spec: &language::VARIABLES_FILE, schema: Schema::Unknown },
         };
         let blocks =
@@ -179,6 +211,7 @@ impl<'p, 'a> Inside<'p, 'a> {
         };
         let schema = match keyword {
             "content" | "config" | "_" => self.schema,
+            "variables" => Schema::Inputs(view.module),
             "provisioner" => provisioner_schema(label).map_or(Schema::Unknown, Schema::Block),
             "connection" => Schema::Block(connection_schema()),
             _ => Schema::of_declaration(view, block),

@@ -9,6 +9,7 @@ use tower_lsp_server::ls_types::{TextEdit, Uri};
 use crate::protocol::uris::{document_path, folder_of};
 use crate::workspace::Workspace;
 use crate::workspace::edits::differences;
+use crate::workspace::loading::Reach;
 
 /// `None` for JSON, for a file that does not parse, and for one in the cache of modules.
 pub(crate) fn format_document(workspace: &Workspace, uri: &Uri) -> Option<Vec<TextEdit>> {
@@ -19,8 +20,10 @@ pub(crate) fn format_document(workspace: &Workspace, uri: &Uri) -> Option<Vec<Te
     }
     let file = File::parse(&path, workspace.files.document(&path)?.text.clone());
     let is_old = OldModules::may_hold(&file) && {
-        let (sources, settings) =
-            (workspace.load(folder_of(&path)), workspace.engine.settings(&workspace.files));
+        let (sources, settings) = (
+            workspace.load(folder_of(&path), Reach::Whole),
+            workspace.engine.settings(&workspace.files),
+        );
         let old = OldModules::find(&sources, &workspace.engine.options, &settings);
         sources.source(&path).is_some_and(|source| old.holds(&source.real_path))
     };

@@ -4,7 +4,7 @@ use std::fmt::Display;
 
 use tfhint_config::language::Address;
 use tfhint_config::usage::{Mention, attribute_name};
-use tfhint_config::{Declaration, Location, Module};
+use tfhint_config::{Declaration, Location};
 use tfhint_syntax::{Attribute, Block, Call, Expr, ExprKind, Name, Node, Span, Splat};
 use tfhint_values::{Marks, Value};
 use tower_lsp_server::ls_types::{
@@ -14,7 +14,9 @@ use tower_lsp_server::ls_types::{
 use super::fields::{Field, Inside, Schema};
 use super::functions::Signature;
 use super::limits;
+use super::secrecy::Secrecy;
 use crate::workspace::Workspace;
+use crate::workspace::loading::Reach;
 use crate::workspace::view::View;
 
 /// The type of a resource can fill pages.
@@ -22,15 +24,16 @@ const MAX_CHARACTERS: usize = 400;
 
 pub(crate) fn hover(workspace: &Workspace, place: &TextDocumentPositionParams) -> Option<Hover> {
     // An output is evaluated in the module that declares it.
-    let sources =
-        workspace.load_all_users(place).unwrap_or_else(|| workspace.load_to_navigate(place));
+    let sources = workspace
+        .load_users(place, Reach::Near)
+        .unwrap_or_else(|| workspace.load_to_navigate(place));
     workspace.within(&sources, place, |view| {
         let node = view.node()?;
         let (span, mut text) = view
             .mention()
-            .and_then(|mention| declaration(&view, mention))
+            .and_then(|mention| declaration(workspace, &view, mention))
             .or_else(|| Some((node.span(), name(&view, Name::cast(node)?)?)))
-            .or_else(|| expression(&view, node))?;
+            .or_else(|| expression(workspace, &view, node))?;
         view.project.secrets().conceal_text(&mut text, &Location::new(view.file, span));
         let contents = HoverContents::Markup(markdown(text));
         Some(Hover { contents, range: Some(workspace.lines(view.file).range(span)) })
@@ -75,15 +78,20 @@ fn field_page(field: &Field, value: Option<(&str, &Value)>) -> String {
     page(&heading, &[&field.traits().collect::<Vec<_>>().join(", "), &field.description])
 }
 
-fn declaration<'a>(view: &View<'_, 'a>, mention: Mention<'a>) -> Option<(Span, String)> {
+fn declaration<'a>(
+    workspace: &Workspace,
+    view: &View<'_, 'a>,
+    mention: Mention<'a>,
+) -> Option<(Span, String)> {
     let module = view.project.module(mention.target.module);
     let (found, name) = (module.find(mention.target.address)?, mention.target.address.to_string());
+    let secrecy = Secrecy::of(workspace, View { module, ..*view });
     let text = match mention.target.address {
         Address::Variable(_) => {
             let default = view.project.port(module, found).and_then(|port| port.default.as_ref());
             let default = default.zip(found.content.value("default"));
             let default =
-                default.map(|(value, written)| as_secret_if_it_sets_one(view, written, value));
+                default.map(|(value, written)| as_secret_if_it_sets_one(&secrecy, written, value));
             field_page(
                 &Field { name, ..Field::of_port(view, module, found) },
                 default.as_ref().map(|value| ("default", value)),
@@ -92,7 +100,7 @@ fn declaration<'a>(view: &View<'_, 'a>, mention: Mention<'a>) -> Option<(Span, S
         Address::Local(_) | Address::Output(_) => {
             let (mut field, value) = (
                 Field { name, ..Field::of_port(view, module, found) },
-                value_of(view, module, found),
+                value_of(&View { module, ..*view }, &secrecy, found),
             );
             field.ty = value.as_ref().map(|value| value.ty().clone()).or(field.ty);
             field_page(&field, value.as_ref().map(|value| ("value", value)))
@@ -113,22 +121,24 @@ fn declaration<'a>(view: &View<'_, 'a>, mention: Mention<'a>) -> Option<(Span, S
 /// The value of a local or an output.
 fn value_of<'a>(
     view: &View<'_, 'a>,
-    module: &Module<'a>,
+    secrecy: &Secrecy<'_, 'a>,
     declaration: &Declaration<'a>,
 ) -> Option<Value> {
     let expr = declaration.local().or(declaration.meta_argument("value"))?.value();
-    let value = View { module, ..*view }.analyze(|analysis| analysis.value(expr).cloned())?;
+    let value = view.analyze(|analysis| analysis.value(expr).cloned())?;
     let is_marked =
         ["sensitive", "ephemeral"].iter().any(|flag| declaration.flag(flag) == Some(true));
     let marks = if is_marked { Marks::SENSITIVE } else { Marks::NONE };
-    Some(as_secret_if_it_sets_one(view, expr, &value).marked(marks))
+    Some(as_secret_if_it_sets_one(secrecy, expr, &value).marked(marks))
 }
 
-/// Marks a value as secret if it feeds a sensitive variable. Terraform marks it only from the
-/// variable on, but the user would not want it shown before that either.
-fn as_secret_if_it_sets_one(view: &View<'_, '_>, written: Expr<'_>, value: &Value) -> Value {
+fn as_secret_if_it_sets_one<'a>(
+    secrecy: &Secrecy<'_, 'a>,
+    written: Expr<'a>,
+    value: &Value,
+) -> Value {
     let is_marked = value.deep_marks().has(Marks::CONFIDENTIAL);
-    let is_secret = !is_marked && view.project.secrets().is_in(&written.into());
+    let is_secret = !is_marked && secrecy.covers(written);
     value.clone().marked(if is_secret { Marks::SENSITIVE } else { Marks::NONE })
 }
 
@@ -160,7 +170,11 @@ fn name<'a>(view: &View<'_, 'a>, name: Name<'a>) -> Option<String> {
     Some([page].into_iter().chain(limits.into_iter().flatten()).collect::<Vec<_>>().join("\n\n"))
 }
 
-fn expression<'a>(view: &View<'_, 'a>, node: Node<'a>) -> Option<(Span, String)> {
+fn expression<'a>(
+    workspace: &Workspace,
+    view: &View<'_, 'a>,
+    node: Node<'a>,
+) -> Option<(Span, String)> {
     let innermost = Expr::cast(node)
         .or_else(|| Expr::cast(node.parent()?))
         .filter(|expr| !expr.is_literal())?;
@@ -169,7 +183,7 @@ fn expression<'a>(view: &View<'_, 'a>, node: Node<'a>) -> Option<(Span, String)>
     let (expr, value) = view.analyze(|analysis| {
         chain.clone().find_map(|expr| Some((expr, analysis.value(expr)?.clone())))
     })?;
-    let value = as_secret_if_it_sets_one(view, expr, &value);
+    let value = as_secret_if_it_sets_one(&Secrecy::of(workspace, *view), expr, &value);
     let documented = || {
         let ExprKind::GetAttribute { base, name } = expr.kind() else { return None };
         schema_of(view, base).fields(view).into_iter().find(|field| field.name == name.text())
@@ -193,7 +207,7 @@ fn expression<'a>(view: &View<'_, 'a>, node: Node<'a>) -> Option<(Span, String)>
 pub(crate) fn schema_of<'p, 'a>(view: &View<'p, 'a>, mut expr: Expr<'a>) -> Schema<'p, 'a> {
     let mut names = Vec::new();
     let resource = loop {
-        if let Some(found) = view.module.target(expr) {
+        if let Some(found) = view.target(expr) {
             break Some(found.block).filter(|block| !block.is("module"));
         }
         expr = match expr.kind() {

@@ -9,6 +9,7 @@ use tower_lsp_server::ls_types::{
 };
 
 use crate::workspace::Workspace;
+use crate::workspace::loading::Reach;
 use crate::workspace::view::View;
 
 pub(crate) fn definition(
@@ -19,6 +20,7 @@ pub(crate) fn definition(
         let found = declaration(&view)
             .or_else(|| iterator(&view))
             .or_else(|| view.terragrunt_definition())
+            .or_else(|| view.test_definition())
             .or_else(|| called_module(&view))?;
         workspace.location(view.project.sources(), &found).map(Into::into)
     })
@@ -29,7 +31,7 @@ pub(crate) fn references(
     params: &ReferenceParams,
 ) -> Option<Vec<lsp::Location>> {
     let place = &params.text_document_position;
-    let sources = workspace.load_all_users(place)?;
+    let sources = workspace.load_users(place, Reach::Whole)?;
     workspace.within(&sources, place, |view| {
         let mut mentions = view.project.mentions_of(view.mention()?.target);
         mentions.retain(|found| {

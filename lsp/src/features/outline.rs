@@ -4,10 +4,11 @@ use std::path::Path;
 
 use rayon::prelude::*;
 use tfhint_config::usage::declared;
-use tfhint_config::{FileKind, FileSystem, language};
-use tfhint_syntax::{Block, Body, Expr, File, Span, TokenKind};
+use tfhint_config::{FileKind, FileSystem};
+use tfhint_syntax::{Block, Body, Expr, Span, TokenKind};
 use tower_lsp_server::ls_types::*;
 
+use super::parsing::parse;
 use crate::protocol::positions::Lines;
 use crate::protocol::uris::document_path;
 use crate::workspace::Workspace;
@@ -107,16 +108,6 @@ pub(crate) fn folds(workspace: &Workspace, uri: &Uri) -> Option<Vec<FoldingRange
     folds.sort_by_key(|fold| (fold.start_line, std::cmp::Reverse(fold.end_line)));
     folds.dedup_by_key(|fold| fold.start_line);
     Some(folds)
-}
-
-fn parse(path: &Path, bytes: Vec<u8>) -> File {
-    match (path.extension().is_some_and(|extension| extension == "json"), FileKind::of_path(path)) {
-        (false, _) => File::parse(path, bytes),
-        (true, Some(FileKind::Variables)) => {
-            File::parse_json(path, bytes, &language::VARIABLES_FILE)
-        }
-        (true, _) => File::parse_json(path, bytes, &language::FILE),
-    }
 }
 
 fn symbols(body: Body<'_>, lines: &Lines<'_>, is_top: bool) -> Vec<DocumentSymbol> {

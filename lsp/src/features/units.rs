@@ -4,7 +4,7 @@ use std::path::Path;
 
 use tfhint_config::usage::key_of;
 use tfhint_config::{FileKind, Location};
-use tfhint_syntax::{Expr, File, Span};
+use tfhint_syntax::{Attribute, Expr, File, Span};
 
 use crate::workspace::view::View;
 
@@ -15,7 +15,37 @@ impl<'a> View<'_, 'a> {
     }
 
     pub(crate) fn terragrunt_definition(&self) -> Option<Location> {
-        self.is_terragrunt().then(|| self.named_block().or_else(|| self.linked_file()))?
+        self.is_terragrunt().then(|| {
+            self.local_of_other_file().or_else(|| self.named_block()).or_else(|| self.linked_file())
+        })?
+    }
+
+    /// The file that `include.NAME` stands for, or that `local.NAME` reads.
+    pub(crate) fn file_read_by(&self, root: &str, name: &str) -> Option<&'a File> {
+        let mut includes = self.file.body().blocks().filter(|block| block.is("include"));
+        let reader = match root {
+            "include" => {
+                includes.find(|it| it.label(0).is_some_and(|it| it.text() == name))?.span()
+            }
+            "local" => {
+                let value = locals_in(self.file).find(|it| it.name().text() == name)?.value();
+                value.as_call().filter(|call| call.function() == "read_terragrunt_config")?.span()
+            }
+            _ => return None,
+        };
+        let (sources, path) = (self.project.sources(), self.file.path());
+        let mut links = sources.terragrunt().units_reading(path).flat_map(|unit| &unit.links);
+        sources.file(&links.find(|(at, _)| at.path == *path && reader.contains(at.span))?.1)
+    }
+
+    /// From the last name of `include.x.locals.y` or `local.x.locals.y`.
+    fn local_of_other_file(&self) -> Option<Location> {
+        let path = Expr::cast(self.node()?.parent()?)?.as_traversal()?;
+        let steps: Vec<_> =
+            path.steps.iter().map(|step| step.attribute()).collect::<Option<_>>()?;
+        let [reader, "locals", name] = steps[..] else { return None };
+        let mut locals = locals_in(self.file_read_by(path.root, reader)?);
+        Some(locals.find(|local| local.name().text() == name)?.name().into())
     }
 
     /// From `local.x`, `dependency.x`, `include.x` or `feature.x` to its declaration.
@@ -59,4 +89,9 @@ impl<'a> View<'_, 'a> {
         })?;
         Some(Location { path: path.into(), span: Span::default() })
     }
+}
+
+pub(super) fn locals_in(file: &File) -> impl Iterator<Item = Attribute<'_>> {
+    let blocks = file.body().blocks().filter(|block| block.is("locals"));
+    blocks.flat_map(|block| block.body().attributes())
 }

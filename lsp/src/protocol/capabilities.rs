@@ -2,10 +2,10 @@
 
 use tower_lsp_server::ls_types::*;
 
-use super::offered::{ACTION_KINDS, LOAD_SCHEMAS, UPGRADE_MODULE};
+use super::offered::{ACTION_KINDS, LOAD_SCHEMAS, TOKEN_MODIFIERS, TOKEN_TYPES, UPGRADE_MODULE};
 use super::positions::Encoding;
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(crate) struct Editor {
     pub(crate) encoding: Encoding,
     /// Whether the editor requests the diagnostics of open files, and can be told to refresh them.
@@ -18,6 +18,7 @@ pub(crate) struct Editor {
     pub(crate) shows_progress: bool,
     pub(crate) expands_snippets: bool,
     pub(crate) nests_symbols: bool,
+    pub(crate) refreshes_inlay_hints: bool,
 }
 
 impl Editor {
@@ -42,6 +43,7 @@ impl Editor {
             shows_progress: has("/window/workDoneProgress"),
             expands_snippets: has("/textDocument/completion/completionItem/snippetSupport"),
             nests_symbols: has("/textDocument/documentSymbol/hierarchicalDocumentSymbolSupport"),
+            refreshes_inlay_hints: has("/workspace/inlayHint/refreshSupport"),
             resolves_edits: lists("/textDocument/codeAction/resolveSupport/properties", "edit"),
         }
     }
@@ -63,6 +65,15 @@ impl Editor {
             supported: Some(true),
             change_notifications: Some(OneOf::Left(true)),
         });
+        let tokens = SemanticTokensOptions {
+            legend: SemanticTokensLegend {
+                token_types: TOKEN_TYPES.into(),
+                token_modifiers: TOKEN_MODIFIERS.into(),
+            },
+            range: Some(true),
+            full: Some(SemanticTokensFullOptions::Bool(true)),
+            ..<_>::default()
+        };
         let capabilities = ServerCapabilities {
             position_encoding: Some(match self.encoding {
                 Encoding::Utf8 => PositionEncodingKind::UTF8,
@@ -91,6 +102,12 @@ impl Editor {
             document_symbol_provider: Some(OneOf::Left(true)),
             workspace_symbol_provider: Some(OneOf::Left(true)),
             folding_range_provider: Some(true.into()),
+            semantic_tokens_provider: Some(tokens.into()),
+            inlay_hint_provider: Some(OneOf::Left(true)),
+            document_link_provider: Some(DocumentLinkOptions {
+                resolve_provider: None,
+                work_done_progress_options: <_>::default(),
+            }),
             rename_provider: Some(OneOf::Right(RenameOptions {
                 prepare_provider: Some(true),
                 work_done_progress_options: <_>::default(),

@@ -43,11 +43,23 @@ impl<'t> Lines<'t> {
     }
 
     pub(crate) fn position(&self, offset: u32) -> Position {
-        let offset = self.text.floor_char_boundary(offset as usize).max(self.starts[0]);
-        let line = self.starts.partition_point(|&start| start <= offset) - 1;
-        let before = self.text[self.starts[line]..offset].chars();
-        let column: usize = before.map(|character| self.encoding.width(character)).sum();
-        Position::new(line as u32, column as u32)
+        self.positions()(offset)
+    }
+
+    /// As [`Lines::position`], for many offsets in order. A long line is then measured only once.
+    pub(crate) fn positions(&self) -> impl FnMut(u32) -> Position {
+        let (mut measured, mut column) = (self.starts[0], 0);
+        move |offset| {
+            let offset = self.text.floor_char_boundary(offset as usize).max(self.starts[0]);
+            let line = self.starts.partition_point(|&start| start <= offset) - 1;
+            if !(self.starts[line]..=offset).contains(&measured) {
+                (measured, column) = (self.starts[line], 0);
+            }
+            let between = self.text[measured..offset].chars();
+            column += between.map(|character| self.encoding.width(character)).sum::<usize>();
+            measured = offset;
+            Position::new(line as u32, column as u32)
+        }
     }
 
     pub(crate) fn range(&self, span: Span) -> Range {

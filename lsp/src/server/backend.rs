@@ -1,7 +1,8 @@
 //! The protocol's methods. Each queues its job before its first `await`, so jobs run in order.
 
 use crate::features::{
-    actions, completion, formatting, functions, hover, navigation, outline, rename,
+    actions, completion, formatting, functions, hover, inlay_hints, links, navigation, outline,
+    rename, semantic_tokens,
 };
 use tower_lsp_server::LanguageServer;
 use tower_lsp_server::jsonrpc::{Error, ErrorCode, Result};
@@ -21,7 +22,7 @@ impl LanguageServer for Backend {
     }
 
     async fn shutdown(&self) -> Result<()> {
-        self.0.ask(|server| server.schedule.clear()).await
+        self.0.ask(|server| server.stop_checking()).await
     }
 
     async fn did_open(&self, params: DidOpenTextDocumentParams) {
@@ -32,8 +33,8 @@ impl LanguageServer for Backend {
         self.0.change(|server| server.edit(params));
     }
 
-    async fn did_save(&self, _: DidSaveTextDocumentParams) {
-        self.0.tell(|server| server.look_at_disk());
+    async fn did_save(&self, params: DidSaveTextDocumentParams) {
+        self.0.tell(move |server| server.save(&params.text_document.uri));
     }
 
     async fn did_close(&self, params: DidCloseTextDocumentParams) {
@@ -61,7 +62,10 @@ impl LanguageServer for Backend {
 
     async fn code_action_resolve(&self, action: CodeAction) -> Result<CodeAction> {
         self.0
-            .ask(|server| actions::resolve_action(&server.workspace, &server.outbox, action))
+            .ask(|server| {
+                server.scanned();
+                actions::resolve_action(&server.workspace, &server.outbox, action)
+            })
             .await
     }
 
@@ -72,7 +76,7 @@ impl LanguageServer for Backend {
     async fn hover(&self, params: HoverParams) -> Result<Option<Hover>> {
         self.0
             .ask(move |server| {
-                hover::hover(&server.workspace, &params.text_document_position_params)
+                hover::hover(server.at_hand(), &params.text_document_position_params)
             })
             .await
     }
@@ -80,7 +84,7 @@ impl LanguageServer for Backend {
     async fn completion(&self, params: CompletionParams) -> Result<Option<CompletionResponse>> {
         self.0
             .ask(move |server| {
-                completion::complete(&server.workspace, &params.text_document_position)
+                completion::complete(server.at_hand(), &params.text_document_position)
             })
             .await
     }
@@ -88,7 +92,7 @@ impl LanguageServer for Backend {
     async fn signature_help(&self, params: SignatureHelpParams) -> Result<Option<SignatureHelp>> {
         self.0
             .ask(move |server| {
-                functions::signature_help(&server.workspace, &params.text_document_position_params)
+                functions::signature_help(server.at_hand(), &params.text_document_position_params)
             })
             .await
     }
@@ -99,7 +103,7 @@ impl LanguageServer for Backend {
     ) -> Result<Option<GotoDefinitionResponse>> {
         self.0
             .ask(move |server| {
-                navigation::definition(&server.workspace, &params.text_document_position_params)
+                navigation::definition(server.at_hand(), &params.text_document_position_params)
             })
             .await
     }
@@ -134,11 +138,39 @@ impl LanguageServer for Backend {
         self.0.ask(move |server| outline::folds(&server.workspace, &params.text_document.uri)).await
     }
 
+    async fn semantic_tokens_full(
+        &self,
+        params: SemanticTokensParams,
+    ) -> Result<Option<SemanticTokensResult>> {
+        let uri = params.text_document.uri;
+        let tokens =
+            self.0.ask(move |server| semantic_tokens::tokens(&server.workspace, &uri, None));
+        Ok(tokens.await?.map(Into::into))
+    }
+
+    async fn semantic_tokens_range(
+        &self,
+        params: SemanticTokensRangeParams,
+    ) -> Result<Option<SemanticTokensRangeResult>> {
+        let (uri, range) = (params.text_document.uri, Some(params.range));
+        let tokens =
+            self.0.ask(move |server| semantic_tokens::tokens(&server.workspace, &uri, range));
+        Ok(tokens.await?.map(Into::into))
+    }
+
+    async fn inlay_hint(&self, params: InlayHintParams) -> Result<Option<Vec<InlayHint>>> {
+        self.0.ask(move |server| inlay_hints::hints(server.at_hand(), params)).await
+    }
+
+    async fn document_link(&self, params: DocumentLinkParams) -> Result<Option<Vec<DocumentLink>>> {
+        self.0.ask(move |server| links::links(server.at_hand(), params.text_document)).await
+    }
+
     async fn prepare_rename(
         &self,
         params: TextDocumentPositionParams,
     ) -> Result<Option<PrepareRenameResponse>> {
-        self.0.ask(move |server| rename::prepare_rename(&server.workspace, &params)).await
+        self.0.ask(move |server| rename::prepare_rename(server.at_hand(), &params)).await
     }
 
     async fn rename(&self, params: RenameParams) -> Result<Option<WorkspaceEdit>> {

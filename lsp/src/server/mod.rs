@@ -1,15 +1,20 @@
 //! The state of the server, and the events that change it.
 
 mod backend;
+mod background;
 mod commands;
 mod publishing;
+mod results;
+mod scanning;
+mod schedule;
 pub(crate) mod transport;
 pub(crate) mod worker;
 
-use std::collections::BTreeSet;
-use std::path::PathBuf;
+use std::path::Path;
+use std::sync::Arc;
 
 use tfhint_config::FileKind;
+use tower_lsp_server::ls_types::notification::LogTrace;
 use tower_lsp_server::ls_types::request::RegisterCapability;
 use tower_lsp_server::ls_types::*;
 
@@ -18,9 +23,12 @@ use crate::protocol::outbox::Outbox;
 use crate::protocol::positions::Lines;
 use crate::protocol::uris::{Root, document_path, folder_of};
 use crate::workspace::Workspace;
-use crate::workspace::call_index::CallIndex;
 use crate::workspace::config::Config;
-use publishing::{Results, Schedule};
+use crate::workspace::priority::Priority;
+use publishing::Sent;
+use results::Results;
+use scanning::Scan;
+use schedule::Schedule;
 use worker::Queue;
 
 const WATCHED: [&str; 4] = [
@@ -33,12 +41,13 @@ const WATCHED: [&str; 4] = [
 
 pub(crate) struct Server {
     pub(crate) workspace: Workspace,
-    /// The number of the latest scan, and whether it is still running.
-    scan: (u64, bool),
-    /// The open modules that were edited. Their callers are checked too.
-    pub(crate) edited: BTreeSet<PathBuf>,
-    pub(crate) schedule: Schedule,
-    pub(crate) results: Results,
+    scan: Scan,
+    schedule: Schedule,
+    results: Results,
+    sent: Sent,
+    priority: Arc<Priority>,
+    /// Whether the editor wants to be told what the server does.
+    is_traced: bool,
     pub(crate) queue: Queue,
     pub(crate) outbox: Outbox,
 }
@@ -47,17 +56,26 @@ impl Server {
     pub(crate) fn new(config: Config, queue: Queue, outbox: Outbox) -> Self {
         Self {
             workspace: Workspace::new(config),
-            scan: (0, false),
-            edited: BTreeSet::new(),
+            scan: Scan::Deferred,
             schedule: Schedule::default(),
             results: Results::default(),
+            sent: Sent::default(),
+            priority: Arc::default(),
+            is_traced: false,
             queue,
             outbox,
         }
     }
 
+    fn trace(&self, message: impl FnOnce() -> String) {
+        if self.is_traced {
+            self.outbox.notify::<LogTrace>(LogTraceParams { message: message(), verbose: None });
+        }
+    }
+
     pub(crate) fn initialize(&mut self, params: &InitializeParams) -> InitializeResult {
         self.workspace.editor = Editor::of(&params.capabilities);
+        self.is_traced = params.trace.is_some_and(|trace| trace != TraceValue::Off);
         #[expect(deprecated, reason = "editors without workspace folders send only this")]
         let only_root = params.root_uri.iter().filter(|_| params.workspace_folders.is_none());
         self.workspace.roots.extend(only_root.filter_map(Root::of));
@@ -99,64 +117,30 @@ impl Server {
         let removed: Vec<_> = removed.iter().filter_map(|folder| Root::of(&folder.uri)).collect();
         self.workspace.roots.retain(|root| !removed.contains(root));
         self.workspace.roots.extend(added.iter().filter_map(|folder| Root::of(&folder.uri)));
-        self.scan_in_background();
-    }
-
-    fn scan_in_background(&mut self) {
-        self.scan = (self.scan.0 + 1, true);
-        let (number, roots, queue) = (self.scan.0, self.workspace.root_paths(), self.queue.clone());
-        std::thread::spawn(move || {
-            let index = CallIndex::scan(&roots);
-            queue.tell(move |server| {
-                if server.scan.0 == number {
-                    server.set_index(index);
-                }
-            });
-        });
-    }
-
-    /// Scans the workspace again, for requests that must not miss a file the editor did not report.
-    pub(crate) fn scanned_anew(&mut self) -> &Workspace {
-        self.scan.0 += 1;
-        self.set_index(CallIndex::scan(&self.workspace.root_paths()));
-        &self.workspace
-    }
-
-    /// The workspace, once the scan that is running has ended.
-    pub(crate) fn scanned(&mut self) -> &Workspace {
-        if self.scan.1 { self.scanned_anew() } else { &self.workspace }
+        self.scan_again();
     }
 
     /// The actions come from the findings, so those are brought up to date first.
     pub(crate) fn code_actions(&mut self, params: &CodeActionParams) -> Option<CodeActionResponse> {
         let path = document_path(&params.text_document.uri);
-        self.check_for_request(&path);
-        crate::features::actions::code_actions(
-            &self.workspace,
-            &self.outbox,
-            self.results.report(folder_of(&path))?,
-            params,
-        )
-    }
-
-    fn set_index(&mut self, index: CallIndex) {
-        (self.workspace.index, self.scan.1) = (index, false);
-        let open: BTreeSet<_> = self.workspace.files.open_folders().collect();
-        open.into_iter()
-            .for_each(|folder| _ = self.workspace.index.update(&self.workspace.files, folder));
-        self.check_all_again();
+        self.at_hand();
+        self.check_now(folder_of(&path));
+        let report = &self.results.of_folder(folder_of(&path))?.report;
+        crate::features::actions::code_actions(&self.workspace, &self.outbox, report, params)
     }
 
     pub(crate) fn open(&mut self, document: TextDocumentItem) {
         let TextDocumentItem { uri, version, text, .. } = document;
-        let path = document_path(&uri);
+        let (path, before) = (document_path(&uri), self.workspace.files.clone());
         self.workspace.files.open(path.clone(), uri, version, text);
+        self.allow_scan();
         self.look_at_disk();
-        self.text_changed(&path);
+        self.text_changed(&path, before);
     }
 
     pub(crate) fn edit(&mut self, params: DidChangeTextDocumentParams) {
-        let path = document_path(&params.text_document.uri);
+        let (path, before) =
+            (document_path(&params.text_document.uri), self.workspace.files.clone());
         let Some(document) = self.workspace.files.revise(&path) else { return };
         document.version = params.text_document.version;
         for change in params.content_changes {
@@ -166,43 +150,74 @@ impl Server {
             let replaced = change.range.map_or(0..document.text.len(), span);
             document.text.replace_range(replaced, &change.text);
         }
-        self.edited.insert(folder_of(&path).to_owned());
-        self.text_changed(&path);
+        self.schedule.edited.insert(folder_of(&path).to_owned());
+        self.text_changed(&path, before);
+    }
+
+    pub(crate) fn save(&mut self, uri: &Uri) {
+        // Which module a unit runs is known only from a scan.
+        if FileKind::may_be_terragrunt(&document_path(uri)) {
+            self.scan_again();
+        }
+        self.look_at_disk();
     }
 
     pub(crate) fn close(&mut self, uri: &Uri) {
-        let path = document_path(uri);
+        let (path, before) = (document_path(uri), self.workspace.files.clone());
         self.workspace.files.close(&path);
-        self.edited.retain(|folder| self.workspace.files.open_folders().any(|open| open == folder));
-        self.text_changed(&path);
+        let folder = folder_of(&path);
+        if self.workspace.files.open_folders().all(|open| open != folder) {
+            self.schedule.edited.remove(folder);
+            self.schedule.reshaped.remove(folder);
+            self.workspace.secret_setters.remove(folder);
+        }
+        self.text_changed(&path, before);
     }
 
-    /// Checks for changes on disk. Runs on open and save, because not every editor reports changes.
-    pub(crate) fn look_at_disk(&mut self) {
-        self.workspace.engine.reload_schemas();
-        self.check_all_again();
+    /// Runs on open and save, because not every editor reports changes on disk.
+    fn look_at_disk(&mut self) {
+        let has_new_schemas = self.workspace.engine.reload_schemas();
+        let is_told = self.workspace.editor.watches_files;
+        self.results.outdate(|checked| {
+            has_new_schemas || checked.is_open || !is_told && !checked.by_file.is_empty()
+        });
+        self.review_after_pause();
+    }
+
+    pub(crate) fn check_all_again(&mut self) {
+        self.results.outdate(|_| true);
+        self.look_at_disk();
     }
 
     pub(crate) fn files_changed(&mut self, events: &[FileEvent]) {
-        let (mut folders, mut has_moved_folder) = (BTreeSet::new(), false);
+        let mut matters_to_all = false;
         for path in events.iter().map(|event| document_path(&event.uri)) {
             self.workspace.files.forget(&path);
-            if path.components().any(|part| part.as_os_str() == ".terraform") {
-                continue;
-            }
-            if FileKind::of_path(&path).is_some() {
-                folders.insert(folder_of(&path).to_owned());
-            } else if self.workspace.root_of(&path).is_some() {
-                has_moved_folder |= path.is_dir()
-                    || self.workspace.index.folders().any(|known| known.starts_with(&path));
+            // The editor also reports what it has saved itself.
+            if self.workspace.files.document(&path).is_none() {
+                matters_to_all |= self.note_change_on_disk(&path);
             }
         }
-        folders
-            .iter()
-            .for_each(|folder| _ = self.workspace.index.update(&self.workspace.files, folder));
-        if has_moved_folder || self.scan.1 && !folders.is_empty() {
-            self.scan_in_background();
+        if matters_to_all { self.check_all_again() } else { self.look_at_disk() }
+    }
+
+    /// Returns whether closed modules may be affected too.
+    fn note_change_on_disk(&mut self, path: &Path) -> bool {
+        let Workspace { index, files, .. } = &mut self.workspace;
+        if path.components().any(|part| part.as_os_str() == ".terraform") {
+            return true;
         }
-        self.look_at_disk();
+        let (is_code, may_be_unit) =
+            (FileKind::of_path(path).is_some(), FileKind::may_be_terragrunt(path));
+        if is_code {
+            index.update(files, folder_of(path));
+        }
+        let is_folder = !is_code
+            && (path.is_dir() || index.folders().any(|known| known.starts_with(path)))
+            && self.workspace.root_of(path).is_some();
+        if is_folder || may_be_unit || is_code && matches!(self.scan, Scan::Running(_)) {
+            self.scan_again();
+        }
+        is_code || may_be_unit || is_folder
     }
 }

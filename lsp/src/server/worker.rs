@@ -67,18 +67,19 @@ impl Queue {
 impl Jobs {
     /// Modules are checked only while no job waits, so a burst of edits is checked once.
     pub(crate) fn run(self, server: &mut Server) {
+        let priority = server.priority.clone();
         loop {
-            let next = match server.time_to_next_check() {
+            let next = match server.time_to_next_step() {
                 Some(wait) => self.0.recv_timeout(wait),
                 None => self.0.recv().map_err(RecvTimeoutError::from),
             };
             let job = match next {
                 Ok(Some(job)) => job,
-                Err(RecvTimeoutError::Timeout) => Box::new(Server::check_next),
+                Err(RecvTimeoutError::Timeout) => Box::new(Server::step),
                 Ok(None) | Err(RecvTimeoutError::Disconnected) => return,
             };
             // The panic is on standard error, which editors keep as the server's log.
-            let _ = catch_unwind(AssertUnwindSafe(|| job(server)));
+            priority.claim(|| _ = catch_unwind(AssertUnwindSafe(|| job(server))));
         }
     }
 }

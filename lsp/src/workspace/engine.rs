@@ -25,11 +25,10 @@ impl Engine {
     }
 
     /// Returns whether the schema cache has changed.
-    pub(crate) fn reload_schemas(&mut self) -> bool {
-        let entries = cache_entries(&self.config);
-        let has_changed = entries != self.cache_entries;
+    pub(crate) fn reload_schemas(self: &mut Arc<Self>) -> bool {
+        let has_changed = cache_entries(&self.config) != self.cache_entries;
         if has_changed {
-            (self.options, self.cache_entries) = (options(&self.config), entries);
+            *self = Arc::new(Self::new(self.config.clone()));
         }
         has_changed
     }

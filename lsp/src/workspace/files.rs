@@ -10,8 +10,10 @@ use tfhint_config::{Disk, Entry, FileSystem, Overlay};
 use tfhint_syntax::File;
 use tower_lsp_server::ls_types::Uri;
 
+use super::priority::Ticket;
 use crate::protocol::uris::{self, folder_of};
 
+#[derive(Clone)]
 pub(crate) struct Document {
     pub(crate) uri: Uri,
     pub(crate) version: i32,
@@ -41,21 +43,33 @@ struct Tree {
     stamp: Stamp,
 }
 
-#[derive(Default)]
+/// A clone keeps the buffers as they are now, and shares the cache.
+#[derive(Clone, Default)]
 pub(crate) struct Files {
-    documents: HashMap<PathBuf, Document>,
+    documents: HashMap<PathBuf, Arc<Document>>,
     revisions: u64,
-    trees: Mutex<HashMap<PathBuf, Tree>>,
+    trees: Arc<Mutex<HashMap<PathBuf, Tree>>>,
+    /// In background work, each file waits for its turn.
+    pub(crate) ticket: Option<Ticket>,
 }
 
 impl Files {
     pub(crate) fn document(&self, path: &Path) -> Option<&Document> {
-        self.documents.get(path)
+        self.documents.get(path).map(Arc::as_ref)
+    }
+
+    /// Without the buffers, and with a cache of its own.
+    pub(crate) fn saved(&self) -> Self {
+        Self { ticket: self.ticket.clone(), ..Self::default() }
+    }
+
+    pub(crate) fn take_turn(&self) -> io::Result<()> {
+        self.ticket.as_ref().map_or(Ok(()), Ticket::take_turn)
     }
 
     pub(crate) fn overlay(&self) -> Overlay {
         let content =
-            |document: &Document| (document.real_path.clone(), document.text.clone().into());
+            |document: &Arc<Document>| (document.real_path.clone(), document.text.clone().into());
         Overlay(self.documents.values().map(content).collect())
     }
 
@@ -66,12 +80,12 @@ impl Files {
     pub(crate) fn open(&mut self, path: PathBuf, uri: Uri, version: i32, text: String) {
         self.revisions += 1;
         let (real_path, revision) = (uris::real(&path), self.revisions);
-        self.documents.insert(path, Document { uri, version, text, real_path, revision });
+        self.documents.insert(path, Arc::new(Document { uri, version, text, real_path, revision }));
     }
 
     /// The document, for its text to be changed.
     pub(crate) fn revise(&mut self, path: &Path) -> Option<&mut Document> {
-        let document = self.documents.get_mut(path)?;
+        let document = Arc::make_mut(self.documents.get_mut(path)?);
         self.revisions += 1;
         document.revision = self.revisions;
         Some(document)
@@ -92,10 +106,10 @@ impl Files {
 
     /// The buffer that holds this file, under any of its names.
     pub(crate) fn buffer(&self, path: &Path) -> Option<&Document> {
-        self.documents.get(path).or_else(|| {
+        self.document(path).or_else(|| {
             let target = path.is_symlink().then(|| uris::real(path));
             let real = target.as_deref().unwrap_or(path).as_os_str();
-            self.documents.values().find(|document| document.real_path == real)
+            self.documents.values().map(Arc::as_ref).find(|document| document.real_path == real)
         })
     }
 
@@ -110,6 +124,7 @@ impl FileSystem for Files {
     }
 
     fn list(&self, folder: &Path) -> io::Result<Vec<Entry>> {
+        self.take_turn()?;
         let open: Vec<_> = self.documents.keys().filter(|path| folder_of(path) == folder).collect();
         let mut entries = match Disk.list(folder) {
             Err(_) if !open.is_empty() => Vec::new(),
@@ -131,6 +146,7 @@ impl FileSystem for Files {
     }
 
     fn parsed(&self, path: &Path, parse: &dyn Fn(Vec<u8>) -> File) -> io::Result<Arc<File>> {
+        self.take_turn()?;
         let stamp = match self.buffer(path) {
             Some(buffer) => Stamp::Buffer(buffer.revision),
             None => Stamp::on_disk(path)?,
@@ -139,7 +155,15 @@ impl FileSystem for Files {
             return Ok(tree.file.clone());
         }
         let file = Arc::new(parse(self.read(path)?));
-        self.trees().insert(path.to_owned(), Tree { file: file.clone(), stamp });
+        let mut trees = self.trees();
+        // Background work may have an older buffer than the editor.
+        let is_older = matches!(
+            (stamp, trees.get(path).map(|tree| tree.stamp)),
+            (Stamp::Buffer(own), Some(Stamp::Buffer(cached))) if own < cached
+        );
+        if !is_older {
+            trees.insert(path.to_owned(), Tree { file: file.clone(), stamp });
+        }
         Ok(file)
     }
 }

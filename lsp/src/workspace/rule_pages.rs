@@ -1,9 +1,9 @@
 //! The page that a diagnostic links to: a file in the user's cache, written when first needed.
 
-use std::cell::RefCell;
 use std::collections::HashMap;
 use std::fs;
 use std::path::PathBuf;
+use std::sync::{Mutex, PoisonError};
 
 use tfhint_config::names::engine_error_page;
 use tfhint_providers::Cache;
@@ -14,17 +14,18 @@ use crate::protocol::uris::folder_of;
 
 pub(crate) struct RulePages {
     folder: Option<PathBuf>,
-    links: RefCell<HashMap<&'static str, Option<Uri>>>,
+    links: Mutex<HashMap<&'static str, Option<Uri>>>,
 }
 
 impl RulePages {
     pub(crate) fn beside(cache: Option<&Cache>) -> Self {
         let folder = cache.map(|cache| folder_of(cache.folder()).join("rules"));
-        Self { folder, links: RefCell::default() }
+        Self { folder, links: Mutex::default() }
     }
 
     pub(crate) fn link(&self, rule: &'static str) -> Option<Uri> {
-        self.links.borrow_mut().entry(rule).or_insert_with(|| self.write(rule)).clone()
+        let mut links = self.links.lock().unwrap_or_else(PoisonError::into_inner);
+        links.entry(rule).or_insert_with(|| self.write(rule)).clone()
     }
 
     fn write(&self, rule: &str) -> Option<Uri> {

@@ -35,15 +35,24 @@ impl<'p, 'a> View<'p, 'a> {
         &self,
         ask: impl Fn(&Analysis<'_, 'a>) -> Option<T> + Sync,
     ) -> Option<T> {
-        let answer = Mutex::new(None);
-        self.project.analyze(None, |analysis| {
-            if analysis.module.id == self.module.id {
-                *answer.lock().unwrap_or_else(PoisonError::into_inner) = ask(analysis);
-            }
-            Vec::new()
-        });
-        answer.into_inner().ok()?
+        analyze(self.project, self.module, ask)
     }
+}
+
+/// As [`View::analyze`]. `None` unless the module is under check.
+pub(crate) fn analyze<'a, T: Send>(
+    project: &Project<'a>,
+    module: &Module<'a>,
+    ask: impl Fn(&Analysis<'_, 'a>) -> Option<T> + Sync,
+) -> Option<T> {
+    let answer = Mutex::new(None);
+    project.analyze(None, |analysis| {
+        if analysis.module.id == module.id {
+            *answer.lock().unwrap_or_else(PoisonError::into_inner) = ask(analysis);
+        }
+        Vec::new()
+    });
+    answer.into_inner().ok()?
 }
 
 pub(crate) fn node_at(file: &File, offset: u32) -> Option<Node<'_>> {
@@ -58,7 +67,7 @@ impl Workspace {
         place: &TextDocumentPositionParams,
         ask: impl FnOnce(View<'_, '_>) -> Option<T>,
     ) -> Option<T> {
-        self.within(&self.load(folder_of(&document_path(&place.text_document.uri))), place, ask)
+        self.within(&self.load_to_navigate(place), place, ask)
     }
 
     pub(crate) fn within<T>(

@@ -22,6 +22,7 @@ use crate::protocol::outbox::Outbox;
 use crate::protocol::uris::{document_path, folder_of};
 use crate::workspace::Workspace;
 use crate::workspace::edits::{Changes, differences};
+use crate::workspace::loading::Reach;
 use crate::workspace::view::View;
 
 /// An action whose edit takes too long to work out at every move of the cursor.
@@ -90,7 +91,7 @@ fn quick_fixes(
     params: &CodeActionParams,
     findings: &[&Diagnostic],
 ) -> Option<Vec<CodeAction>> {
-    let sources = workspace.load(folder_of(path));
+    let sources = workspace.load(folder_of(path), Reach::Near);
     let file = sources.file(path)?;
     let lines = workspace.lines(file);
     let selected = lines.span(params.range);
@@ -175,7 +176,7 @@ pub(crate) fn resolve_action(
 }
 
 fn fix_all(workspace: &Workspace, path: &Path) -> Option<WorkspaceEdit> {
-    let mut sources = workspace.load(folder_of(path));
+    let mut sources = workspace.load(folder_of(path), Reach::Whole);
     let source = sources.source(path)?.clone();
     let edits = differences(&source.file, &workspace.engine.fix(&mut sources, &source.real_path)?)?;
     workspace.workspace_edit(Changes::of(&source.file, edits))

@@ -3,43 +3,39 @@
 use std::collections::BTreeSet;
 
 use tfhint_config::language::{Address, Meaning, Mode};
-use tfhint_config::{Declaration, Repetition};
-use tfhint_syntax::{
-    Attribute, Block, Expr, ExprKind, Name, Node, Span, Splat, Step, is_identifier,
-};
+use tfhint_config::{Declaration, FileKind, Repetition};
+use tfhint_syntax::{Attribute, Expr, ExprKind, Span, Splat, Step, is_identifier};
 use tfhint_values::Marks;
 use tower_lsp_server::ls_types::CompletionItemKind as Kind;
 
-use super::items::{Item, Tail};
+use super::items::{Item, Tail, attributes, function, words};
+use super::test_files;
 use crate::features::fields::{Field, Schema, attributes_of};
 use crate::features::functions::Signature;
 use crate::features::hover::schema_of;
+use crate::features::scope::iterators;
 use crate::workspace::view::View;
 
 const TYPES: [&str; 10] =
     ["string", "number", "bool", "any", "list", "set", "map", "tuple", "object", "optional"];
 
-fn words<'w>(kind: Kind, words: impl IntoIterator<Item = &'w str>) -> Vec<Item> {
-    words
-        .into_iter()
-        .collect::<BTreeSet<_>>()
-        .into_iter()
-        .map(|word| Item::word(kind, word))
-        .collect()
-}
-
 /// What an expression can start with.
 pub(super) fn roots(view: &View<'_, '_>) -> Option<Vec<Item>> {
     let node = view.node()?;
-    let argument = view.module.argument_at(node.ancestors().find_map(Attribute::cast)?)?;
+    let argument = view.module.argument_at(node.ancestors().find_map(Attribute::cast)?);
+    let meaning = match FileKind::of_path(view.file.path()) {
+        Some(FileKind::Variables) => Meaning::Constant,
+        Some(FileKind::Test) => test_files::meaning(view, node)?,
+        _ => argument?.meaning,
+    };
     let mut items = words(Kind::KEYWORD, ["true", "false", "null"]);
-    match argument.meaning {
+    match meaning {
         Meaning::Type => return Some(words(Kind::KEYWORD, TYPES)),
         Meaning::Keyword(keywords) => return Some(words(Kind::KEYWORD, keywords.iter().copied())),
         Meaning::Flag | Meaning::Constant => return Some(items),
         Meaning::Text | Meaning::Words | Meaning::Requirement => return None,
         Meaning::IgnoreChanges => {
-            let resource = view.module[argument.owner].block;
+            let resource = view.module[argument?.owner].block;
             let fields = Schema::of_declaration(view, resource).fields(view);
             return Some(attributes(fields.into_iter().filter(|field| !field.is_read_only)));
         }
@@ -49,23 +45,22 @@ pub(super) fn roots(view: &View<'_, '_>) -> Option<Vec<Item>> {
         }
         _ => {}
     }
-    let around = argument.surroundings;
-    let special = [
-        ("count", around.has_count),
-        ("each", around.has_each),
-        ("self", around.has_self),
-        ("path", true),
-        ("terraform", true),
-    ];
-    let special = special.into_iter().filter_map(|(name, is_in_scope)| is_in_scope.then_some(name));
-    let declared = referable(view).filter_map(|(names, _)| names.first().copied());
+    let (special, sees_module) = match argument.map(|argument| argument.surroundings) {
+        Some(around) => {
+            let own =
+                [("count", around.has_count), ("each", around.has_each), ("self", around.has_self)];
+            let own = own.into_iter().filter_map(|(name, is_in_scope)| is_in_scope.then_some(name));
+            (own.chain(["path", "terraform"]).collect(), true)
+        }
+        None if meaning == Meaning::DependsOn => (vec!["check", "output"], true),
+        None if meaning == Meaning::Address => (Vec::new(), true),
+        None if test_files::sees_module(view, node) => (vec!["output", "path", "run", "var"], true),
+        None => (vec!["run", "var"], false),
+    };
+    let declared =
+        referable(view).filter(|_| sees_module).filter_map(|(it, _)| it.first().copied());
     items.extend(words(Kind::VARIABLE, declared.chain(special).chain(iterators(node))));
-    items.extend(Signature::all(view).into_iter().map(|signature| {
-        let detail = signature.label();
-        let field =
-            Field { name: signature.name, description: signature.description, ..Field::default() };
-        Item::new(Kind::FUNCTION, field, Tail::Arguments).with_detail(detail)
-    }));
+    items.extend(Signature::all(view).into_iter().map(function));
     Some(items)
 }
 
@@ -86,34 +81,6 @@ fn referable<'p, 'a>(
     })
 }
 
-/// The variables of the loops and `dynamic` blocks around `node`.
-fn iterators<'a>(node: Node<'a>) -> Vec<&'a str> {
-    let mut names = Vec::new();
-    for outer in node.ancestors() {
-        match (Expr::cast(outer).map(Expr::kind), Block::cast(outer)) {
-            (Some(ExprKind::For(over)), _) if !over.collection.holds(node) => {
-                names.extend(over.key_name.into_iter().chain([over.value_name]).map(Name::text));
-            }
-            (_, Some(block))
-                if block.is("dynamic") && block.body().blocks().any(|inner| inner.holds(node)) =>
-            {
-                let renamed =
-                    block.body().attribute("iterator").and_then(|name| name.value().as_variable());
-                names.extend(renamed.or(block.label(0).map(Name::text)));
-            }
-            _ => {}
-        }
-    }
-    names
-}
-
-fn attributes(fields: impl IntoIterator<Item = Field>) -> Vec<Item> {
-    let item = |field| {
-        Item::new(Kind::FIELD, Field { is_required: false, labels: None, ..field }, Tail::Nothing)
-    };
-    fields.into_iter().map(item).collect()
-}
-
 /// What can follow the expression at `span` and a dot.
 pub(super) fn members(view: &View<'_, '_>, span: Span) -> Option<Vec<Item>> {
     let base =
@@ -124,6 +91,9 @@ pub(super) fn members(view: &View<'_, '_>, span: Span) -> Option<Vec<Item>> {
         } else {
             Some(words(Kind::FIELD, ["key", "value"]))
         };
+    }
+    if let Some(items) = view.test().and_then(|_| test_files::members(view, base)) {
+        return Some(items);
     }
     let fixed: &[&str] = match base.as_variable() {
         Some("each") => &["key", "value"],
@@ -167,16 +137,14 @@ fn of_instance<'a>(view: &View<'_, 'a>, base: Expr<'a>) -> Option<Vec<Item>> {
         ExprKind::SplatItem => (base.ancestors().find_map(Splat::cast)?.base(), true),
         _ => (base, false),
     };
-    let declaration = view.module.target(whole);
+    let declaration = view.target(whole);
     if declaration
         .is_some_and(|found| matches!(found.repetition(), Repetition::Single) == is_indexed)
     {
         return None;
     }
     let fields = match declaration.and_then(|call| view.project.callee(view.module, call)) {
-        Some(callee) => {
-            callee.all("output").map(|output| Field::of_port(view, callee, output)).collect()
-        }
+        Some(callee) => Field::of_outputs(view, callee),
         None if declaration.is_some() || is_indexed || base.as_variable().is_some() => {
             schema_of(view, base).fields(view)
         }

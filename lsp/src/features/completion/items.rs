@@ -1,8 +1,11 @@
 //! One suggestion, and its form in the protocol.
 
+use std::collections::BTreeSet;
+
 use tower_lsp_server::ls_types::*;
 
 use crate::features::fields::Field;
+use crate::features::functions::Signature;
 use crate::features::hover::{markdown, shortened};
 
 /// What is inserted after the name, if nothing stands there yet.
@@ -12,6 +15,15 @@ pub(super) enum Tail {
     Value,
     Arguments,
     Block(&'static [&'static str]),
+}
+
+/// Where a suggestion is inserted.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Style {
+    Code,
+    InQuotes,
+    /// In JSON, outside a string.
+    Json,
 }
 
 pub(super) struct Item {
@@ -29,17 +41,32 @@ impl Item {
     }
 
     pub(super) fn word(kind: CompletionItemKind, name: &str) -> Self {
-        Self::new(kind, Field { name: name.into(), ..Field::default() }, Tail::Nothing)
+        Self::new(kind, Field::named(name), Tail::Nothing)
     }
 
-    pub(super) fn with_detail(self, detail: String) -> Self {
-        Self { detail: Some(detail), ..self }
+    pub(super) fn name(&self) -> &str {
+        &self.field.name
     }
 
     /// `rest` is what follows `range` on its line.
-    pub(super) fn finish(self, range: Range, rest: &str, as_snippet: bool) -> CompletionItem {
+    pub(super) fn finish(
+        self,
+        range: Range,
+        rest: &str,
+        style: Style,
+        as_snippet: bool,
+    ) -> CompletionItem {
         let Field { name, description, is_required, is_deprecated, .. } = self.field;
         let (text, is_snippet) = match self.tail {
+            Tail::Value | Tail::Block(_) if style == Style::Json => {
+                (format!("\"{name}\": "), false)
+            }
+            Tail::Nothing
+                if style == Style::Json && self.kind != CompletionItemKind::ENUM_MEMBER =>
+            {
+                (format!("\"{name}\": "), false)
+            }
+            Tail::Value | Tail::Block(_) if style == Style::InQuotes => (name.clone(), false),
             Tail::Value if rest.is_empty() => (format!("{name} = "), false),
             Tail::Arguments if as_snippet && !rest.starts_with('(') => {
                 (format!("{name}($0)"), true)
@@ -71,4 +98,28 @@ impl Item {
             ..CompletionItem::default()
         }
     }
+}
+
+/// In order, and each once.
+pub(super) fn words<'w>(
+    kind: CompletionItemKind,
+    words: impl IntoIterator<Item = &'w str>,
+) -> Vec<Item> {
+    BTreeSet::from_iter(words).into_iter().map(|word| Item::word(kind, word)).collect()
+}
+
+/// Fields to be read, after a dot.
+pub(super) fn attributes(fields: impl IntoIterator<Item = Field>) -> Vec<Item> {
+    let item = |field| {
+        let field = Field { is_required: false, labels: None, ..field };
+        Item::new(CompletionItemKind::FIELD, field, Tail::Nothing)
+    };
+    fields.into_iter().map(item).collect()
+}
+
+pub(super) fn function(signature: Signature) -> Item {
+    let detail = Some(signature.label());
+    let field =
+        Field { name: signature.name, description: signature.description, ..Field::default() };
+    Item { detail, ..Item::new(CompletionItemKind::FUNCTION, field, Tail::Arguments) }
 }

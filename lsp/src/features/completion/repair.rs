@@ -2,12 +2,37 @@
 
 use tfhint_syntax::{Attribute, Block, File, Span, TokenKind};
 
+use super::items::Style;
 use crate::workspace::view::node_at;
 
 /// Stands in for the word at the cursor.
 pub(super) const PLACEHOLDER: &str = "tfhint_cursor";
 /// The most closing braces that are added for unclosed blocks.
 const MAX_OPEN_BLOCKS: usize = 4;
+
+/// A file with the placeholder at `offset`.
+pub(super) struct Spot {
+    pub(super) file: File,
+    pub(super) offset: u32,
+    /// What a suggestion replaces, in the file as it was typed.
+    pub(super) word: Span,
+    pub(super) style: Style,
+}
+
+/// The name around `offset`, with the `::` of a function's namespace.
+pub(super) fn word_at(file: &File, offset: u32) -> Span {
+    let is_in_word =
+        |character: char| character.is_alphanumeric() || matches!(character, '_' | '-');
+    let (mut before, after) = file.text().split_at(offset as usize);
+    before = before.trim_end_matches(is_in_word);
+    while let Some(namespace) = before.strip_suffix("::") {
+        before = namespace.trim_end_matches(is_in_word);
+    }
+    // A name does not start with a minus.
+    let start =
+        offset as usize - file.text()[before.len()..offset as usize].trim_start_matches('-').len();
+    Span::of(start..file.text().len() - after.trim_start_matches(is_in_word).len())
+}
 
 /// The file with `word` replaced by the placeholder, and brackets closed so that its block parses.
 /// Falls back to the first attempt in which at least the word's argument parses.
@@ -57,7 +82,7 @@ fn is_sound_at(file: &File, offset: u32) -> Option<bool> {
 }
 
 /// What closes the brackets and strings that `span` leaves open.
-fn closers(file: &File, span: Span) -> String {
+pub(super) fn closers(file: &File, span: Span) -> String {
     use TokenKind::*;
     let mut open = Vec::new();
     for token in file.tokens_in(span) {

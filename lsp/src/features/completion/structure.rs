@@ -3,13 +3,12 @@
 use std::collections::BTreeSet;
 
 use tfhint_analyzer::section;
-use tfhint_config::language::Mode;
-use tfhint_syntax::{Attribute, Block, Body, Expr, File, Node, ObjectItem, Span};
-use tfhint_values::Type;
+use tfhint_syntax::{Block, Body, Expr, File, Node, ObjectItem, Span};
 use tower_lsp_server::ls_types::CompletionItemKind as Kind;
 
+use super::expected;
 use super::items::{Item, Tail};
-use crate::features::fields::{Field, Inside, attributes_of};
+use crate::features::fields::{Field, Inside, mode_of};
 use crate::workspace::view::View;
 
 /// The type of the block whose first label `word` is.
@@ -17,12 +16,17 @@ pub(super) fn labelled_keyword(file: &File, word: Span) -> Option<&str> {
     let before =
         file.slice(Span::new(file.line_span(file.line_number(word.start)).start, word.start));
     let keyword = before.strip_suffix('"')?.trim();
-    (Mode::of_keyword(keyword).is_some() || ["provider", "dynamic"].contains(&keyword))
-        .then_some(keyword)
+    has_known_labels(keyword).then_some(keyword)
+}
+
+fn has_known_labels(keyword: &str) -> bool {
+    mode_of(keyword).is_some() || ["provider", "mock_provider", "dynamic"].contains(&keyword)
 }
 
 pub(super) fn labels(view: &View<'_, '_>, keyword: &str) -> Vec<Item> {
-    if keyword == "dynamic" {
+    if !has_known_labels(keyword) {
+        return Vec::new();
+    } else if keyword == "dynamic" {
         let is_around = |body: &Body<'_>| body.span().contains(Span::empty(view.offset));
         let body = view.file.root().subtree().filter_map(Body::cast).find(is_around);
         let mut fields =
@@ -38,7 +42,7 @@ pub(super) fn labels(view: &View<'_, '_>, keyword: &str) -> Vec<Item> {
     let configured = module.all("provider").filter_map(|block| Some(block.name()?.text()));
     let used = module.declarations().iter().filter_map(|found| Some(found.provider()?.name));
     let providers: BTreeSet<_> = required.chain(configured).chain(used).collect();
-    let Some(mode) = Mode::of_keyword(keyword) else {
+    let Some(mode) = mode_of(keyword) else {
         return providers.into_iter().map(|name| Item::word(Kind::MODULE, name)).collect();
     };
     let schemas =
@@ -56,7 +60,10 @@ pub(super) fn body(view: &View<'_, '_>) -> Option<Vec<Item>> {
     let mut fields = Inside::around(view, *body).fields(view);
     fields.retain(|field| {
         let is_free = !is_header && !field.is_read_only && body.attribute(&field.name).is_none();
-        field.labels.is_some() || is_free
+        // JSON lists all blocks of a type under one key.
+        let is_listed =
+            || body.attribute(&field.name).is_some() || body.blocks().any(|it| it.is(&field.name));
+        field.labels.is_some() && !(view.file.is_json() && is_listed()) || is_free
     });
     let item = |field: Field| match field.labels {
         Some(labels) => Item::new(Kind::STRUCT, field, Tail::Block(labels)),
@@ -65,25 +72,11 @@ pub(super) fn body(view: &View<'_, '_>) -> Option<Vec<Item>> {
     Some(fields.into_iter().map(item).collect())
 }
 
-/// The attributes that an object is expected to have, and lacks.
-pub(super) fn keys(view: &View<'_, '_>) -> Option<Vec<Item>> {
-    let object = Expr::cast(view.node()?.parent()?.parent()?)?;
+/// The keys that the object around `key` is expected to have, and lacks.
+pub(super) fn keys<'a>(view: &View<'_, 'a>, key: Node<'a>) -> Option<Vec<Item>> {
+    let object = Expr::cast(key.parent()?.parent()?)?;
     let present: Vec<_> = object.as_object()?.filter_map(ObjectItem::key_text).collect();
-    let mut fields = attributes_of(&expected_type(view, *object)?);
+    let mut fields = expected::keys(view, *object)?;
     fields.retain(|field| !present.contains(&&*field.name));
     Some(fields.into_iter().map(|field| Item::new(Kind::PROPERTY, field, Tail::Value)).collect())
-}
-
-fn expected_type<'a>(view: &View<'_, 'a>, value: Node<'a>) -> Option<Type> {
-    let parent = value.parent()?;
-    if let Some(argument) = Attribute::cast(parent) {
-        let fields = Inside::around(view, parent).fields(view);
-        return fields.into_iter().find(|field| field.name == argument.name().text())?.ty;
-    }
-    let Some(item) = ObjectItem::cast(parent) else {
-        Expr::cast(parent)?.as_tuple()?;
-        return expected_type(view, parent)?.element().cloned();
-    };
-    let outer = expected_type(view, parent.parent()?)?;
-    outer.element().or_else(|| outer.as_object()?.get(item.key_text()?)).cloned()
 }

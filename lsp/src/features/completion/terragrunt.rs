@@ -1,56 +1,73 @@
 //! Completion in Terragrunt files: blocks and arguments, inputs, and the outputs of dependencies.
 
+use tfhint_analyzer::terragrunt_functions;
 use tfhint_config::language::terragrunt::spec_of_file;
 use tfhint_config::terragrunt::Unit;
-use tfhint_syntax::{Attribute, Block, Expr, ExprKind, File, Name, Node, ObjectItem};
+use tfhint_syntax::{Attribute, Block, Expr, ExprKind, File, Node, ObjectItem};
 use tower_lsp_server::ls_types::CompletionItemKind as Kind;
 
-use super::items::{Item, Tail};
+use super::items::{Item, Style, Tail, attributes, function, words};
+use super::values;
 use crate::features::fields::Field;
-use crate::workspace::view::{View, node_at};
+use crate::features::functions::Signature;
+use crate::features::scope::iterators;
+use crate::features::units::locals_in;
+use crate::workspace::view::View;
 
-/// `file` is the one of `view`, repaired, with the placeholder at `offset`.
-pub(super) fn items(view: &View<'_, '_>, file: &File, offset: u32) -> Option<Vec<Item>> {
-    let node = node_at(file, offset)?;
-    let parent = node.parent()?;
-    if Name::cast(node).is_some()
-        && (Attribute::cast(parent).is_some() || Block::cast(parent).is_some())
-    {
-        return members_of_block(parent);
-    }
-    let expr = Expr::cast(node).or(Expr::cast(parent))?;
-    let words =
-        |names: Vec<&str>| names.into_iter().map(|it| Item::word(Kind::VARIABLE, it)).collect();
-    match expr.kind() {
-        ExprKind::BareKey(_) => keys(view, expr),
-        ExprKind::Variable(_) => {
-            Some(words(vec!["dependency", "feature", "include", "local", "values"]))
+/// What an expression can start with. Here and below, nodes are of the repaired file.
+pub(super) fn roots<'a>(view: &View<'_, 'a>, node: Node<'a>) -> Vec<Item> {
+    let names = ["dependency", "feature", "include", "local", "values"];
+    let mut items = words(Kind::VARIABLE, names.into_iter().chain(iterators(node)));
+    items.extend(words(Kind::KEYWORD, ["true", "false", "null"]));
+    items.extend(values::allowed(view, node, Style::Code).into_iter().flatten());
+    let mut signatures = Signature::all(view);
+    items.extend(terragrunt_functions().map(|name| {
+        match signatures.iter().position(|signature| signature.name == name) {
+            Some(position) => function(signatures.swap_remove(position)),
+            None => Item::new(Kind::FUNCTION, Field::named(name), Tail::Arguments),
         }
-        ExprKind::GetAttribute { base, .. } => {
-            let path = base.as_traversal()?;
-            let steps: Vec<_> =
-                path.steps.iter().map(|step| step.attribute()).collect::<Option<_>>()?;
-            let blocks = |keyword| file.body().blocks().filter(move |block| block.is(keyword));
-            Some(match (path.root, &steps[..]) {
-                ("local", []) => {
-                    let locals = blocks("locals").flat_map(|block| block.body().attributes());
-                    words(locals.map(|local| local.name().text()).collect())
-                }
-                ("dependency", []) => {
-                    words(unit(view)?.named_dependencies.keys().map(|it| &**it).collect())
-                }
-                ("dependency", [_]) => words(vec!["outputs"]),
-                ("dependency", [name, "outputs"]) => {
-                    ports(view, dependency(view, name)?, "output", Tail::Nothing, &[])?
-                }
-                (root @ ("include" | "feature"), []) => {
-                    words(blocks(root).filter_map(|block| Some(block.label(0)?.text())).collect())
-                }
-                _ => return None,
-            })
+    }));
+    items
+}
+
+/// What can stand after the dot of `step`.
+pub(super) fn members<'a>(view: &View<'_, 'a>, step: Expr<'a>) -> Option<Vec<Item>> {
+    let ExprKind::GetAttribute { base, .. } = step.kind() else { return None };
+    let (path, file) = (base.as_traversal()?, step.file());
+    let steps: Vec<_> = path.steps.iter().map(|step| step.attribute()).collect::<Option<_>>()?;
+    let locals = |file: &'a File| locals_in(file).map(|local| local.name().text());
+    let names: Vec<_> = match (path.root, &steps[..]) {
+        ("local", []) => locals(file).collect(),
+        ("dependency", []) => {
+            let included = unit(view).into_iter().flat_map(|unit| unit.named_dependencies.keys());
+            labels(file, "dependency").chain(included.map(String::as_str)).collect()
         }
-        _ => None,
-    }
+        ("dependency", [_]) => vec!["outputs"],
+        ("dependency", [name, "outputs"]) => {
+            return Some(attributes(ports(view, dependency(view, name)?, "output")?));
+        }
+        (root @ ("include" | "feature"), []) => labels(file, root).collect(),
+        ("feature", [_]) => vec!["value"],
+        (root, [name]) if view.file_read_by(root, name).is_some() => vec!["inputs", "locals"],
+        (root, [name, "locals"]) => locals(view.file_read_by(root, name)?).collect(),
+        (root, [name, "inputs"]) => {
+            written_keys(view.file_read_by(root, name)?.body().attribute("inputs")?.value())?
+        }
+        ("local", [name]) => {
+            written_keys(locals_in(file).find(|it| it.name().text() == *name)?.value())?
+        }
+        _ => return None,
+    };
+    Some(words(Kind::VARIABLE, names))
+}
+
+fn labels<'a>(file: &'a File, keyword: &str) -> impl Iterator<Item = &'a str> {
+    let blocks = file.body().blocks().filter(move |block| block.is(keyword));
+    blocks.filter_map(|block| Some(block.label(0)?.text()))
+}
+
+fn written_keys(object: Expr<'_>) -> Option<Vec<&str>> {
+    Some(object.as_object()?.filter_map(ObjectItem::key_text).collect())
 }
 
 /// The first unit that reads the file.
@@ -63,36 +80,28 @@ fn dependency<'a>(view: &View<'_, 'a>, name: &str) -> Option<&'a Unit> {
     view.project.sources().terragrunt().unit_in(folder)
 }
 
-/// The keys of `inputs` and of `mock_outputs`.
-fn keys(view: &View<'_, '_>, key: Expr<'_>) -> Option<Vec<Item>> {
-    let argument = key.ancestors().find_map(Attribute::cast)?;
-    let items = || key.ancestors().filter_map(ObjectItem::cast);
-    let object = Expr::cast(items().next().filter(|_| items().count() == 1)?.parent()?)?;
-    let written: Vec<_> = object.as_object()?.filter_map(ObjectItem::key_text).collect();
+/// The keys of `inputs` and of `mock_outputs`, also in an object that is merged into them.
+pub(super) fn keys(view: &View<'_, '_>, object: Node<'_>) -> Option<Vec<Field>> {
+    let argument = object.ancestors().find_map(Attribute::cast)?;
+    if object.ancestors().any(|outer| ObjectItem::cast(outer).is_some()) {
+        return None;
+    }
     match (argument.ancestors().find_map(Block::cast), argument.name().text()) {
-        (None, "inputs") => ports(view, unit(view)?, "variable", Tail::Value, &written),
+        (None, "inputs") => ports(view, unit(view)?, "variable"),
         (Some(block), "mock_outputs") => {
-            ports(view, dependency(view, block.label(0)?.text())?, "output", Tail::Value, &written)
+            ports(view, dependency(view, block.label(0)?.text())?, "output")
         }
         _ => None,
     }
 }
 
-fn ports(
-    view: &View<'_, '_>,
-    unit: &Unit,
-    keyword: &str,
-    tail: Tail,
-    written: &[&str],
-) -> Option<Vec<Item>> {
+fn ports(view: &View<'_, '_>, unit: &Unit, keyword: &str) -> Option<Vec<Field>> {
     let module = view.project.module_of_unit(unit)?;
-    let fields = module.all(keyword).map(|port| Field::of_port(view, module, port));
-    let left = fields.filter(|field| !written.contains(&&*field.name));
-    Some(left.map(|field| Item::new(Kind::PROPERTY, field, tail)).collect())
+    Some(module.all(keyword).map(|port| Field::of_port(view, module, port)).collect())
 }
 
 /// What may stand beside `item`, an argument or a block.
-fn members_of_block(item: Node<'_>) -> Option<Vec<Item>> {
+pub(super) fn members_of_block(item: Node<'_>) -> Option<Vec<Item>> {
     let outer: Vec<_> = item.ancestors().filter(|it| *it != item).filter_map(Block::cast).collect();
     let top = spec_of_file(item.file().path());
     let spec =

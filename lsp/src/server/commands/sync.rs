@@ -45,7 +45,7 @@ impl Server {
         let task = Task {
             engine: Engine::new(config),
             files: self.workspace.files.overlay(),
-            callers: self.workspace.index.callers(&folder).into_iter().collect(),
+            callers: self.workspace.index.callers(&folder).map(Path::to_owned).collect(),
             workspace: self.workspace.root_of(&folder).map(Path::to_owned),
             trees: roots.chain([folder.clone()]).collect(),
             folder,
@@ -63,7 +63,7 @@ impl Server {
             let mut failures = task.get_modules(&modules, &progress);
             failures.extend(task.get_schemas(&schemas, &progress));
             failures.dedup();
-            queue.tell(Server::look_at_disk);
+            queue.tell(Server::check_all_again);
             progress.send(WorkDoneProgress::End(WorkDoneProgressEnd::default()));
             if !failures.is_empty() {
                 outbox.show(MessageType::ERROR, failures.join("\n"));
