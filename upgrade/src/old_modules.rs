@@ -101,7 +101,7 @@ impl OldModules {
             return Self::default();
         }
         // The upgrade also goes by the callers that are outside the given paths.
-        let wider = (is_open && !sources.knows_all_callers())
+        let wider = (is_open && !sources.knows_all_callers() && sources.may_search_project)
             .then(|| sources.with_callers(preferences).ok())
             .flatten();
         let (sources, modules) = match &wider {

@@ -73,6 +73,8 @@ pub struct Sources<'d> {
     knows_all_callers: bool,
     /// Whether the callers of the modules under check were looked for at all.
     pub(crate) sees_callers: bool,
+    /// Whether more evidence may be sought in the whole project. An editor cannot wait for that.
+    pub may_search_project: bool,
     walk_failures: Vec<ReadFailure>,
     /// Variables files that were named explicitly, and the tests in folders above the roots.
     extra_files: Vec<SourceFile>,
@@ -173,6 +175,7 @@ impl<'d> Sources<'d> {
             tops,
             knows_all_callers: false,
             sees_callers: true,
+            may_search_project: true,
             walk_failures: Vec::new(),
             extra_files: Vec::new(),
             trees: Vec::new(),

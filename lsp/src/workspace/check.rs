@@ -39,7 +39,8 @@ pub(crate) struct Checked {
 impl Workspace {
     /// `None` if background work was cancelled meanwhile.
     pub(crate) fn check(&self, folders: &[PathBuf], reach: Reach) -> Option<Checked> {
-        let sources = self.load_with(folders, BTreeSet::new(), reach);
+        let mut sources = self.load_with(folders, BTreeSet::new(), reach);
+        sources.may_search_project = false;
         self.files.take_turn().ok()?;
         let (report, settings_files) = self.engine.lint(&sources);
         let by_file = self.diagnostics_by_file(&sources, &settings_files, &report);
