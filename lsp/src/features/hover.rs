@@ -33,7 +33,8 @@ pub(crate) fn hover(workspace: &Workspace, place: &TextDocumentPositionParams) -
             .mention()
             .and_then(|mention| declaration(workspace, &view, mention))
             .or_else(|| Some((node.span(), name(&view, Name::cast(node)?)?)))
-            .or_else(|| expression(workspace, &view, node))?;
+            .or_else(|| expression(workspace, &view, node))
+            .or_else(|| attribute_in_test(&view, node))?;
         view.project.secrets().conceal_text(&mut text, &Location::new(view.file, span));
         let contents = HoverContents::Markup(markdown(text));
         Some(Hover { contents, range: Some(workspace.lines(view.file).range(span)) })
@@ -184,10 +185,6 @@ fn expression<'a>(
         chain.clone().find_map(|expr| Some((expr, analysis.value(expr)?.clone())))
     })?;
     let value = as_secret_if_it_sets_one(&Secrecy::of(workspace, *view), expr, &value);
-    let documented = || {
-        let ExprKind::GetAttribute { base, name } = expr.kind() else { return None };
-        schema_of(view, base).fields(view).into_iter().find(|field| field.name == name.text())
-    };
     let text = view.project.secrets().masked_text(view.file);
     let source = text.get(expr.span().range()).unwrap_or_default();
     let name = attribute_name(expr).map_or_else(
@@ -198,9 +195,21 @@ fn expression<'a>(
         name,
         ty: Some(value.ty().clone()),
         is_required: false,
-        ..documented().unwrap_or_default()
+        ..documented(view, expr).unwrap_or_default()
     };
     Some((expr.span(), field_page(&field, Some(("value", &value)))))
+}
+
+/// The expressions of a test have no recorded values, but the schema describes an attribute.
+fn attribute_in_test<'a>(view: &View<'_, 'a>, name: Node<'a>) -> Option<(Span, String)> {
+    let (step, view) = (Expr::cast(name.parent()?)?, view.test().map(|_| view.with_subject(name))?);
+    let field = documented(&view, step)?;
+    Some((step.span(), field_page(&Field { is_required: false, ..field }, None)))
+}
+
+fn documented<'a>(view: &View<'_, 'a>, step: Expr<'a>) -> Option<Field> {
+    let ExprKind::GetAttribute { base, name } = step.kind() else { return None };
+    schema_of(view, base).fields(view).into_iter().find(|field| field.name == name.text())
 }
 
 /// For a resource, one of its instances or a block in one, the schema.

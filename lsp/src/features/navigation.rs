@@ -17,10 +17,11 @@ pub(crate) fn definition(
     place: &TextDocumentPositionParams,
 ) -> Option<GotoDefinitionResponse> {
     workspace.within(&workspace.load_to_navigate(place), place, |view| {
-        let found = declaration(&view)
+        let found = view
+            .test_definition()
+            .or_else(|| declaration(&view))
             .or_else(|| iterator(&view))
             .or_else(|| view.terragrunt_definition())
-            .or_else(|| view.test_definition())
             .or_else(|| called_module(&view))?;
         workspace.location(view.project.sources(), &found).map(Into::into)
     })

@@ -122,19 +122,21 @@ fn symbols(body: Body<'_>, lines: &Lines<'_>, is_top: bool) -> Vec<DocumentSymbo
         tags: None,
         deprecated: None,
     };
+    let is_of_unit = FileKind::may_be_terragrunt(body.file().path());
     let values = |body: Body<'_>, prefix: &str| {
         let named = |value: tfhint_syntax::Attribute<'_>| {
-            let name = format!("{prefix}.{}", value.name().text());
+            let name = format!("{prefix}{}", value.name().text());
             symbol(name, SymbolKind::CONSTANT, value.span(), value.name().span(), None)
         };
         body.attributes().map(named).collect::<Vec<_>>()
     };
-    let mut all = if is_top { values(body, "var") } else { Vec::new() };
+    let mut all =
+        if is_top { values(body, if is_of_unit { "" } else { "var." }) } else { Vec::new() };
     for block in body.blocks() {
         let (keyword, address) = (block.keyword().text(), declared(block).filter(|_| is_top));
         let kind = match if is_top { keyword } else { "" } {
             "locals" => {
-                all.extend(values(block.body(), "local"));
+                all.extend(values(block.body(), "local."));
                 continue;
             }
             "variable" => SymbolKind::VARIABLE,

@@ -113,6 +113,8 @@ fn of_name(name: Name<'_>) -> Option<(Role, bool)> {
     } else if let Some(step) = Expr::cast(parent).filter(|it| usage::attribute_name(*it).is_some())
     {
         (of_step(step), false)
+    } else if Expr::cast(parent).is_some_and(|it| matches!(it.kind(), ExprKind::Error)) {
+        return None;
     } else {
         (Role::PARAMETER, true)
     })

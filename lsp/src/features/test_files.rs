@@ -1,6 +1,6 @@
 //! The runs of a test file, and the modules that they run.
 
-use tfhint_config::usage::key_of;
+use tfhint_config::usage::{attribute_name, key_of};
 use tfhint_config::{Declaration, Location, Module, Test, source_of};
 use tfhint_syntax::{Block, Expr, Node, Span};
 
@@ -34,11 +34,14 @@ impl<'p, 'a> View<'p, 'a> {
         &self,
         block: Block<'a>,
     ) -> Option<(&'p Module<'a>, &'p Declaration<'a>)> {
-        let target = block.body().attribute("target")?.span();
+        let target = block.body().attribute("target")?.value();
+        let end = target.descendants().filter_map(attribute_name).last()?.span().end;
         let mentions = self.project.mentions_in(self.test()?.source).into_iter();
-        let last = mentions.filter(|it| target.contains(it.name)).max_by_key(|it| it.name)?.target;
-        let module = self.project.module(last.module);
-        Some((module, module.find(last.address)?))
+        let own = mentions.filter(|it| it.name.end == end);
+        own.map(|it| it.target).find_map(|it| {
+            let module = self.project.module(it.module);
+            Some((module, module.find(it.address)?))
+        })
     }
 
     /// From `run.NAME` to that run, and from the `source` of a run to the module's main file.

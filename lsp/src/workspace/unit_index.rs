@@ -69,7 +69,7 @@ impl UnitIndex {
     }
 
     /// The units that run or read one of `folders`, and those that depend on such a unit.
-    pub(super) fn users<'i>(&'i self, folders: &HashSet<&Path>) -> Vec<&'i Path> {
+    pub(super) fn users(&self, folders: &HashSet<&Path>) -> Vec<&Path> {
         let uses =
             |unit: &&Uses| unit.module.iter().chain(&unit.read).any(|it| folders.contains(&**it));
         let direct: HashSet<_> = self.units.iter().filter(uses).map(|unit| &unit.folder).collect();

@@ -63,7 +63,7 @@ pub(super) fn body(view: &View<'_, '_>) -> Option<Vec<Item>> {
         // JSON lists all blocks of a type under one key.
         let is_listed =
             || body.attribute(&field.name).is_some() || body.blocks().any(|it| it.is(&field.name));
-        field.labels.is_some() && !(view.file.is_json() && is_listed()) || is_free
+        if field.labels.is_some() { !(view.file.is_json() && is_listed()) } else { is_free }
     });
     let item = |field: Field| match field.labels {
         Some(labels) => Item::new(Kind::STRUCT, field, Tail::Block(labels)),

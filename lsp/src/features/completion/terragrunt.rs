@@ -1,5 +1,7 @@
 //! Completion in Terragrunt files: blocks and arguments, inputs, and the outputs of dependencies.
 
+use std::collections::HashSet;
+
 use tfhint_analyzer::terragrunt_functions;
 use tfhint_config::language::terragrunt::spec_of_file;
 use tfhint_config::terragrunt::Unit;
@@ -44,7 +46,13 @@ pub(super) fn members<'a>(view: &View<'_, 'a>, step: Expr<'a>) -> Option<Vec<Ite
         }
         ("dependency", [_]) => vec!["outputs"],
         ("dependency", [name, "outputs"]) => {
-            return Some(attributes(ports(view, dependency(view, name)?, "output")?));
+            if let Some(outputs) = ports(view, dependency(view, name), "output") {
+                return Some(attributes(outputs));
+            }
+            // The module is not at hand, but the mocks name some of its outputs.
+            let is_named = |it: &Block<'_>| it.label(0).is_some_and(|it| it.text() == *name);
+            let block = file.body().blocks().filter(|it| it.is("dependency")).find(is_named)?;
+            written_keys(block.body().attribute("mock_outputs")?.value())?
         }
         (root @ ("include" | "feature"), []) => labels(file, root).collect(),
         ("feature", [_]) => vec!["value"],
@@ -87,17 +95,30 @@ pub(super) fn keys(view: &View<'_, '_>, object: Node<'_>) -> Option<Vec<Field>> 
         return None;
     }
     match (argument.ancestors().find_map(Block::cast), argument.name().text()) {
-        (None, "inputs") => ports(view, unit(view)?, "variable"),
+        (None, "inputs") => ports(
+            view,
+            view.project.sources().terragrunt().units_reading(view.file.path()),
+            "variable",
+        ),
         (Some(block), "mock_outputs") => {
-            ports(view, dependency(view, block.label(0)?.text())?, "output")
+            ports(view, dependency(view, block.label(0)?.text()), "output")
         }
         _ => None,
     }
 }
 
-fn ports(view: &View<'_, '_>, unit: &Unit, keyword: &str) -> Option<Vec<Field>> {
-    let module = view.project.module_of_unit(unit)?;
-    Some(module.all(keyword).map(|port| Field::of_port(view, module, port)).collect())
+/// The variables or the outputs of the units' modules, each name once. `None` if none is at hand.
+fn ports<'a>(
+    view: &View<'_, 'a>,
+    units: impl IntoIterator<Item = &'a Unit>,
+    keyword: &str,
+) -> Option<Vec<Field>> {
+    let (mut seen, mut fields) = (HashSet::new(), None::<Vec<_>>);
+    for module in units.into_iter().filter_map(|unit| view.project.module_of_unit(unit)) {
+        let new = module.all(keyword).filter(|port| seen.insert(port.address));
+        fields.get_or_insert_default().extend(new.map(|port| Field::of_port(view, module, port)));
+    }
+    fields
 }
 
 /// What may stand beside `item`, an argument or a block.

@@ -1,6 +1,6 @@
 //! `tfhint sync` for one module. Nothing else in the server starts a program or downloads.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeMap;
 use std::convert::Infallible;
 use std::fmt::Display;
 use std::path::{Path, PathBuf};
@@ -8,7 +8,7 @@ use std::sync::atomic::{AtomicU32, Ordering};
 use std::sync::{Mutex, PoisonError, mpsc};
 
 use tfhint_analyzer::Project;
-use tfhint_config::{Overlay, STACK_BYTES, Sources};
+use tfhint_config::{STACK_BYTES, Sources};
 use tfhint_providers::{Cache, Environment, ModuleCache, Need};
 use tfhint_remote::{Event, Fetcher, ModuleFetcher, ModuleOptions};
 use tower_lsp_server::ls_types::request::WorkDoneProgressCreate;
@@ -17,19 +17,16 @@ use tower_lsp_server::ls_types::*;
 use crate::protocol::outbox::Outbox;
 use crate::protocol::uris::folder_of;
 use crate::server::Server;
-use crate::workspace::engine::Engine;
+use crate::workspace::Workspace;
+use crate::workspace::loading::Reach;
 
 /// Held during a sync, so that a second click downloads nothing twice.
 static SYNCING: Mutex<()> = Mutex::new(());
 
 /// A copy of what the server knows, so that it goes on answering meanwhile.
 struct Task {
-    engine: Engine,
-    files: Overlay,
+    workspace: Workspace,
     folder: PathBuf,
-    /// Their lock files hold checksums for the module's providers too.
-    callers: BTreeSet<PathBuf>,
-    workspace: Option<PathBuf>,
     /// The checkouts. The schema of a provider binary found in one is used for that checkout only.
     trees: Vec<PathBuf>,
 }
@@ -39,17 +36,12 @@ impl Server {
         let config = self.workspace.engine.config.clone();
         let (schemas, modules) = (config.cache.clone().zip(config.modules.cache.clone()))
             .ok_or("Nothing can be downloaded, because the server runs without a cache folder.")?;
+        self.look_at_disk();
         self.scanned();
         let folder = folder_of(path).to_owned();
         let roots = self.workspace.roots.iter().map(|root| root.real.clone());
-        let task = Task {
-            engine: Engine::new(config),
-            files: self.workspace.files.overlay(),
-            callers: self.workspace.index.callers(&folder).map(Path::to_owned).collect(),
-            workspace: self.workspace.root_of(&folder).map(Path::to_owned),
-            trees: roots.chain([folder.clone()]).collect(),
-            folder,
-        };
+        let trees = roots.chain([folder.clone()]).collect();
+        let task = Task { workspace: self.workspace.clone(), folder, trees };
 
         let (outbox, queue, is_shown) =
             (self.outbox.clone(), self.queue.clone(), self.workspace.editor.shows_progress);
@@ -74,10 +66,9 @@ impl Server {
 }
 
 impl Task {
+    /// The lock files of the callers hold checksums for the module's providers too.
     fn load(&self) -> Sources<'_> {
-        let (settings, workspace) = (self.engine.settings(&self.files), self.workspace.as_deref());
-        let folders = std::slice::from_ref(&self.folder);
-        Sources::of_modules(&self.files, folders, &self.callers, workspace, settings)
+        self.workspace.load(&self.folder, Reach::Whole)
     }
 
     /// Returns the failures.
@@ -98,9 +89,9 @@ impl Task {
 
     /// Returns the failures.
     fn get_schemas(&self, cache: &Cache, progress: &Progress<'_>) -> Vec<String> {
-        let (sources, schemas) = (self.load(), &self.engine.options.schemas);
+        let (sources, schemas) = (self.load(), &self.workspace.engine.options.schemas);
         let all_needs = Project::new(&sources, schemas).needs();
-        let missing = self.engine.lint(&sources).0.unchecked;
+        let missing = self.workspace.engine.lint(&sources).0.unchecked;
         let is_missing = |need: &&Need| missing.providers().any(|name| name == need.name());
         let wanted: Vec<_> = all_needs.iter().filter(is_missing).cloned().collect();
         let (environment, report) =
