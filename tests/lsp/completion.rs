@@ -33,7 +33,12 @@ fn editor() -> Editor {
 /// `expected` lists all labels; or, if it has a `…`, some of them, and with a `!` some that are absent.
 #[track_caller]
 fn check(editor: &mut Editor, typed: &str, expected: &str) {
-    let list = editor.typing("completion", typed);
+    check_in(editor, "main.tf", typed, expected);
+}
+
+#[track_caller]
+pub(crate) fn check_in(editor: &mut Editor, name: &str, typed: &str, expected: &str) {
+    let list = editor.typing_in("completion", name, typed);
     let mut labels = texts(&list, "label");
     labels.sort_unstable();
     let Some(some) = expected.strip_suffix('…') else {

@@ -79,7 +79,8 @@ fn read(output: &mut impl BufRead) -> Option<Value> {
     while !header.ends_with("\r\n\r\n") {
         output.read_line(&mut header).ok().filter(|&length| length > 0)?;
     }
-    let length = header.strip_prefix("Content-Length:")?.trim().parse().ok()?;
+    let mut fields = header.trim_end().lines().filter(|field| !field.starts_with("Content-Type:"));
+    let length = fields.next()?.strip_prefix("Content-Length:")?.trim().parse().ok()?;
     let mut body = Vec::new();
     output.take(length).read_to_end(&mut body).ok()?;
     serde_json::from_slice(&body).ok()

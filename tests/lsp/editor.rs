@@ -98,7 +98,8 @@ impl Editor {
         };
         let folders: Vec<_> =
             folders.iter().map(|name| json!({"uri": editor.uri(name), "name": name})).collect();
-        let params = json!({"capabilities": capabilities, "workspaceFolders": folders});
+        let params =
+            json!({"capabilities": capabilities, "workspaceFolders": folders, "trace": "messages"});
         editor.capabilities = editor.request("initialize", params)["capabilities"].take();
         editor.connection.notify("initialized", json!({}));
         editor
@@ -173,7 +174,7 @@ impl Editor {
         json!({"line": text[..offset].matches('\n').count(), "character": character})
     }
 
-    fn offset(&self, text: &str, position: &Value) -> usize {
+    pub(crate) fn offset(&self, text: &str, position: &Value) -> usize {
         let mut offsets = (0..=text.len()).filter(|&offset| text.is_char_boundary(offset));
         offsets
             .find(|&offset| self.position(text, offset) == *position)
@@ -202,8 +203,21 @@ impl Editor {
 
     /// Replaces all of `main.tf`, and asks at the cursor.
     pub(crate) fn typing(&mut self, method: &str, marked: &str) -> Value {
-        self.splice("main.tf", 0..self.text("main.tf").len(), &marked.replace(CURSOR, ""));
-        self.at(method, "main.tf", marked)
+        self.typing_in(method, "main.tf", marked)
+    }
+
+    pub(crate) fn typing_in(&mut self, method: &str, name: &str, marked: &str) -> Value {
+        if !self.buffers.contains_key(name) {
+            self.open_with(name, "");
+        }
+        self.splice(name, 0..self.text(name).len(), &marked.replace(CURSOR, ""));
+        self.at(method, name, marked)
+    }
+
+    /// What the server says it did, until it has nothing left to do.
+    pub(crate) fn work_until_rest(&mut self) -> Vec<String> {
+        let next = || self.hear("$/logTrace")["message"].as_str().map(String::from);
+        std::iter::from_fn(next).take_while(|message| message != "All is checked.").collect()
     }
 
     pub(crate) fn request(&mut self, method: &str, params: Value) -> Value {

@@ -55,7 +55,8 @@ fn a_burst_of_edits_is_applied_in_order_and_results_never_go_back() {
     }
     let found = editor.diagnostics("main.tf");
     assert!(found[0]["message"].as_str().unwrap().contains(&name));
-    let pushes: Vec<_> = editor.unclaimed.iter().map(|message| &message["params"]).collect();
+    let pushes = editor.unclaimed.iter().filter(|message| message["method"] != "$/logTrace");
+    let pushes: Vec<_> = pushes.map(|message| &message["params"]).collect();
     assert!(pushes.is_sorted_by_key(|push| push["version"].as_u64()));
     for push in pushes {
         let end = &push["diagnostics"][0]["range"]["end"]["character"];

@@ -33,8 +33,16 @@ const PIECES: [&str; 16] = [
     "\nvariable \"more\" {}\n",
     "\noutput \"p\" { value = module.child.size }\n",
 ];
-const QUESTIONS: [&str; 5] =
-    ["completion", "hover", "signatureHelp", "definition", "prepareRename"];
+const QUESTIONS: [&str; 8] = [
+    "completion",
+    "hover",
+    "signatureHelp",
+    "definition",
+    "prepareRename",
+    "inlayHint",
+    "documentLink",
+    "semanticTokens/range",
+];
 
 /// The nearest offset that is inside neither a character nor a line end.
 fn boundary(text: &str, offset: usize) -> usize {
@@ -95,7 +103,9 @@ proptest! {
             let bytes = boundary(&text, start)..boundary(&text, start + length);
             editor.splice(name, bytes.clone(), PIECES[piece]);
             if let Some(method) = QUESTIONS.get(question) {
-                editor.at(method, name, &format!("{}‸", &text[..bytes.start]));
+                let mut params = editor.place(name, &format!("{}‸", &text[..bytes.start]));
+                params["range"] = json!({"start": {"line": 0, "character": 0}, "end": params["position"]});
+                editor.request(&format!("textDocument/{method}"), params);
             }
         }
         editor.save_all();

@@ -9,8 +9,8 @@ use crate::workspace::Workspace;
 const MODULE: &str = "variable \"name\" {\n  description = \"What it is called.\"\n  default = \"${1}\"\n}\n\
     output \"id\" {\n  value = 1\n}\n";
 
-#[test]
-fn the_action_gets_a_module_that_is_then_checked_and_navigated_but_never_changed() {
+/// A repository with the module, and its source.
+fn published() -> (Workspace, String) {
     let repository = Workspace::main(MODULE);
     for step in [
         "init -q",
@@ -31,6 +31,28 @@ fn the_action_gets_a_module_that_is_then_checked_and_navigated_but_never_changed
         "git::{}?ref=v1",
         crate::connection::uri(&repository.path("")).trim_end_matches('/')
     );
+    (repository, source)
+}
+
+#[test]
+fn the_action_gets_the_module_of_a_terragrunt_unit() {
+    let (_repository, source) = published();
+    let text = format!("terraform {{\n  source = \"{source}\"\n}}\ninputs = {{\n  nmae = 1\n}}\n");
+    let workspace = Workspace::with(&[("terragrunt.hcl", &*text)]);
+    let mut editor = Editor::start(workspace, &[""], json!({}));
+    editor.open("terragrunt.hcl");
+    editor.expect("terragrunt.hcl", &[]);
+    let mut params = editor.place("terragrunt.hcl", "source");
+    params["range"] = json!({"start": params["position"], "end": params["position"]});
+    params["context"] = json!({"diagnostics": []});
+    let actions = editor.request("textDocument/codeAction", params);
+    editor.request("workspace/executeCommand", actions[0]["command"].clone());
+    editor.expect("terragrunt.hcl", &["undeclared-input"]);
+}
+
+#[test]
+fn the_action_gets_a_module_that_is_then_checked_and_navigated_but_never_changed() {
+    let (_repository, source) = published();
     let text = format!(
         "module \"m\" {{\n  source = \"{source}\"\n  name   = \"a\"\n}}\noutput \"o\" {{\n  value = module.m.ip\n}}\n"
     );

@@ -1,8 +1,11 @@
 //! Terragrunt files in the editor.
 
-use serde_json::Value;
+use serde_json::{Value, json};
 
+use crate::background::folders_read;
+use crate::completion::check_in;
 use crate::editor::{Editor, texts};
+use crate::workspace::Workspace;
 
 const APP: &str = "live/app/terragrunt.hcl";
 const FILES: [(&str, &str); 6] = [
@@ -138,4 +141,66 @@ fn rename_refuses_what_it_cannot_follow() {
         let message = response["error"]["message"].as_str().unwrap_or_default();
         assert!(message.contains(reason), "{unit}: {response}");
     }
+}
+
+#[test]
+fn functions_and_the_local_values_of_other_files_are_completed_and_found() {
+    let shared = ("live/env.hcl", "locals {\n  region = \"a\"\n}\n");
+    let mut editor = Editor::with(&[&FILES[..], &[shared]].concat());
+    let start = "include \"env\" {\n  path   = \"../env.hcl\"\n  expose = true\n}\n\
+                 locals {\n  env = read_terragrunt_config(find_in_parent_folders(\"env.hcl\"))\n";
+    for (typed, expected) in [
+        ("a = find‸", "find_in_parent_folders merge local !templatestring…"),
+        ("a = local.env.‸", "inputs locals"),
+        ("a = local.env.locals.‸", "region"),
+        ("a = \"${include.env.locals.re‸}\"", "region"),
+    ] {
+        check_in(&mut editor, APP, &format!("{start}  {typed}\n}}\n"), expected);
+    }
+    let typed = format!("{start}  a = local.env.locals.‸region\n}}\n");
+    let found = editor.typing_in("definition", APP, &typed);
+    assert_eq!(editor.name(&found["uri"]), shared.0);
+    assert_eq!(editor.slice(shared.0, &found["range"]), "region");
+}
+
+#[test]
+fn closed_units_follow_an_edit_of_their_module_or_of_a_dependency() {
+    let mut editor = Editor::with(&FILES);
+    editor.replace("modules/app/main.tf", "size\" { type = number", "size\" { type = set(bool)");
+    editor.expect(APP, &["type-mismatch"]);
+    editor.close("modules/app/main.tf");
+    editor.expect(APP, &[]);
+    editor.open("modules/network/main.tf");
+    editor.replace("modules/network/main.tf", "\"id\"", "\"key\"");
+    editor.expect(APP, &["unknown-output"]);
+}
+
+#[test]
+fn among_many_units_an_edit_reads_few_and_no_error_is_false() {
+    let workspace = Workspace::with(&FILES);
+    workspace.write(".git/index", "live/app/terragrunt.hcl");
+    (0..120).for_each(|it| workspace.write(&format!("live/a{it}/terragrunt.hcl"), FILES[4].1));
+    let mut editor = Editor::start(workspace, &[""], json!({}));
+    editor.open(FILES[0].0);
+    assert_eq!(editor.diagnostics(FILES[0].0), json!([]));
+    editor.work_until_rest();
+    editor.replace(FILES[0].0, "output", "\noutput");
+    assert_eq!(editor.diagnostics(FILES[0].0), json!([]));
+    let read = folders_read(&editor.work_until_rest());
+    assert!(matches!(read[..], [0..40, (120..)]), "{read:?}");
+    let typed = FILES[4].1.replace("outputs.id", "outputs.‸");
+    check_in(&mut editor, APP, &typed, "id");
+}
+
+#[test]
+fn a_shared_file_gets_the_inputs_of_all_its_units_and_mocks_stand_in_for_a_remote_module() {
+    let network = format!("include {{ path = \"../root.hcl\" }}\n{}", FILES[3].1);
+    let mut editor = Editor::with(&FILES);
+    editor.workspace.write(FILES[3].0, &network);
+    editor.workspace.write("modules/network/more.tf", "variable \"range\" {}\n");
+    check_in(&mut editor, "live/root.hcl", "inputs = {\n  ‸\n}\n", "network range size stage");
+    let outline = editor.request("textDocument/documentSymbol", editor.document("live/root.hcl"));
+    assert_eq!(texts(&outline, "name"), ["inputs"]);
+    editor.open_with(FILES[3].0, "terraform { source = \"tfr:///a/b/c\" }\n");
+    check_in(&mut editor, APP, &FILES[4].1.replace("outputs.id", "outputs.‸"), "id");
 }
