@@ -13,12 +13,12 @@ jobs:
       matrix:
         include:
           - { runner: ubuntu-24.04, target: x86_64-unknown-linux-gnu }
-          - { runner: ubuntu-24.04, target: x86_64-unknown-linux-musl }
+          - { runner: ubuntu-24.04, target: x86_64-unknown-linux-musl, vscode: linux-x64 alpine-x64 }
           - { runner: ubuntu-24.04-arm, target: aarch64-unknown-linux-gnu }
-          - { runner: ubuntu-24.04-arm, target: aarch64-unknown-linux-musl }
-          - { runner: macos-15-intel, target: x86_64-apple-darwin }
-          - { runner: macos-15, target: aarch64-apple-darwin }
-          - { runner: windows-2025, target: x86_64-pc-windows-msvc }
+          - { runner: ubuntu-24.04-arm, target: aarch64-unknown-linux-musl, vscode: linux-arm64 alpine-arm64 }
+          - { runner: macos-15-intel, target: x86_64-apple-darwin, vscode: darwin-x64 }
+          - { runner: macos-15, target: aarch64-apple-darwin, vscode: darwin-arm64 }
+          - { runner: windows-2025, target: x86_64-pc-windows-msvc, vscode: win32-x64 }
     runs-on: ${{ matrix.runner }}
     env:
       TARGET: ${{ matrix.target }}
@@ -54,6 +54,17 @@ jobs:
           "$folder/$binary" lint examples/shop | grep redundant-depends-on
           cp LICENSE-APACHE LICENSE-MIT "$folder"
           tar -czf "dist/tfhint-$platform.tar.gz" -C "$folder" "$binary" LICENSE-APACHE LICENSE-MIT
+      - name: Pack the extension for VS Code with the binary
+        if: matrix.vscode
+        working-directory: editors/vscode
+        env:
+          PLATFORMS: ${{ matrix.vscode }}
+        run: |
+          binary=../../target/$TARGET/release/tfhint
+          if [[ $RUNNER_OS == Windows ]]; then binary+=.exe; fi
+          npm ci --no-audit --no-fund
+          for platform in $PLATFORMS; do npm run package -- "$binary" "$platform"; done
+          mv tfhint-*.vsix ../../dist
       - uses: actions/upload-artifact@v7
         with:
           name: ${{ matrix.target }}
