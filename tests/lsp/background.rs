@@ -152,3 +152,19 @@ fn a_secret_of_a_distant_caller_is_not_shown() {
     editor.work_until_rest();
     assert!(shown(&mut editor));
 }
+
+#[test]
+fn an_edit_of_a_module_that_0_11_could_read_too_does_not_search_the_project() {
+    let old = "module \"leaf\" {\n  source = \"../leaf\"\n}\n\nterraform {\n  required_version = \"< 0.12\"\n}\n";
+    let own = "module \"leaf\" {\n  source = \"../leaf\"\n}\n\nlocals {\n  idle = 1\n}\n";
+    let mut editor = Editor::with(&[
+        ("own/main.tf", own),
+        ("leaf/main.tf", "output \"a\" {\n  value = 1\n}\n"),
+        ("old/main.tf", old),
+    ]);
+    // Only a search finds the other caller of `leaf`, which makes all three modules old.
+    assert!(editor.workspace.json("lint own").to_string().contains("written for Terraform 0.11"));
+    let found = editor.diagnostics("own/main.tf");
+    assert_eq!(texts(&found, "code"), ["unused-declaration"]);
+    assert!(!found.to_string().contains("0.11"), "{found}");
+}

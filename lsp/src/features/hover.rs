@@ -24,9 +24,7 @@ const MAX_CHARACTERS: usize = 400;
 
 pub(crate) fn hover(workspace: &Workspace, place: &TextDocumentPositionParams) -> Option<Hover> {
     // An output is evaluated in the module that declares it.
-    let sources = workspace
-        .load_users(place, Reach::Near)
-        .unwrap_or_else(|| workspace.load_to_navigate(place));
+    let sources = workspace.load_declaring(place, Reach::Near);
     workspace.within(&sources, place, |view| {
         let node = view.node()?;
         let (span, mut text) = view

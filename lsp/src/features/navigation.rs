@@ -32,7 +32,7 @@ pub(crate) fn references(
     params: &ReferenceParams,
 ) -> Option<Vec<lsp::Location>> {
     let place = &params.text_document_position;
-    let sources = workspace.load_users(place, Reach::Whole)?;
+    let sources = workspace.load_declaring(place, Reach::Whole);
     workspace.within(&sources, place, |view| {
         let mut mentions = view.project.mentions_of(view.mention()?.target);
         mentions.retain(|found| {

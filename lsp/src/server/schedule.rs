@@ -221,7 +221,9 @@ impl Server {
         let mut batches: VecDeque<_> = open.map(|folder| vec![folder.to_owned()]).collect();
         let mut closed: Vec<_> = wanted.into_iter().map(Path::to_owned).collect();
         closed.sort_unstable_by(|a, b| a.as_os_str().cmp(b.as_os_str()));
-        batches.extend(closed.chunks(BATCH).map(<[_]>::to_vec));
+        // Each check reads all Terragrunt units, so with many of them the batches must be few.
+        let size = BATCH.max(workspace.index.units.folders.len() / 4);
+        batches.extend(closed.chunks(size).map(<[_]>::to_vec));
         schedule.batches = Some(batches);
     }
 

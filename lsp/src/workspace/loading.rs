@@ -107,20 +107,23 @@ impl Workspace {
         self.load_with(&[folder_of(&path).to_owned()], all, Reach::Whole)
     }
 
-    /// Loads the modules and files that could refer to the declaration at `place`.
-    pub(crate) fn load_users(
+    /// Puts the module under check that declares the name at `place`. In whole, that loads every
+    /// module and file that could refer to the name.
+    pub(crate) fn load_declaring(
         &self,
         place: &TextDocumentPositionParams,
         reach: Reach,
-    ) -> Option<Sources<'_>> {
+    ) -> Sources<'_> {
         let (sources, path) =
             (self.load_to_navigate(place), document_path(&place.text_document.uri));
-        let home: PathBuf = self.within(&sources, place, |view| {
+        let home: Option<PathBuf> = self.within(&sources, place, |view| {
             Some(view.project.module(view.mention()?.target.module).folder.path.clone())
-        })?;
-        let callers = self.index.callers(&home).take_while(|_| reach == Reach::Whole);
-        let loose = callers.chain([&*home]).flat_map(|module| self.index.loose_folders(module));
+        });
+        let is_missing = |home: &PathBuf| reach == Reach::Whole || !sources.roots().contains(home);
+        let Some(home) = home.filter(is_missing) else { return sources };
+        let users = self.index.callers(&home).chain([&*home]).take_while(|_| reach == Reach::Whole);
+        let loose = users.flat_map(|module| self.index.loose_folders(module));
         let others = loose.chain([folder_of(&path)]).map(Path::to_owned).collect();
-        Some(self.load_with(&[home], others, reach))
+        self.load_with(&[home], others, reach)
     }
 }
