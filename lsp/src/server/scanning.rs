@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use tfhint_config::{Disk, FileSystem, repository_root};
+use tfhint_config::{Disk, FileKind, FileSystem, repository_root};
 
 use super::Server;
 use super::background::Lane;
@@ -63,7 +63,8 @@ impl Server {
     /// The workspace, for requests that must not wait. It is scanned first only if it is small.
     pub(crate) fn at_hand(&mut self) -> &Workspace {
         self.allow_scan();
-        let is_quick = !matches!(self.scan, Scan::Done) && is_small(self.workspace.root_paths());
+        let is_quick =
+            !matches!(self.scan, Scan::Done) && entries_if_small(&self.workspace).is_some();
         if is_quick { self.scanned_anew() } else { &self.workspace }
     }
 
@@ -85,23 +86,29 @@ fn scan(workspace: &Workspace) -> CallIndex {
     CallIndex::scan(&workspace.files.saved(), &workspace.root_paths(), &workspace.engine)
 }
 
-fn is_small(mut pending: Vec<PathBuf>) -> bool {
-    let mut left = SMALL;
+fn entries_if_small(workspace: &Workspace) -> Option<Vec<PathBuf>> {
+    let (mut pending, mut found) = (workspace.root_paths(), Vec::new());
     while let Some(folder) = pending.pop() {
         for entry in std::fs::read_dir(folder).into_iter().flatten().flatten() {
-            let Some(rest) = left.checked_sub(1) else { return false };
-            left = rest;
+            if found.len() == SMALL {
+                return None;
+            }
+            found.push(entry.path());
             let is_searched = entry.file_name() != ".git" && entry.file_name() != ".terraform";
             if is_searched && entry.file_type().is_ok_and(|kind| kind.is_dir()) {
                 pending.push(entry.path());
             }
         }
     }
-    true
+    Some(found)
 }
 
-/// Whether Git tracks a Terragrunt unit in the repository around `folder`.
-pub(super) fn has_tracked_units(folder: &Path) -> bool {
+/// Whether Terragrunt is seen to be in use, without a scan. In a large workspace, that goes by the
+/// files that Git tracks in the repository around `folder`.
+pub(super) fn has_sign_of_units(workspace: &Workspace, folder: &Path) -> bool {
+    if let Some(entries) = entries_if_small(workspace) {
+        return entries.iter().any(|path| FileKind::of_path(path) == Some(FileKind::Terragrunt));
+    }
     let index = repository_root(folder).and_then(|top| Disk.read(&top.join(".git/index")).ok());
     index.is_some_and(|index| memchr::memmem::find(&index, b"grunt.").is_some())
 }

@@ -16,7 +16,7 @@ use tower_lsp_server::ls_types::{Diagnostic, DiagnosticSeverity, NumberOrString}
 
 use super::Server;
 use super::background::Lane;
-use super::scanning::{Scan, has_tracked_units};
+use super::scanning::{Scan, has_sign_of_units};
 use crate::protocol::uris::{folder_of, real};
 use crate::workspace::Workspace;
 use crate::workspace::check::{Checked, State};
@@ -131,10 +131,13 @@ impl Server {
         let mut checked = check(&self.workspace);
         // A unit that the scan has yet to find may generate what the module seems to lack.
         let has_errors = checked.as_ref().is_some_and(|it| it.report.count(Severity::Error) > 0);
-        if has_errors && !self.workspace.index.is_scanned {
+        if has_errors
+            && !self.workspace.index.is_scanned
+            && has_sign_of_units(&self.workspace, folder)
+        {
             if self.at_hand().index.is_scanned {
                 checked = check(&self.workspace);
-            } else if let Some(checked) = checked.as_mut().filter(|_| has_tracked_units(folder)) {
+            } else if let Some(checked) = &mut checked {
                 checked.by_file.values_mut().for_each(|found| found.retain(is_certain_alone));
             }
         }
