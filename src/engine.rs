@@ -7,7 +7,7 @@ use clap::{Args, ValueEnum};
 use miette::{IntoDiagnostic, Result, bail, miette};
 use tfhint_analyzer::{Options, Project, Secrets, read_units};
 use tfhint_config::language::Dialect;
-use tfhint_config::{Disk, Extent, FileSystem, ModulePlaces, ReadFailure, Sources};
+use tfhint_config::{Disk, Extent, FileSystem, ModulePlaces, Outline, ReadFailure, Sources};
 use tfhint_providers::Environment;
 use tfhint_rules::{Choices, Selection, Settings};
 
@@ -44,7 +44,8 @@ impl DialectArguments {
     }
 
     pub(crate) fn load(&self, paths: &[PathBuf], extent: Extent) -> Result<Sources<'static>> {
-        load(&Disk, paths, extent, &self.settings(Choices::default(), true))
+        let settings = self.settings(Choices::default(), true);
+        load(&outline(&Disk, paths, extent, &settings)?, &settings)
     }
 }
 
@@ -110,14 +111,38 @@ impl EngineArguments {
         extent: Extent,
         settings: &Settings<'_>,
     ) -> Result<(Sources<'d>, Options)> {
+        self.load_outlined(&outline(disk, paths, extent, settings)?, settings)
+    }
+
+    pub(crate) fn load_outlined<'d>(
+        &self,
+        outline: &Outline<'d>,
+        settings: &Settings<'_>,
+    ) -> Result<(Sources<'d>, Options)> {
         if self.sync {
-            self.sync(|| load(disk, paths, extent, settings))?;
+            self.sync(|| load(outline, settings))?;
         }
         let (schemas, sources) =
-            rayon::join(|| self.schemas.read_files(), || load(disk, paths, extent, settings));
+            rayon::join(|| self.schemas.read_files(), || load(outline, settings));
         let sources = sources?;
         let schemas = self.schemas.complete(schemas?, &sources)?;
         Ok((sources, Options { schemas, ..Options::default() }))
+    }
+
+    /// Whether providers are chosen, or modules fetched, for all modules at once.
+    pub(crate) fn needs_whole_tree(&self) -> bool {
+        self.sync || self.schemas.depend_on_modules()
+    }
+
+    /// The schemas for any part of a tree, unless [`Self::needs_whole_tree`].
+    pub(crate) fn options_for_parts(
+        &self,
+        outline: &Outline<'_>,
+        settings: &Settings<'_>,
+    ) -> Result<Options> {
+        refuse_broken_settings(outline.without_files(), settings)?;
+        let schemas = self.schemas.complete(self.schemas.read_files()?, outline.without_files())?;
+        Ok(Options { schemas, ..Options::default() })
     }
 
     /// What cannot be downloaded does not end the run, which then lists it as not checked.
@@ -138,18 +163,25 @@ pub(crate) fn without_lint_rules() -> Choices {
     Choices { ignore: Selection::matching(|rule| !rule.is_from_engine()), ..Choices::default() }
 }
 
-/// Fails, with excerpts, if a settings file has a mistake.
-fn load<'d>(
+pub(crate) fn outline<'d>(
     disk: &'d dyn FileSystem,
     paths: &[PathBuf],
     extent: Extent,
     settings: &Settings<'_>,
-) -> Result<Sources<'d>> {
-    let mut sources = Sources::load(disk, paths, extent, settings).map_err(unreadable)?;
+) -> Result<Outline<'d>> {
+    Outline::new(disk, paths, extent, &[], settings).map_err(unreadable)
+}
+
+fn load<'d>(outline: &Outline<'d>, settings: &Settings<'_>) -> Result<Sources<'d>> {
+    let mut sources = outline.load(settings);
     read_units(&mut sources, settings);
+    refuse_broken_settings(&sources, settings).map(|()| sources)
+}
+
+/// Fails, with excerpts, if a settings file has a mistake.
+fn refuse_broken_settings(sources: &Sources<'_>, settings: &Settings<'_>) -> Result<()> {
     let mut broken = Vec::new();
-    for remarks in settings.remarks(&sources).iter().filter(|remarks| !remarks.mistakes.is_empty())
-    {
+    for remarks in settings.remarks(sources).iter().filter(|remarks| !remarks.mistakes.is_empty()) {
         output::print_errors(
             &remarks.mistakes,
             &|_| Some(&remarks.file),
@@ -162,7 +194,7 @@ fn load<'d>(
     if !broken.is_empty() {
         bail!("cannot use the settings in {}", broken.join(", "));
     }
-    Ok(sources)
+    Ok(())
 }
 
 /// The path under which a file is loaded. The file itself need not exist.

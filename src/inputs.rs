@@ -105,6 +105,10 @@ impl InputArguments {
         is_deep.then(|| self.read(sources, settings, None)).transpose()
     }
 
+    pub(crate) fn is_empty(&self) -> bool {
+        self.given.is_empty() && self.state.is_none() && self.workspace.is_none()
+    }
+
     pub(crate) fn has_state(&self) -> bool {
         self.state.is_some()
     }

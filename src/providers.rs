@@ -70,6 +70,11 @@ impl SchemaArguments {
         Ok(schemas)
     }
 
+    /// Whether [`SchemaArguments::complete`] looks at what the modules need.
+    pub(crate) fn depend_on_modules(&self) -> bool {
+        self.run_providers || !self.versions.provider_version.is_empty()
+    }
+
     /// Adds the other sources of schemas to those of [`SchemaArguments::read_files`].
     pub(crate) fn complete(&self, mut schemas: Schemas, sources: &Sources<'_>) -> Result<Schemas> {
         let environment = Environment::of_process();

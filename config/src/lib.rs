@@ -44,6 +44,8 @@ pub use sources::discover::{folders_with_variables_files, repository_root};
 pub use sources::folder::{Folder, Role, SourceFile};
 pub use sources::in_editor::{called_folders, terraform_folders};
 pub use sources::kind::{FileKind, is_automatic, is_mock_data};
+pub use sources::outline::Outline;
+pub use sources::parts::TreePart;
 pub use sources::preferences::Preferences;
 pub use sources::remote::{
     CallSource, ComputedSources, MAX_MODULE_DEPTH, ModulePlaces, Unfollowed,

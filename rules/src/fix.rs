@@ -6,11 +6,11 @@ use std::path::Path;
 use std::sync::Arc;
 
 use rayon::prelude::*;
-use tfhint_analyzer::{Options, Report};
+use tfhint_analyzer::{Options, Project, Report};
 use tfhint_config::{Applicability, Diagnostic, Fix, Role, Severity, Sources};
 use tfhint_syntax::{File, Span, apply_edits, lay_out};
 
-use crate::lint::lint;
+use crate::lint::lint_with;
 use crate::registry::Rule;
 use crate::settings::Settings;
 
@@ -51,12 +51,10 @@ pub fn fix_where(
     settings: &Settings<'_>,
     up_to: Applicability,
     may_change: impl Fn(&Path) -> bool,
-    add_fixes: impl Fn(&Sources<'_>, &mut Report),
+    add_fixes: impl Fn(&Project<'_>, &mut Report),
 ) -> Fixed {
     let lint = |sources: &Sources<'_>, options, settings| {
-        let mut report = lint(sources, options, settings);
-        add_fixes(sources, &mut report);
-        report
+        lint_with(sources, options, settings, &add_fixes)
     };
     let mut changes: BTreeMap<Arc<Path>, Change> = BTreeMap::new();
     let mut frozen = HashSet::new();

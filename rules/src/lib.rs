@@ -26,7 +26,7 @@ mod wording;
 
 pub use edits::add_argument;
 pub use fix::{Change, Fixed, count_fixable, fix, fix_where};
-pub use lint::lint;
+pub use lint::{lint, lint_with};
 pub use policy::Policy;
 pub use registry::{RULES, Rule};
 pub use selection::presets::{PRESETS, Preset};

@@ -18,6 +18,16 @@ use crate::suppression::{Suppressions, in_checked_files, unused_suppression};
 
 /// The engine's findings and those of the rules that the settings select, sorted by place.
 pub fn lint(sources: &Sources<'_>, options: &Options, settings: &Settings<'_>) -> Report {
+    lint_with(sources, options, settings, |_, _| {})
+}
+
+/// As [`lint`]. `add_fixes` may give fixes to the findings, while the modules are at hand.
+pub fn lint_with(
+    sources: &Sources<'_>,
+    options: &Options,
+    settings: &Settings<'_>,
+    add_fixes: impl Fn(&Project<'_>, &mut Report),
+) -> Report {
     let inspection = Inspection::new(sources, settings);
     let mut project = Project::new(sources, &options.schemas);
     if let Some(inspection) = &inspection {
@@ -34,6 +44,7 @@ pub fn lint(sources: &Sources<'_>, options: &Options, settings: &Settings<'_>) -
     let undecided = inspection.as_ref().map(Inspection::take_undecided).unwrap_or_default();
     review(&project, settings, switches.comments, &undecided, &mut report);
     inspection.iter().for_each(|inspection| inspection.add_mistakes(&mut report));
+    add_fixes(&project, &mut report);
     report
 }
 

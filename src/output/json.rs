@@ -10,6 +10,7 @@ use tfhint_analyzer::{Report, Secrets};
 use tfhint_config::{Applicability, Diagnostic, Gap, Location, Severity, Share, Unchecked};
 use tfhint_syntax::{Block, File, Span};
 
+use super::placed::{GapRanges, ends};
 use super::{FindFile, Paths, unchecked};
 
 /// How much of a long line a snippet keeps on each side of the finding's start.
@@ -80,28 +81,33 @@ struct ShownGap<'r> {
     ranges: Vec<Range<'r>>,
 }
 
-/// One finding a line, so that files can be rendered in parallel and the output read by line.
-/// `more` are further members of the document, as JSON text.
-pub(super) fn write(
-    out: &mut dyn Write,
-    report: &Report,
-    find: &FindFile<'_>,
-    more: &[(&str, String)],
-) -> io::Result<()> {
+/// The object for each finding.
+pub(super) fn render(report: &Report, find: &FindFile<'_>) -> io::Result<Vec<Vec<u8>>> {
     let paths = Paths::new();
-    let render = |group: &[Diagnostic]| {
+    let in_file = |group: &[Diagnostic]| {
         let path = &group[0].location.path;
         let place = Place::new(find(path), paths.show(path), &report.secrets);
-        let mut bytes = Vec::new();
-        for diagnostic in group {
-            bytes.extend(b",\n    ");
-            super::write_json(&mut bytes, &place.finding(diagnostic, find, &paths))?;
-        }
-        Ok(bytes)
+        let mut buffer = Vec::new();
+        let object = |diagnostic| {
+            buffer.clear();
+            super::write_json(&mut buffer, &place.finding(diagnostic, find, &paths))?;
+            Ok(buffer.clone())
+        };
+        group.iter().map(object).collect::<Vec<_>>()
     };
     let groups = report.diagnostics.par_chunk_by(|a, b| a.location.path == b.location.path);
-    let rendered = groups.map(render).collect::<io::Result<Vec<_>>>()?;
+    groups.flat_map_iter(in_file).collect()
+}
 
+/// One finding a line, so that the output can be read by line. `more` are further members of the
+/// document, as JSON text.
+pub(super) fn write<'r>(
+    out: &mut dyn Write,
+    report: &Report,
+    rendered: impl Iterator<Item = &'r [u8]>,
+    gap_ranges: &GapRanges,
+    more: &[(&str, String)],
+) -> io::Result<()> {
     let [errors, warnings, hints] =
         [Severity::Error, Severity::Warning, Severity::Hint].map(|severity| report.count(severity));
     writeln!(out, "{{\n  \"format_version\": \"1.0\",\n  \"valid\": {},", errors == 0)?;
@@ -109,26 +115,28 @@ pub(super) fn write(
         out,
         "  \"error_count\": {errors},\n  \"warning_count\": {warnings},\n  \"hint_count\": {hints},"
     )?;
-    write_coverage(out, &report.unchecked, find, &paths)?;
+    write_coverage(out, &report.unchecked, gap_ranges)?;
     more.iter().try_for_each(|(name, text)| writeln!(out, "  \"{name}\": {text},"))?;
     write!(out, "  \"diagnostics\": [")?;
-    for (index, bytes) in rendered.iter().enumerate() {
-        out.write_all(&bytes[usize::from(index == 0)..])?;
+    for (index, object) in rendered.enumerate() {
+        out.write_all(&b",\n    "[usize::from(index == 0)..])?;
+        out.write_all(object)?;
     }
-    writeln!(out, "{}]\n}}", if rendered.is_empty() { "" } else { "\n  " })
+    writeln!(out, "{}]\n}}", if report.diagnostics.is_empty() { "" } else { "\n  " })
 }
 
 /// The members `coverage` and `unchecked`.
 fn write_coverage(
     out: &mut dyn Write,
     unchecked: &Unchecked,
-    find: &FindFile<'_>,
-    paths: &Paths,
+    gap_ranges: &GapRanges,
 ) -> io::Result<()> {
+    let paths = &Paths::new();
     let mut lists = BTreeMap::from(unchecked::LISTS.map(|name| (name, Vec::new())));
     for gap @ Gap { places, reason, .. } in unchecked.sorted() {
-        let range_of =
-            |Location { path, span }: &_| range(find(path), paths.show_folder(path).into(), *span);
+        let range_of = |at: &Location| {
+            Range::new(paths.show_folder(&at.path).into(), at.span, gap_ranges.of(at))
+        };
         lists.entry(unchecked::list(gap)).or_default().push(ShownGap {
             name: unchecked::name(gap, paths),
             reason: &reason.cause,
@@ -156,13 +164,20 @@ struct Place<'f> {
     blocks: Vec<Block<'f>>,
 }
 
+impl<'r> Range<'r> {
+    fn new(
+        filename: std::borrow::Cow<'r, str>,
+        span: Span,
+        [start, end]: [tfhint_syntax::Position; 2],
+    ) -> Self {
+        let position =
+            |tfhint_syntax::Position { line, column }, byte| Position { line, column, byte };
+        Self { filename, start: position(start, span.start), end: position(end, span.end) }
+    }
+}
+
 fn range<'r>(file: Option<&File>, filename: std::borrow::Cow<'r, str>, span: Span) -> Range<'r> {
-    let position = |byte| {
-        let (line, column) =
-            file.map(|file| file.position(byte)).map_or((1, 1), |at| (at.line, at.column));
-        Position { line, column, byte }
-    };
-    Range { filename, start: position(span.start), end: position(span.end) }
+    Range::new(filename, span, ends(file, span, File::position))
 }
 
 impl<'f> Place<'f> {

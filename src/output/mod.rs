@@ -9,6 +9,7 @@ pub(crate) mod listing;
 mod placed;
 mod plan_json;
 mod plan_text;
+pub(crate) mod printout;
 mod sarif;
 mod screen;
 mod statistics;
@@ -30,6 +31,7 @@ use tfhint_config::{Diagnostic, Disk, FileSystem, Findings, Severity, Sources};
 use tfhint_syntax::File;
 
 use escape::printable;
+use printout::Printout;
 
 #[derive(Clone, Copy, Default, PartialEq, Eq, ValueEnum)]
 pub(crate) enum Format {
@@ -118,62 +120,15 @@ pub(crate) fn print_report(
     report: &Report,
     presentation: &Presentation,
 ) -> Result<()> {
-    let (find, findings) = (|path: &Path| report.file(sources, path), &report.diagnostics);
-    let placed = || placed::all(findings, &find);
-    let table = presentation.has_statistics.then(|| statistics::Table::of(findings));
-    to_stdout(|out| match presentation.format {
-        Format::Text => {
-            match &table {
-                Some(table) => table.lines().try_for_each(|line| writeln!(out, "{line}"))?,
-                None => write_findings(out, findings, &find, &report.secrets, presentation)?,
-            }
-            let summary = (!presentation.is_quiet).then(|| summary::lines(report, presentation));
-            let mut lines = summary.into_iter().flatten();
-            lines.try_for_each(|line| writeln!(out, "{}", printable(&line)))
-        }
-        Format::Json => {
-            let more = table
-                .as_ref()
-                .map(serde_json::to_string)
-                .transpose()?
-                .map(|text| ("statistics", text));
-            json::write(out, report, &find, more.as_slice())
-        }
-        Format::Compact => lines::write_compact(out, &placed()),
-        Format::Github => lines::write_github(out, &placed(), &report.unchecked),
-        Format::Gitlab => gitlab::write(out, &placed()),
-        Format::Sarif => sarif::write(out, &placed(), &find, report),
-        Format::Junit => xml::write_junit(out, &placed(), &report.unchecked),
-        Format::Checkstyle => xml::write_checkstyle(out, &placed()),
-    })?;
-    let table = table.filter(|_| !matches!(presentation.format, Format::Text | Format::Json));
-    table.iter().flat_map(statistics::Table::lines).for_each(|line| note(&line));
-    if presentation.format != Format::Text || presentation.is_quiet {
-        note_unchecked(report);
-    }
-    Ok(())
-}
-
-/// As text: arranged for a terminal, and otherwise whole and in the order of the files.
-fn write_findings(
-    out: &mut dyn Write,
-    findings: &[Diagnostic],
-    find: &FindFile<'_>,
-    secrets: &Secrets,
-    presentation: &Presentation,
-) -> io::Result<()> {
-    if !io::stdout().is_terminal() {
-        return text::write(out, findings, find, secrets, presentation.has_color());
-    }
-    let (shown, rest) = screen::arrange(findings, !presentation.is_folded);
-    text::write(out, &shown, find, secrets, presentation.has_color())?;
-    rest.iter().try_for_each(|line| writeln!(out, "{line}"))
+    Printout::new(sources, report, presentation)?.print(report, presentation)
 }
 
 /// Writes what `--format json` prints to a file.
 pub(crate) fn save_json(sources: &Sources<'_>, report: &Report, path: &Path) -> Result<()> {
+    let presentation = Presentation { format: Format::Json, ..Presentation::default() };
     let mut text = Vec::new();
-    json::write(&mut text, report, &|path: &Path| sources.file(path), &[])
+    Printout::new(sources, report, &presentation)?
+        .write_json(&mut text, report, &[])
         .and_then(|()| std::fs::write(path, text))
         .into_diagnostic()
         .wrap_err_with(|| format!("cannot write {}", path.display()))
@@ -199,20 +154,23 @@ pub(crate) fn print_plan(
     }
     if presentation.format == Format::Json {
         note_unchecked(report);
+        let printout = Printout::new(sources, report, presentation)?;
         return to_stdout(|out| {
-            json::write(out, report, &find, &plan_json::members(plan.unwrap_or(&empty))?)
+            printout.write_json(out, report, &plan_json::members(plan.unwrap_or(&empty))?)
         });
     }
     let Some(plan) = plan.filter(|_| presentation.format == Format::Text) else {
         return print_report(sources, report, presentation);
     };
     to_stdout(|out| {
+        let (order, _) = screen::arrange_for_stdout(&report.diagnostics, true);
+        let findings = order.into_iter().map(|index| report.diagnostics[index].clone());
         let (late, early): (Vec<_>, Vec<_>) =
-            report.diagnostics.iter().cloned().partition(|found| found.rule == DEFERRED_READ);
-        write_findings(out, &early, &find, &report.secrets, presentation)?;
+            findings.partition(|found| found.rule == DEFERRED_READ);
+        text::write(out, &early, &find, &report.secrets, presentation.has_color())?;
         plan_text::write(out, plan, has_state)?;
         late.first().map_or(Ok(()), |_| writeln!(out))?;
-        write_findings(out, &late, &find, &report.secrets, presentation)?;
+        text::write(out, &late, &find, &report.secrets, presentation.has_color())?;
         unchecked::lines(&report.unchecked)
             .iter()
             .try_for_each(|line| writeln!(out, "{}", printable(line)))

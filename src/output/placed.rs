@@ -3,19 +3,35 @@
 use std::collections::HashMap;
 
 use rayon::prelude::*;
-use tfhint_config::Diagnostic;
-use tfhint_syntax::Position;
+use tfhint_config::{Diagnostic, Location, Unchecked};
+use tfhint_syntax::{File, Position, Span};
 
 use super::{FindFile, Paths};
 use crate::fingerprint::fingerprints;
 
+const FIRST: Position = Position { line: 1, column: 1 };
+
+/// Where a finding is.
+pub(super) struct Place {
+    path: String,
+    ends: [Position; 2],
+    fingerprint: String,
+}
+
 pub(super) struct Placed<'r> {
     pub(super) finding: &'r Diagnostic,
-    pub(super) path: String,
+    pub(super) path: &'r str,
     pub(super) start: Position,
     pub(super) end: Position,
     /// Unique in the run, and the same after lines have moved.
-    pub(super) fingerprint: String,
+    pub(super) fingerprint: &'r str,
+}
+
+impl Place {
+    pub(super) fn of<'r>(&'r self, finding: &'r Diagnostic) -> Placed<'r> {
+        let Self { path, ends: [start, end], fingerprint } = self;
+        Placed { finding, path, start: *start, end: *end, fingerprint }
+    }
 }
 
 impl Placed<'_> {
@@ -26,24 +42,18 @@ impl Placed<'_> {
     }
 }
 
-pub(super) fn all<'r>(findings: &'r [Diagnostic], find: &FindFile<'_>) -> Vec<Placed<'r>> {
+pub(super) fn all(findings: &[Diagnostic], find: &FindFile<'_>) -> Vec<Place> {
     let paths = Paths::new();
-    let in_file = |group: &'r [Diagnostic]| {
+    let in_file = |group: &[Diagnostic]| {
         let (file, path) = (find(&group[0].location.path), paths.show(&group[0].location.path));
-        let position =
-            |offset| file.map_or(Position { line: 1, column: 1 }, |file| file.position(offset));
         let mut seen = HashMap::new();
         let placed = group.iter().zip(fingerprints(file, group)).map(|(finding, print)| {
             let occurrence = *seen
                 .entry((finding.rule, print.clone()))
                 .and_modify(|count| *count += 1)
                 .or_insert(0);
-            let (start, end) =
-                (position(finding.location.span.start), position(finding.location.span.end));
-            Placed {
-                finding,
-                start,
-                end,
+            Place {
+                ends: ends(file, finding.location.span, File::position),
                 fingerprint: print.unique(&path, finding.rule, occurrence),
                 path: path.clone(),
             }
@@ -54,4 +64,27 @@ pub(super) fn all<'r>(findings: &'r [Diagnostic], find: &FindFile<'_>) -> Vec<Pl
         .par_chunk_by(|a, b| a.location.path == b.location.path)
         .flat_map_iter(in_file)
         .collect()
+}
+
+/// Formats differ in how they count columns.
+type Locate = fn(&File, u32) -> Position;
+
+/// The start and the end of `span`. The file is absent if it could not be read.
+pub(super) fn ends(file: Option<&File>, span: Span, locate: Locate) -> [Position; 2] {
+    [span.start, span.end].map(|offset| file.map_or(FIRST, |file| locate(file, offset)))
+}
+
+/// The start and the end of each place that was not checked.
+#[derive(Default)]
+pub(super) struct GapRanges(pub(super) HashMap<Location, [Position; 2]>);
+
+impl GapRanges {
+    pub(super) fn new(unchecked: &Unchecked, find: &FindFile<'_>, locate: Locate) -> Self {
+        let places = unchecked.gaps.par_iter().flat_map_iter(|gap| &gap.places);
+        Self(places.map(|at| (at.clone(), ends(find(&at.path), at.span, locate))).collect())
+    }
+
+    pub(super) fn of(&self, at: &Location) -> [Position; 2] {
+        self.0.get(at).copied().unwrap_or([FIRST; 2])
+    }
 }

@@ -4,15 +4,16 @@ use std::collections::BTreeSet;
 use std::io::{self, Write};
 
 use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, utf8_percent_encode};
+use rayon::prelude::*;
 use serde_json::{Value, json};
 use tfhint_analyzer::{Report, Secrets};
 use tfhint_config::names::{engine_error_page, summary_of};
-use tfhint_config::{Applicability, Fix, Gap, Location, Omitted, Severity};
+use tfhint_config::{Applicability, Diagnostic, Fix, Gap, Location, Omitted, Severity};
 use tfhint_rules::{Rule, is_free_name};
-use tfhint_syntax::{File, Span, TextEdit};
+use tfhint_syntax::{File, Position, Span, TextEdit};
 
 use super::escape::printable;
-use super::placed::Placed;
+use super::placed::{GapRanges, Place, Placed, ends};
 use super::{FindFile, Paths, unchecked, write_json};
 
 const SCHEMA: &str =
@@ -22,12 +23,27 @@ const LONGEST_DESCRIPTION: usize = 1024;
 const NOT_IN_PATH: &AsciiSet =
     &NON_ALPHANUMERIC.remove(b'/').remove(b'.').remove(b'-').remove(b'_').remove(b'~');
 
-/// One result a line, so that the whole document is never in memory.
-pub(super) fn write(
+/// The result for each finding, without the index of its rule.
+pub(super) fn render(
+    findings: &[Diagnostic],
+    places: &[Place],
+    find: &FindFile<'_>,
+    secrets: &Secrets,
+) -> io::Result<Vec<Vec<u8>>> {
+    let paths = Paths::new();
+    let render = |(finding, place): (&Diagnostic, &Place)| {
+        Ok(serde_json::to_vec(&result(&place.of(finding), find, secrets, &paths))?)
+    };
+    findings.par_iter().zip(places).map(render).collect()
+}
+
+/// One result a line.
+pub(super) fn write<'r>(
     out: &mut dyn Write,
     findings: &[Placed<'_>],
-    find: &FindFile<'_>,
+    rendered: impl Iterator<Item = &'r [u8]>,
     report: &Report,
+    gap_ranges: &GapRanges,
 ) -> io::Result<()> {
     let names: Vec<_> = findings
         .iter()
@@ -44,25 +60,26 @@ pub(super) fn write(
         &mut *out,
         &json!({ "driver": { "name": "tfhint", "version": env!("CARGO_PKG_VERSION"), "rules": rules } }),
     )?;
-    let (paths, secrets) = (Paths::new(), &report.secrets);
     write!(out, ",\n    \"invocations\": ")?;
-    write_json(&mut *out, &[invocation(report, find, &paths)])?;
+    write_json(&mut *out, &[invocation(report, gap_ranges, &Paths::new())])?;
     write!(out, ",\n    \"columnKind\": \"utf16CodeUnits\",\n    \"results\": [")?;
-    for (index, placed) in findings.iter().enumerate() {
+    for (index, (placed, rendered)) in findings.iter().zip(rendered).enumerate() {
         write!(out, "{}\n      ", if index == 0 { "" } else { "," })?;
-        let rule_index = names.partition_point(|name| *name < placed.finding.rule);
-        write_json(&mut *out, &result(placed, rule_index, find, secrets, &paths))?;
+        let mut result: Value = serde_json::from_slice(rendered)?;
+        result["ruleIndex"] = names.partition_point(|name| *name < placed.finding.rule).into();
+        write_json(&mut *out, &result)?;
     }
     writeln!(out, "\n    ]\n  }}]\n}}")
 }
 
 /// Has a notification for each thing that was not checked.
-fn invocation(report: &Report, find: &FindFile<'_>, paths: &Paths) -> Value {
+fn invocation(report: &Report, gap_ranges: &GapRanges, paths: &Paths) -> Value {
     let notification = |gap: &Gap| {
-        let location = |Location { path, span }: &Location| {
-            let mut physical = json!({ "artifactLocation": artifact(&paths.show_folder(path)) });
+        let location = |at: &Location| {
+            let mut physical =
+                json!({ "artifactLocation": artifact(&paths.show_folder(&at.path)) });
             if !matches!(gap.omitted, Omitted::File | Omitted::Folder) {
-                physical["region"] = region(find(path), *span);
+                physical["region"] = between(gap_ranges.of(at));
             }
             json!({ "physicalLocation": physical })
         };
@@ -116,13 +133,7 @@ fn full_description(page: &str) -> String {
     text[..text.floor_char_boundary(LONGEST_DESCRIPTION)].to_owned()
 }
 
-fn result(
-    placed: &Placed<'_>,
-    rule_index: usize,
-    find: &FindFile<'_>,
-    secrets: &Secrets,
-    paths: &Paths,
-) -> Value {
+fn result(placed: &Placed<'_>, find: &FindFile<'_>, secrets: &Secrets, paths: &Paths) -> Value {
     let finding = placed.finding;
     let physical = |Location { path, span }: &Location| {
         let (artifact, region) = (artifact(&paths.show(path)), region(find(path), *span));
@@ -133,10 +144,9 @@ fn result(
     });
     let shown =
         finding.fix.iter().filter(|fix| !secrets.is_repeated_by(fix, &finding.location.path));
-    let fixes = shown.map(|found| fix(found, &placed.path, find(&finding.location.path)));
+    let fixes = shown.map(|found| fix(found, placed.path, find(&finding.location.path)));
     json!({
         "ruleId": finding.rule,
-        "ruleIndex": rule_index,
         "level": level(finding.severity),
         "message": message(&placed.message()),
         "locations": [{ "physicalLocation": physical(&finding.location) }],
@@ -172,14 +182,24 @@ fn artifact(path: &str) -> Value {
 }
 
 fn region(file: Option<&File>, span: Span) -> Value {
-    let position = |offset| {
-        let Some(file) = file else { return (1, 1) };
-        let line = file.line_number(offset);
-        let before = file.slice(Span::new(file.line_span(line).start, offset));
-        (line, 1 + if before.is_ascii() { before.len() } else { before.encode_utf16().count() })
-    };
-    let (start, end) = (position(span.start), position(span.end));
-    json!({ "startLine": start.0, "startColumn": start.1, "endLine": end.0, "endColumn": end.1 })
+    between(ends(file, span, position))
+}
+
+fn between([start, end]: [Position; 2]) -> Value {
+    json!({
+        "startLine": start.line,
+        "startColumn": start.column,
+        "endLine": end.line,
+        "endColumn": end.column,
+    })
+}
+
+/// With the column in UTF-16 units.
+pub(super) fn position(file: &File, offset: u32) -> Position {
+    let line = file.line_number(offset);
+    let before = file.slice(Span::new(file.line_span(line).start, offset));
+    let units = if before.is_ascii() { before.len() } else { before.encode_utf16().count() };
+    Position { line, column: 1 + units as u32 }
 }
 
 /// Even in plain text, `[text](target)` is a link and `{0}` a placeholder.

@@ -1,6 +1,7 @@
 //! Arranges findings for a terminal, where only the last lines stay in view.
 
 use std::collections::BTreeMap;
+use std::io::{self, IsTerminal};
 
 use tfhint_config::{Diagnostic, Severity};
 use tfhint_values::counted;
@@ -8,16 +9,29 @@ use tfhint_values::counted;
 /// How many hints or warnings of one rule are shown.
 const MOST_SHOWN: usize = 10;
 
-/// The findings to show, errors last, and a line for each rule that has more.
-pub(super) fn arrange(findings: &[Diagnostic], shows_all: bool) -> (Vec<Diagnostic>, Vec<String>) {
+/// As [`arrange`] on a terminal, and otherwise all findings in their order.
+pub(super) fn arrange_for_stdout(
+    findings: &[Diagnostic],
+    shows_all: bool,
+) -> (Vec<usize>, Vec<String>) {
+    if io::stdout().is_terminal() {
+        arrange(findings, shows_all)
+    } else {
+        ((0..findings.len()).collect(), Vec::new())
+    }
+}
+
+/// The indexes of the findings to show, errors last, and a line for each rule that has more.
+fn arrange(findings: &[Diagnostic], shows_all: bool) -> (Vec<usize>, Vec<String>) {
     let mut counts = BTreeMap::<_, usize>::new();
-    let is_shown = |found: &&Diagnostic| {
+    let is_shown = |&index: &usize| {
+        let found = &findings[index];
         let count = counts.entry((found.severity, found.rule)).or_default();
         *count += usize::from(!shows_all && found.severity != Severity::Error);
         *count <= MOST_SHOWN
     };
-    let mut shown: Vec<_> = findings.iter().filter(is_shown).cloned().collect();
-    shown.sort_by_key(|found| found.severity);
+    let mut shown: Vec<_> = (0..findings.len()).filter(is_shown).collect();
+    shown.sort_by_key(|&index| findings[index].severity);
     let describe = |((severity, rule), count): ((Severity, &str), usize)| {
         let more = counted(count - MOST_SHOWN, &format!("more `{rule}` {}", severity.name()));
         format!("Not shown: {more} (use `--show-all`).")
@@ -42,7 +56,8 @@ mod tests {
         let repeated =
             |(severity, rule, count)| vec![Diagnostic::new(severity, rule, at.clone(), ""); count];
         let findings = kinds.map(repeated).concat();
-        let rules = |shown: &[Diagnostic]| shown.iter().map(|found| found.rule).collect::<String>();
+        let rules =
+            |shown: &[usize]| shown.iter().map(|&index| findings[index].rule).collect::<String>();
 
         let (shown, rest) = arrange(&findings, false);
         assert_eq!(rules(&shown), "h".repeat(10) + &"w".repeat(10) + &"e".repeat(12));

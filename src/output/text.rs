@@ -26,30 +26,42 @@ pub(super) fn write(
     secrets: &Secrets,
     color: bool,
 ) -> io::Result<()> {
-    let paths = Paths::new();
-    let render = |group: &[Diagnostic]| {
-        let mut buffer = if color { Buffer::ansi() } else { Buffer::no_color() };
-        let mut renderer = Renderer {
-            find,
-            secrets,
-            paths: &paths,
-            files: SimpleFiles::new(),
-            loaded: Vec::new(),
+    render(diagnostics, |_| true, find, secrets, color)?.iter().try_for_each(|it| out.write_all(it))
+}
+
+/// The text of each finding. It is empty for those whose index `is_shown` refuses.
+pub(super) fn render(
+    diagnostics: &[Diagnostic],
+    is_shown: impl Fn(usize) -> bool + Sync,
+    find: &FindFile<'_>,
+    secrets: &Secrets,
+    color: bool,
+) -> io::Result<Vec<Vec<u8>>> {
+    let paths = &Paths::new();
+    let in_file = |group: &[(usize, &Diagnostic)]| {
+        let mut renderer =
+            Renderer { find, secrets, paths, color, files: SimpleFiles::new(), loaded: Vec::new() };
+        let text = |&(index, finding): &(usize, &Diagnostic)| {
+            let mut text = Vec::new();
+            if is_shown(index) {
+                renderer.emit(finding, &mut text)?;
+            }
+            Ok(text)
         };
-        group
-            .iter()
-            .try_for_each(|diagnostic| renderer.emit(diagnostic, &mut buffer))
-            .map(|()| buffer)
+        group.iter().map(text).collect::<Vec<_>>()
     };
-    let rendered: io::Result<Vec<_>> =
-        diagnostics.par_chunk_by(|a, b| a.location.path == b.location.path).map(render).collect();
-    rendered?.iter().try_for_each(|buffer| out.write_all(buffer.as_slice()))
+    let numbered: Vec<_> = diagnostics.iter().enumerate().collect();
+    numbered
+        .par_chunk_by(|a, b| a.1.location.path == b.1.location.path)
+        .flat_map_iter(in_file)
+        .collect()
 }
 
 struct Renderer<'r, 'f> {
     find: &'r FindFile<'f>,
     secrets: &'r Secrets,
     paths: &'r Paths,
+    color: bool,
     files: SimpleFiles<String, String>,
     /// The path of each of `files`, by id.
     loaded: Vec<&'f Path>,
@@ -87,7 +99,7 @@ impl Renderer<'_, '_> {
         format!("{}:{line}:{column}", printable(&self.paths.show(path)))
     }
 
-    fn emit(&mut self, finding: &Diagnostic, out: &mut Buffer) -> io::Result<()> {
+    fn emit(&mut self, finding: &Diagnostic, out: &mut Vec<u8>) -> io::Result<()> {
         let severity = match finding.severity {
             Severity::Error => diagnostic::Severity::Error,
             Severity::Warning => diagnostic::Severity::Warning,
@@ -117,11 +129,7 @@ impl Renderer<'_, '_> {
             Applicability::Unsafe => format!("unsafe fix: {}", printable(&fix.title)),
         }));
         let display_style = if is_on_long_line { DisplayStyle::Medium } else { DisplayStyle::Rich };
-        let mut rendered = if codespan_reporting::term::termcolor::WriteColor::supports_color(out) {
-            Buffer::ansi()
-        } else {
-            Buffer::no_color()
-        };
+        let mut rendered = if self.color { Buffer::ansi() } else { Buffer::no_color() };
         emit_to_write_style(
             &mut rendered,
             &Config { display_style, ..Config::default() },

@@ -63,7 +63,7 @@ pub(super) fn write_junit(
             }
             for group in by_file(findings) {
                 let cases = Cases { failed: group.len(), skipped: 0 };
-                suite(xml, "testsuite", &group[0].path, cases, &|xml| {
+                suite(xml, "testsuite", group[0].path, cases, &|xml| {
                     group.iter().try_for_each(|placed| failed_case(xml, placed))
                 })?;
             }
@@ -125,7 +125,7 @@ pub(super) fn write_checkstyle(out: &mut dyn Write, findings: &[Placed<'_>]) -> 
     let files = |xml: &mut Xml<'_>| {
         by_file(findings).try_for_each(|group| {
             let errors = |xml: &mut Xml<'_>| group.iter().try_for_each(|found| error(xml, found));
-            element(xml, "file", &[("name", &group[0].path)], Some(&errors))
+            element(xml, "file", &[("name", group[0].path)], Some(&errors))
         })
     };
     document(out, |xml| element(xml, "checkstyle", &[("version", "4.3")], Some(&files)))

@@ -4,7 +4,6 @@ use std::path::Path;
 use std::sync::{Arc, OnceLock};
 
 use crate::error::SyntaxError;
-use crate::fitted::fitted;
 use crate::json::{self, JsonLayout};
 use crate::legacy;
 use crate::lexer::{Start, tokenize, too_many_tokens};
@@ -14,18 +13,21 @@ use crate::node::Node;
 use crate::parser::{Goal, parse};
 use crate::span::Span;
 use crate::token::{Token, TokenKind};
-use crate::tree::{Kind, Tree};
+use crate::tree::{Kind, NodeData, Tree};
 
 /// Stands in the text for each byte that is not UTF-8, so that offsets stay those of the file.
 const SUBSTITUTE: char = '\u{1a}';
 
+/// Files with the same content can share all but their path.
+#[derive(Clone)]
 pub struct File {
     path: Arc<Path>,
-    text: String,
+    text: Arc<str>,
     /// The bytes as read, if they are not UTF-8.
-    raw: Option<Vec<u8>>,
-    tokens: Vec<Token>,
-    pub(crate) tree: Tree,
+    raw: Option<Arc<[u8]>>,
+    tokens: Arc<[Token]>,
+    pub(crate) nodes: Arc<[NodeData]>,
+    pub(crate) decoded: Arc<[Box<str>]>,
     errors: Vec<SyntaxError>,
     is_json: bool,
     is_legacy: bool,
@@ -37,7 +39,7 @@ impl File {
     pub fn parse(path: impl AsRef<Path>, bytes: impl Into<Vec<u8>>) -> Self {
         Self::build(path.as_ref(), bytes.into(), |file| {
             file.parse_native(Start::Code, Goal::Body);
-            if file.errors.is_empty() || file.tokens == too_many_tokens() {
+            if file.errors.is_empty() || *file.tokens == too_many_tokens() {
                 return;
             }
             if let Some(error) = legacy::explain(file) {
@@ -55,7 +57,9 @@ impl File {
         layout: &dyn JsonLayout,
     ) -> Self {
         let mut file = Self::build(path.as_ref(), bytes.into(), |file| {
-            (file.tokens, file.tree, file.errors) = json::parse(&file.text, layout);
+            let (tokens, tree, errors) = json::parse(&file.text, layout);
+            (file.tokens, file.errors) = (tokens.into(), errors);
+            file.keep(tree);
         });
         file.is_json = true;
         file
@@ -73,15 +77,20 @@ impl File {
         Self::build(path.as_ref(), bytes.into(), parse)
     }
 
+    /// A file with the same content at another path. Nothing large is copied.
+    pub fn twin_at(&self, path: &Path) -> Self {
+        Self { path: path.into(), ..self.clone() }
+    }
+
     fn build(path: &Path, bytes: Vec<u8>, parse: impl Fn(&mut Self)) -> Self {
         let refusal = refusal(&bytes);
         let file = Self::build_unless(refusal, path, bytes, &parse);
-        if file.tokens != too_many_tokens() {
+        if *file.tokens != too_many_tokens() {
             return file;
         }
         let detail = format!("tfhint reads up to {MAX_TOKENS} tokens in a file.");
         let too_dense = SyntaxError::new(Span::empty(0), "File is too large", detail);
-        Self::build_unless(Some(too_dense), path, file.raw.unwrap_or(file.text.into_bytes()), parse)
+        Self::build_unless(Some(too_dense), path, file.bytes().to_vec(), parse)
     }
 
     /// Builds the file, unless it is refused. A refused file keeps its bytes, and has no text and
@@ -96,10 +105,11 @@ impl File {
             if refusal.is_some() { (String::new(), Some(bytes)) } else { decode(bytes) };
         let mut file = Self {
             path: path.into(),
-            text,
-            raw,
-            tokens: Vec::new(),
-            tree: Tree::default(),
+            text: text.into(),
+            raw: raw.map(Arc::from),
+            tokens: Arc::default(),
+            nodes: Arc::default(),
+            decoded: Arc::default(),
             errors: Vec::new(),
             is_json: false,
             is_legacy: false,
@@ -111,15 +121,18 @@ impl File {
             None => file.report_bad_encoding(),
         }
         file.errors.sort_by_key(|error| error.span.start);
-        file.tokens = fitted(file.tokens);
-        file.tree.nodes = fitted(file.tree.nodes);
         file
     }
 
     fn parse_native(&mut self, start: Start, goal: Goal) {
-        self.tokens = tokenize(&self.text, start);
-        self.tree = Tree::with_capacity(self.tokens.len());
-        self.errors = parse(&self.text, &self.tokens, &mut self.tree, goal);
+        self.tokens = tokenize(&self.text, start).into();
+        let mut tree = Tree::with_capacity(self.tokens.len());
+        self.errors = parse(&self.text, &self.tokens, &mut tree, goal);
+        self.keep(tree);
+    }
+
+    fn keep(&mut self, tree: Tree) {
+        (self.nodes, self.decoded) = (tree.nodes.into(), tree.decoded.into());
     }
 
     /// Terraform takes any bytes in a comment, and in a JSON string.
@@ -148,6 +161,7 @@ impl File {
     }
 
     /// The content, with a one-byte substitute for each byte that is not UTF-8.
+    #[inline]
     pub fn text(&self) -> &str {
         &self.text
     }
@@ -157,6 +171,7 @@ impl File {
         self.raw.as_deref().unwrap_or(self.text.as_bytes())
     }
 
+    #[inline]
     pub fn slice(&self, span: Span) -> &str {
         self.text.get(span.range()).unwrap_or_default()
     }
@@ -197,7 +212,7 @@ impl File {
     /// The innermost argument or block that holds the byte at `offset`, in native syntax.
     pub fn statement_at(&self, offset: u32) -> Option<Node<'_>> {
         // Children come before their parent, so the nodes are in the order of their ends.
-        let index = self.tree.nodes.partition_point(|node| node.span.end <= offset);
+        let index = self.nodes.partition_point(|node| node.span.end <= offset);
         let first = (index < self.node_count()).then(|| Node::new(self, index))?;
         std::iter::once(first).chain(first.ancestors()).find(|node| {
             matches!(node.kind(), Kind::Attribute | Kind::Block) && node.span().start <= offset
@@ -205,7 +220,7 @@ impl File {
     }
 
     pub fn node_count(&self) -> usize {
-        self.tree.nodes.len()
+        self.nodes.len()
     }
 
     pub fn position(&self, offset: u32) -> Position {

@@ -73,7 +73,7 @@ impl<'a> Node<'a> {
     /// The text with quotes and escapes resolved.
     #[inline]
     pub(crate) fn decoded(self) -> &'a str {
-        match self.file.tree.decoded.get(self.data().decoded as usize) {
+        match self.file.decoded.get(self.data().decoded as usize) {
             Some(text) => text,
             None => undecoded(self.data(), self.file.text()),
         }
@@ -102,7 +102,7 @@ impl<'a> Node<'a> {
     }
 
     fn data(self) -> &'a NodeData {
-        &self.file.tree.nodes[self.index as usize]
+        &self.file.nodes[self.index as usize]
     }
 
     fn link(self, index: u32) -> Option<Self> {

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use tfhint_config::{Folder, Sources, is_local};
+use tfhint_config::{Folder, Sources, is_local, local_path};
 
 use crate::module::{LegacyModule, Unreadable};
 
@@ -23,8 +23,9 @@ impl FolderCalls {
         for (caller, (folder, module)) in folders.iter().zip(legacy).enumerate() {
             let current =
                 written_sources(folder).filter(|path| is_local(path)).filter_map(|path| {
-                    let real = sources.disk().real_path(&folder.path.join(path)).ok()?;
-                    folders.element_offset(sources.folder(&real)?)
+                    let written = local_path(&folder.path, path);
+                    let real = || sources.position(&sources.disk().real_path(&written).ok()?);
+                    sources.position(&written).or_else(real)
                 });
             let old = module.iter().flat_map(|module| module.callees.values().copied());
             for callee in current.chain(old).filter(|&callee| callee != caller) {

@@ -6,7 +6,7 @@
 use std::collections::{HashMap, HashSet};
 use std::path::{Path, PathBuf};
 
-use tfhint_analyzer::{Options, Report};
+use tfhint_analyzer::{Options, Project, Report};
 use tfhint_config::{
     Applicability, Diagnostic, Failures, Folder, Preferences, Role, SourceFile, Sources,
 };
@@ -25,8 +25,9 @@ const COMMAND: &str = "`tfhint upgrade`";
 
 /// As [`tfhint_rules::lint`]. In an old module, findings have no fix and point to the upgrade.
 pub fn lint(sources: &Sources<'_>, options: &Options, settings: &Settings<'_>) -> Report {
-    let mut report = tfhint_rules::lint(sources, options, settings);
-    deprecations::add_fixes(sources, options, settings, &mut report);
+    let mut report = tfhint_rules::lint_with(sources, options, settings, |project, report| {
+        deprecations::add_fixes(project, settings, report);
+    });
     let by_file = report.diagnostics.chunk_by(|a, b| a.location.path == b.location.path);
     let with_findings: HashSet<_> =
         by_file.filter_map(|all| all[0].location.path.parent()).collect();
@@ -45,8 +46,8 @@ pub fn fix(
 ) -> Fixed {
     let old = OldModules::find(sources, options, settings);
     let may_change = |path: &Path| only.is_none_or(|only| only == path) && !old.holds(path);
-    let add_fixes = |sources: &Sources<'_>, report: &mut Report| {
-        deprecations::add_fixes(sources, options, settings, report);
+    let add_fixes = |project: &Project<'_>, report: &mut Report| {
+        deprecations::add_fixes(project, settings, report);
     };
     let mut fixed =
         tfhint_rules::fix_where(sources, options, settings, up_to, may_change, add_fixes);

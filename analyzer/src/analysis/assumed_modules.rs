@@ -119,7 +119,7 @@ impl<'a> Project<'a> {
                 rechecked.insert(*id);
             }
         }
-        let tree = ModuleTree::without_assumptions(self.sources());
+        let tree = ModuleTree::without_assumptions(self);
         let (cautious, mut report) =
             (Project::of_tree(tree, self.providers.supply), Report::default());
         let visit = |&id: &ModuleId| {

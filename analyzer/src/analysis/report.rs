@@ -36,6 +36,16 @@ impl Report {
         sources.file(path).or_else(|| settings().map(Arc::as_ref))
     }
 
+    /// Adds what another part of the same tree covered and left out, but not its findings.
+    pub fn add_coverage(&mut self, part: Self) {
+        self.unchecked.merge(part.unchecked);
+        self.failures.extend(part.failures);
+        self.failures.sort();
+        self.settings_files.extend(part.settings_files);
+        self.modules += part.modules;
+        self.files += part.files;
+    }
+
     pub fn count(&self, severity: Severity) -> usize {
         self.diagnostics.iter().filter(|diagnostic| diagnostic.severity == severity).count()
     }

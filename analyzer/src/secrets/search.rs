@@ -296,7 +296,12 @@ impl<'p, 'a> Search<'p, 'a> {
             let is_secret = |name: &str, is_variable: bool| {
                 let own = is_own(Address::Variable(name))
                     .filter(|_| tfhint_config::is_automatic(file.path()));
-                own.unwrap_or_else(|| names.contains(name) || is_variable && may_be_secret(name))
+                // The module that has it as a secret may be in another part of the tree.
+                let is_foreign =
+                    || tree.sources().is_part() && is_own(Address::Variable(name)).is_none();
+                own.unwrap_or_else(|| {
+                    names.contains(name) || is_variable && (may_be_secret(name) || is_foreign())
+                })
             };
             let is_broken = !file.errors().is_empty();
             let spans = match source.kind {

@@ -189,6 +189,7 @@ fn unset_failing_defaults<'p, 'a>(
         let passed = project.environments(module).iter().flat_map(|it| it.files.iter().copied());
         beside.chain(passed).any(|file| file.body().attribute(name).is_some())
             || module.folder.unread_setters().next().is_some()
+            || project.sources().may_be_set_elsewhere(name)
     };
     let unset = failing_defaults(project, module).iter().filter(move |(variable, _)| {
         module[*variable].name().is_some_and(|name| !is_set(name.text()))

@@ -72,6 +72,28 @@ impl Unchecked {
         self.add(Omitted::Folder, [start_of(path)], reason);
     }
 
+    /// Adds what another part of the same run did not check.
+    pub fn merge(&mut self, other: Self) {
+        for (own, other) in
+            [(&mut self.resources, other.resources), (&mut self.module_calls, other.module_calls)]
+        {
+            *own = Share { checked: own.checked + other.checked, total: own.total + other.total };
+        }
+        // Providers come first, so that the search for one ends soon.
+        let is_provider = |gap: &Gap| matches!(gap.omitted, Omitted::Provider(_));
+        self.gaps.sort_by_key(|gap| !is_provider(gap));
+        for gap in other.gaps {
+            let mut providers = self.gaps.iter_mut().take_while(|own| is_provider(own));
+            match providers.find(|own| own.omitted == gap.omitted && own.reason == gap.reason) {
+                Some(own) => {
+                    own.places.extend(gap.places);
+                    own.places.sort();
+                }
+                None => self.gaps.push(gap),
+            }
+        }
+    }
+
     /// The names of the providers whose resources were not checked.
     pub fn providers(&self) -> impl Iterator<Item = &str> {
         self.gaps.iter().filter_map(|gap| match &gap.omitted {

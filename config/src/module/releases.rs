@@ -101,7 +101,7 @@ impl<'a> Module<'a> {
     }
 
     fn kind_of(&self, file: &File) -> Option<FileKind> {
-        let source = self.folder.files.iter().find(|source| source.file.path() == file.path());
+        let source = self.folder.files.iter().find(|source| std::ptr::eq(&*source.file, file));
         source.map(|source| source.kind)
     }
 }

@@ -11,6 +11,7 @@ use tfhint_syntax::File;
 use super::companions::Companions;
 use super::kind::{FileKind, is_mock_data, may_dangle, tofu_twin};
 use super::preferences::Preferences;
+use super::twins::Twins;
 use super::{ReadFailure, is_below};
 use crate::files::encryption::is_encrypted;
 use crate::files::file_system::{Entry, FileSystem};
@@ -67,6 +68,7 @@ pub(super) struct Loader<'l> {
     pub(super) ignored_files: &'l HashSet<PathBuf>,
     /// The folders that make up the project.
     pub(super) tops: &'l [PathBuf],
+    pub(super) twins: &'l Twins,
 }
 
 impl Loader<'_> {
@@ -142,7 +144,7 @@ impl Loader<'_> {
         if target.as_ref().is_some_and(|target| self.leads_out(path, target)) {
             return Ok(None);
         }
-        let file = self.disk.parsed(path, &|bytes| parse(path, bytes, kind))?;
+        let file = self.disk.parsed(path, &|bytes| self.twins.parse(path, bytes, kind))?;
         let real_path = target.map_or_else(|| file.path().clone(), Arc::from);
         let is_excluded =
             self.ignored_files.contains(path) || self.preferences.excludes(path, false);
@@ -170,6 +172,24 @@ impl Loader<'_> {
 }
 
 impl Folder {
+    /// A folder of which only the place is known yet.
+    pub(super) fn outlined(path: PathBuf, role: Role) -> Self {
+        let (files, failures, links_out, encrypted, companions) = Default::default();
+        let (dialect, is_initialized, has_tests_folder) = (Dialect::Either, false, false);
+        Self {
+            path,
+            role,
+            dialect,
+            files,
+            failures,
+            links_out,
+            encrypted,
+            is_initialized,
+            has_tests_folder,
+            companions,
+        }
+    }
+
     /// The files that make up the module, in the order Terraform reads them.
     pub fn configuration(&self) -> impl Iterator<Item = &SourceFile> {
         let files = move |overrides: bool| {
@@ -212,12 +232,10 @@ impl Folder {
     }
 
     pub(super) fn copy(&self, role: Role) -> Self {
-        let failure =
-            |it: &ReadFailure| ReadFailure { path: it.path.clone(), error: it.error.kind().into() };
         Self {
             path: self.path.clone(),
             files: self.files.clone(),
-            failures: self.failures.iter().map(failure).collect(),
+            failures: self.failures.clone(),
             links_out: self.links_out.clone(),
             encrypted: self.encrypted.clone(),
             companions: self.companions.clone(),

@@ -6,10 +6,14 @@ pub(crate) mod folder;
 pub(crate) mod in_editor;
 mod installed;
 pub(crate) mod kind;
+pub(crate) mod outline;
+pub(crate) mod parts;
 pub(crate) mod preferences;
 pub(crate) mod remote;
 pub mod terragrunt;
 pub(crate) mod test_folders;
+mod ties;
+mod twins;
 pub(crate) mod wanted;
 
 use std::collections::{BTreeSet, HashMap, HashSet};
@@ -18,25 +22,35 @@ use std::path::{Component, Path, PathBuf};
 use std::sync::Arc;
 
 use rayon::prelude::*;
+use rustc_hash::FxHashSet;
 use tfhint_providers::is_local;
 use tfhint_syntax::File;
 
 use crate::files::file_system::FileSystem;
 use crate::files::isolation::Failures;
-use discover::Discovered;
 use folder::{Folder, Loader, Role, SourceFile};
 use installed::Installed;
 use kind::FileKind;
+use outline::Outline;
 use preferences::Preferences;
 use remote::{
-    CallSource, ComputedSources, InPackage, MAX_MODULE_DEPTH, ModulePlaces, Target, Unfollowed,
+    CallSource, ComputedSources, InPackage, KnownCalls, MAX_MODULE_DEPTH, ModulePlaces, Target,
+    Unfollowed,
 };
 use terragrunt::Terragrunt;
+use twins::Twins;
 
 #[derive(Debug)]
 pub struct ReadFailure {
     pub path: PathBuf,
     pub error: io::Error,
+}
+
+impl Clone for ReadFailure {
+    fn clone(&self) -> Self {
+        let error = io::Error::new(self.error.kind(), self.error.to_string());
+        Self { path: self.path.clone(), error }
+    }
 }
 
 /// How far from the given paths to look.
@@ -65,6 +79,8 @@ pub struct Sources<'d> {
     /// What the cache has for each remote source that is not installed.
     cached: HashMap<CallSource, Target>,
     computed: ComputedSources,
+    /// Whether the source or the version of any call is not a plain string.
+    has_computed_calls: bool,
     test_folders: test_folders::TestFolders,
     /// The real paths that were asked for.
     roots: Vec<PathBuf>,
@@ -81,6 +97,8 @@ pub struct Sources<'d> {
     /// Those of `roots` that were searched with all folders below them.
     trees: Vec<PathBuf>,
     terragrunt: Terragrunt,
+    /// In one part of a tree, the variables that any part sets for a module that is not known.
+    strays_of_tree: Option<Arc<FxHashSet<String>>>,
     pub failures: Failures,
 }
 
@@ -103,53 +121,7 @@ impl<'d> Sources<'d> {
         workspace: &[PathBuf],
         preferences: impl Preferences,
     ) -> Result<Self, ReadFailure> {
-        let mut found = Discovered::default();
-        let (mut roots, mut trees) = (Vec::new(), Vec::new());
-        for path in paths {
-            let failure = |error| ReadFailure { path: path.clone(), error };
-            let is_tree = path.is_dir() && extent != Extent::Configuration;
-            let root = module_folder(disk, path).map_err(failure)?;
-            if is_tree {
-                discover::walk(&root, &mut found);
-                trees.push(root.clone());
-            } else {
-                found.folders.insert(root.clone());
-            }
-            roots.push(root);
-        }
-        let places = preferences.module_places();
-        found.folders.retain(|path| !places.hold(path));
-        let (excluded, checked): (Vec<_>, Vec<_>) =
-            found.folders.par_iter().partition(|path| preferences.excludes(path, true));
-        let mut wanted: Vec<_> =
-            checked.into_iter().map(|path| (path.clone(), Role::Checked)).collect();
-
-        let mut distinct = HashSet::new();
-        roots.retain(|root| distinct.insert(root.clone()));
-        let mut tops: Vec<_> = roots.iter().map(|root| project_top(disk, root)).collect();
-        tops.extend_from_slice(workspace);
-        tops.sort();
-        tops.dedup();
-        let mut unsearched = tops.clone();
-        unsearched.retain(|top| !trees.iter().any(|tree| top.starts_with(tree)));
-        if extent == Extent::TreeWithCallers {
-            let mut around = Discovered::default();
-            unsearched.iter().for_each(|top| discover::walk(top, &mut around));
-            around.folders.retain(|path| !places.hold(path));
-            let others = around.folders.difference(&found.folders).chain(excluded.iter().copied());
-            wanted.extend(others.map(|path| (path.clone(), Role::Surrounding)));
-        }
-
-        let mut sources = Self {
-            knows_all_callers: extent == Extent::TreeWithCallers
-                || unsearched.is_empty() && excluded.is_empty(),
-            sees_callers: extent == Extent::TreeWithCallers || unsearched.is_empty(),
-            walk_failures: found.failures,
-            trees,
-            ..Self::empty(disk, extent, roots, tops, places)
-        };
-        sources.load_with_callees(wanted, &preferences, &found.ignored_files);
-        Ok(sources)
+        Ok(Outline::new(disk, paths, extent, workspace, &preferences)?.load(&preferences))
     }
 
     fn empty(
@@ -170,6 +142,7 @@ impl<'d> Sources<'d> {
             places,
             cached: HashMap::new(),
             computed: ComputedSources::new(),
+            has_computed_calls: false,
             test_folders: Default::default(),
             roots,
             tops,
@@ -180,6 +153,7 @@ impl<'d> Sources<'d> {
             extra_files: Vec::new(),
             trees: Vec::new(),
             terragrunt: Terragrunt::default(),
+            strays_of_tree: None,
             failures: Failures::default(),
         }
     }
@@ -204,8 +178,8 @@ impl<'d> Sources<'d> {
         preferences: &dyn Preferences,
         ignored_files: &HashSet<PathBuf>,
     ) {
-        let loader =
-            Loader { disk: self.disk, preferences, ignored_files, tops: &self.tops.clone() };
+        let (tops, twins) = (&self.tops.clone(), &Twins::default());
+        let loader = Loader { disk: self.disk, preferences, ignored_files, tops, twins };
         while !wanted.is_empty() {
             wanted = self.load_folders(wanted, &loader);
         }
@@ -222,8 +196,9 @@ impl<'d> Sources<'d> {
         preferences: &dyn Preferences,
         evaluate: &dyn Fn(&Sources<'_>) -> ComputedSources,
     ) {
-        let (ignored_files, tops) = (&HashSet::new(), &self.tops.clone());
-        self.load_computed(&Loader { disk: self.disk, preferences, ignored_files, tops }, evaluate);
+        let (tops, (ignored_files, twins)) = (&self.tops.clone(), &Default::default());
+        let loader = Loader { disk: self.disk, preferences, ignored_files, tops, twins };
+        self.load_computed(&loader, evaluate);
     }
 
     /// A module that is loaded this way may have a computed source of its own.
@@ -232,8 +207,7 @@ impl<'d> Sources<'d> {
         loader: &Loader<'_>,
         evaluate: &dyn Fn(&Sources<'_>) -> ComputedSources,
     ) {
-        let computes = |folder| remote::written_calls(folder).values().any(Option::is_none);
-        if !self.folders.par_iter().any(computes) {
+        if !self.has_computed_calls {
             return;
         }
         for _ in 0..MAX_MODULE_DEPTH {
@@ -295,10 +269,13 @@ impl<'d> Sources<'d> {
 
     /// The folders that `self.folders[first..]` need and that are not loaded yet.
     fn needed_from(&mut self, first: usize, loader: &Loader<'_>) -> Vec<(PathBuf, Role)> {
-        self.resolve_calls(first, loader);
+        let folders = self.folders[first..].par_iter();
+        let (calls, is_computed): (Vec<_>, Vec<_>) = folders.map(|it| self.calls_in(it)).unzip();
+        self.has_computed_calls |= is_computed.contains(&true);
+        self.resolve_calls(first, &calls, loader);
         let mut called: HashMap<PathBuf, Role> = HashMap::new();
-        let needed =
-            self.folders[first..].par_iter().flat_map_iter(|folder| self.needed_by(folder));
+        let with_calls = self.folders[first..].par_iter().zip(calls);
+        let needed = with_calls.flat_map_iter(|(folder, calls)| self.needed_by(folder, calls));
         for (target, role) in needed.collect::<Vec<_>>() {
             let known = called.entry(target).or_insert(role);
             *known = role.max(*known);
@@ -311,12 +288,16 @@ impl<'d> Sources<'d> {
     }
 
     /// The folders that `folder` calls or keeps its tests in, and that are not loaded yet.
-    fn needed_by<'s>(&'s self, folder: &'s Folder) -> impl Iterator<Item = (PathBuf, Role)> {
+    fn needed_by<'s>(
+        &'s self,
+        folder: &'s Folder,
+        calls: KnownCalls,
+    ) -> impl Iterator<Item = (PathBuf, Role)> {
         let is_checked = self.extent == Extent::Configuration && folder.role == Role::Checked;
         let has_tests = folder.has_tests_folder && folder.role == Role::Checked;
-        let called = self.calls_in(folder).filter_map(move |(name, call)| {
+        let called = calls.into_iter().filter_map(move |(name, call)| {
             let is_own = is_checked && is_local(&call.source) && !call.is_assumed;
-            let path = self.target(folder, name, &call).folder.ok()?;
+            let path = self.target(folder, &name, &call).folder.ok()?;
             Some((path, if is_own { Role::Checked } else { Role::Called }))
         });
         let tests = has_tests.then(|| (folder.path.join("tests"), Role::Surrounding));
@@ -418,6 +399,16 @@ impl<'d> Sources<'d> {
         self.sees_callers
     }
 
+    /// Whether these are only one [`TreePart`](parts::TreePart) of the folders under check.
+    pub fn is_part(&self) -> bool {
+        self.strays_of_tree.is_some()
+    }
+
+    /// Whether another part of the tree may set a variable of this name for a module of this one.
+    pub fn may_be_set_elsewhere(&self, name: &str) -> bool {
+        self.strays_of_tree.as_ref().is_some_and(|names| names.contains(name))
+    }
+
     /// Gives files new content, under every name they have. The keys are real paths.
     pub fn replace(&mut self, contents: &HashMap<Arc<Path>, Vec<u8>>) {
         self.folders.par_iter_mut().flat_map_iter(|folder| &mut folder.files).for_each(|source| {
@@ -447,30 +438,9 @@ fn is_below(folders: &[PathBuf], path: &Path) -> bool {
     folders.iter().any(|folder| path.starts_with(folder))
 }
 
-/// The real path of `path` if it is a folder, else of the folder that the file is in.
-fn module_folder(disk: &dyn FileSystem, path: &Path) -> io::Result<PathBuf> {
-    let absolute = std::path::absolute(path)?;
-    let real = disk.real_path(&absolute)?;
-    if real.is_dir() {
-        return Ok(real);
-    }
-    if FileKind::of_path(path).is_none() && !FileKind::may_be_terragrunt(path) {
-        let problem = "not a .tf, .tofu, .tfvars or .hcl file, or the JSON form of one";
-        return Err(io::Error::new(io::ErrorKind::InvalidInput, problem));
-    }
-    disk.real_path(absolute.parent().unwrap_or(&absolute))
-}
-
 fn real_folder(disk: &dyn FileSystem, path: &Path) -> Result<PathBuf, io::ErrorKind> {
     let real = disk.real_path(path).map_err(|error| error.kind())?;
     if real.is_file() { Err(io::ErrorKind::NotADirectory) } else { Ok(real) }
-}
-
-/// The repository around `root`; without one, the current folder if `root` is below it.
-fn project_top(disk: &dyn FileSystem, root: &Path) -> PathBuf {
-    let current =
-        || disk.real_path(Path::new(".")).ok().filter(|current| root.starts_with(current));
-    discover::repository_root(root).map(Path::to_owned).or_else(current).unwrap_or(root.to_owned())
 }
 
 /// Terraform resolves `..` in the text of the path, before it follows any link.

@@ -58,6 +58,9 @@ pub struct CallSource {
 /// For a folder and the name of a call in it, a source that had to be evaluated.
 pub type ComputedSources = HashMap<(PathBuf, String), CallSource>;
 
+/// The name and source of each call in a folder whose source is known.
+pub(super) type KnownCalls = Vec<(String, CallSource)>;
+
 impl CallSource {
     /// `None` unless both are plain strings.
     pub fn written(source: Expr<'_>, version: Option<Expr<'_>>) -> Option<Self> {
@@ -173,14 +176,14 @@ pub(super) fn written_calls(folder: &Folder) -> BTreeMap<&str, Option<CallSource
 }
 
 impl Sources<'_> {
-    /// The name and source of each call in a folder whose source is known.
-    pub(super) fn calls_in<'s>(
-        &'s self,
-        folder: &'s Folder,
-    ) -> impl Iterator<Item = (&'s str, CallSource)> {
-        written_calls(folder).into_iter().filter_map(|(name, written)| {
-            Some((name, written.or_else(|| self.computed_source(folder, name))?))
-        })
+    /// Also whether any call needs evaluation, whatever came of that.
+    pub(super) fn calls_in(&self, folder: &Folder) -> (KnownCalls, bool) {
+        let written = written_calls(folder);
+        let is_computed = written.values().any(Option::is_none);
+        let known = written.into_iter().filter_map(|(name, written)| {
+            Some((name.to_owned(), written.or_else(|| self.computed_source(folder, name))?))
+        });
+        (known.collect(), is_computed)
     }
 
     pub(crate) fn computed_source(&self, folder: &Folder, name: &str) -> Option<CallSource> {
@@ -204,22 +207,27 @@ impl Sources<'_> {
         target
     }
 
-    /// Finds the folders that the calls in `self.folders[first..]` lead to.
-    pub(super) fn resolve_calls(&mut self, first: usize, loader: &Loader<'_>) {
-        let in_folder = |folder: &Folder| {
+    /// Finds the folders that the `calls` of `self.folders[first..]` lead to.
+    pub(super) fn resolve_calls(
+        &mut self,
+        first: usize,
+        calls: &[KnownCalls],
+        loader: &Loader<'_>,
+    ) {
+        let in_folder = |(folder, calls): (&Folder, &KnownCalls)| {
             let (mut local, mut remote) = (HashMap::new(), Vec::new());
-            for (name, call) in self.calls_in(folder) {
+            for (name, call) in calls {
                 if is_local(&call.source) {
                     let path = local_path(&folder.path, &call.source);
                     local.entry(path).or_insert_with_key(|path| self.real(folder, path, loader));
-                } else if self.installed_for(folder, name, &call).is_none() {
-                    remote.push(call);
+                } else if self.installed_for(folder, name, call).is_none() {
+                    remote.push(call.clone());
                 }
             }
             (local, remote)
         };
         let (local, remote): (Vec<_>, Vec<_>) =
-            self.folders[first..].par_iter().map(in_folder).unzip();
+            self.folders[first..].par_iter().zip(calls).map(in_folder).unzip();
         self.look_up_all(remote.into_iter().flatten().collect());
         self.local_sources.extend(local.into_iter().flatten());
     }
@@ -243,6 +251,8 @@ impl Sources<'_> {
     ) -> Result<PathBuf, Unfollowed> {
         match self.package_around(&caller.path) {
             Some(top) => Ok(ModuleCache::module_at(top, path)?),
+            // A loaded folder is known by its real path.
+            None if self.folder(path).is_some() => Ok(path.to_owned()),
             None => Ok(loader.followable(path, real_folder(self.disk, path)?)?),
         }
     }

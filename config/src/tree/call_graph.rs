@@ -130,27 +130,28 @@ fn target(sources: &Sources<'_>, module: &Module<'_>, call: &Declaration<'_>) ->
         return Err(Unfollowed::Unusable).into();
     };
     let written = CallSource::written(source, call.content.value("version"));
-    match written.or_else(|| sources.computed_source(module.folder, name.text())) {
-        Some(source) if may_be_copied_in(sources, module.folder, name.text(), &source) => {
-            Err(Unfollowed::CopiedIn).into()
-        }
-        Some(source) => {
-            with_dialect(sources, module, sources.target(module.folder, name.text(), &source))
-        }
-        None => Err(Unfollowed::Computed).into(),
+    let Some(source) = written.or_else(|| sources.computed_source(module.folder, name.text()))
+    else {
+        return Err(Unfollowed::Computed).into();
+    };
+    let target = sources.target(module.folder, name.text(), &source);
+    if target.folder == Err(Unfollowed::Missing)
+        && may_be_copied_in(sources, module.folder, &source)
+    {
+        return Err(Unfollowed::CopiedIn).into();
     }
+    with_dialect(sources, module, target)
 }
 
 /// Terragrunt runs a module with the unit's folder copied over it, so either may hold a folder that
 /// the other calls.
-fn may_be_copied_in(sources: &Sources<'_>, caller: &Folder, name: &str, call: &CallSource) -> bool {
+fn may_be_copied_in(sources: &Sources<'_>, caller: &Folder, call: &CallSource) -> bool {
     let Some(inner) = call.source.strip_prefix("./") else { return false };
     let is_in_module = || {
         let units = sources.terragrunt().units.iter().filter(|unit| unit.home() == caller.path);
         units.filter_map(|unit| unit.module_folder()).any(|folder| folder.join(inner).is_dir())
     };
-    sources.target(caller, name, call).folder == Err(Unfollowed::Missing)
-        && (caller.companions.may_supply(&caller.path, inner.as_ref()) || is_in_module())
+    caller.companions.may_supply(&caller.path, inner.as_ref()) || is_in_module()
 }
 
 /// A module with `.tofu` files is read as OpenTofu reads it, but this caller may be run by Terraform.

@@ -13,7 +13,7 @@ pub(crate) mod test_files;
 mod unknown_release;
 
 use std::path::Path;
-use std::sync::OnceLock;
+use std::sync::{Arc, OnceLock};
 
 use rayon::prelude::*;
 use rustc_hash::FxHashSet;
@@ -36,7 +36,7 @@ use test_files::TestFiles;
 
 pub struct ModuleTree<'a> {
     sources: &'a Sources<'a>,
-    modules: Vec<Module<'a>>,
+    modules: Arc<Vec<Module<'a>>>,
     pub calls: Calls,
     derived: Vec<Derived<'a>>,
     /// The real paths of the files that some link points to.
@@ -61,30 +61,37 @@ struct Derived<'a> {
 impl Drop for ModuleTree<'_> {
     /// Frees the modules in parallel: they are many small allocations, and slow on one thread.
     fn drop(&mut self) {
-        self.modules.par_drain(..).zip(self.derived.par_drain(..)).for_each(drop);
+        if let Some(modules) = Arc::get_mut(&mut self.modules) {
+            modules.par_drain(..).zip(self.derived.par_drain(..)).for_each(drop);
+        }
     }
 }
 
 impl<'a> ModuleTree<'a> {
     pub fn new(sources: &'a Sources<'a>) -> Self {
-        Self::build(sources, true)
-    }
-
-    /// The same modules, but a call whose version or commit is only assumed is not followed.
-    pub fn without_assumptions(sources: &'a Sources<'a>) -> Self {
-        Self::build(sources, false)
-    }
-
-    fn build(sources: &'a Sources<'a>, assumes: bool) -> Self {
         let folders = sources.folders().par_iter().enumerate();
         let failures = Failures::default();
         let build = |(index, folder): (usize, &'a Folder)| {
             let built = failures.isolate(&folder.path, || Module::new(ModuleId(index), folder));
             built.unwrap_or_else(|| Module::unread(ModuleId(index), folder))
         };
-        let modules: Vec<_> = folders.map(build).collect();
+        Self::link(sources, Arc::new(folders.map(build).collect()), true, failures)
+    }
+
+    /// The same modules, but a call whose version or commit is only assumed is not followed.
+    pub fn without_assumptions(&self) -> Self {
+        Self::link(self.sources, self.modules.clone(), false, Failures::default())
+    }
+
+    fn link(
+        sources: &'a Sources<'a>,
+        modules: Arc<Vec<Module<'a>>>,
+        assumes: bool,
+        failures: Failures,
+    ) -> Self {
         let files = sources.folders().iter().flat_map(|folder| &folder.files);
-        let links = files.filter(|source| source.real_path != *source.file.path());
+        let links =
+            files.filter(|source| source.real_path.as_os_str() != source.file.path().as_os_str());
         Self {
             sources,
             calls: Calls::resolve(sources, &modules, assumes),

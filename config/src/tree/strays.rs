@@ -18,12 +18,14 @@ impl<'a> ModuleTree<'a> {
     /// variables file outside any module, a call with a computed source, or a broken file.
     pub fn is_set_for_unknown_module(&self, name: &str) -> bool {
         let strays = self.strays.get_or_init(|| self.find_strays());
-        strays.names.contains(name) || strays.unparsed.iter().any(|text| mentions(text, name))
+        strays.names.contains(name)
+            || self.sources().may_be_set_elsewhere(name)
+            || strays.unparsed.iter().any(|text| mentions(text, name))
     }
 
     fn find_strays(&self) -> Strays<'a> {
         let mut strays = Strays::default();
-        for module in &self.modules {
+        for module in self.modules() {
             let loose =
                 module.folder.of_kind(FileKind::Variables).filter(|_| !module.folder.is_module());
             for source in loose.clone() {

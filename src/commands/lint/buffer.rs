@@ -35,7 +35,8 @@ impl Run<'_> {
             .into_diagnostic()
             .wrap_err("cannot read standard input")?;
         let disk = Overlay([(path.clone(), content.clone())].into());
-        let (mut sources, options) = self.load(&disk, std::slice::from_ref(&path))?;
+        let (mut sources, options) =
+            self.load(&self.outline(&disk, std::slice::from_ref(&path))?)?;
         let secrets = arguments.diff.then(|| secrets_in(&sources, &options));
 
         let mut fixed = if arguments.fix || arguments.diff {

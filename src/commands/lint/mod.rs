@@ -1,23 +1,24 @@
 mod baselines;
 mod buffer;
 mod fixing;
+mod in_parts;
 
-use std::cell::OnceCell;
 use std::path::PathBuf;
 use std::process::ExitCode;
+use std::sync::OnceLock;
 
 use clap::builder::PossibleValuesParser;
 use clap::{Args, ValueEnum};
 use miette::{Result, bail};
 use tfhint_analyzer::{Options, Report};
-use tfhint_config::{Applicability, Disk, Extent, FileSystem, Severity, Sources};
+use tfhint_config::{Applicability, Disk, Extent, FileSystem, Outline, Severity, Sources};
 use tfhint_rules::{
     Choices, PRESETS, PolicyChoices, Selection, SelectionError, Settings, is_free_name,
 };
 
 use super::rules::{require_policies, selection_failure};
 use crate::baseline::Baseline;
-use crate::engine::{EngineArguments, secrets_in};
+use crate::engine::{self, EngineArguments, secrets_in};
 use crate::fail_on_unchecked::FailOnUnchecked;
 use crate::inputs::InputArguments;
 use crate::output::{self, Format, Paths, Presentation};
@@ -129,7 +130,7 @@ pub(crate) fn run(arguments: &Arguments) -> Result<ExitCode> {
     }
     let settings = arguments.engine.settings(arguments.choices().map_err(selection_failure)?);
     let settings = settings.with_policy_choices(arguments.policy_choices());
-    let run = Run { arguments, settings, baselines: OnceCell::new() };
+    let run = Run { arguments, settings, baselines: OnceLock::new() };
     match &arguments.stdin_filename {
         Some(name) => run.on_buffer(name),
         None => run.on_disk(),
@@ -177,39 +178,50 @@ struct Run<'a> {
     arguments: &'a Arguments,
     settings: Settings<'static>,
     /// Read with the modules, whose settings may name them.
-    baselines: OnceCell<Vec<Baseline>>,
+    baselines: OnceLock<Vec<Baseline>>,
 }
 
 impl Run<'_> {
-    fn load<'d>(
-        &self,
-        disk: &'d dyn FileSystem,
-        paths: &[PathBuf],
-    ) -> Result<(Sources<'d>, Options)> {
+    fn outline<'d>(&self, disk: &'d dyn FileSystem, paths: &[PathBuf]) -> Result<Outline<'d>> {
         let Self { arguments, settings, .. } = self;
         // Removing a variable is only sound once every caller is known.
         let extent = if arguments.unsafe_fixes { Extent::TreeWithCallers } else { Extent::Tree };
-        let (mut sources, mut options) = arguments.engine.load(disk, paths, extent, settings)?;
-        require_policies(arguments.policy_choices().names(), || settings.policy_names(&sources))?;
+        engine::outline(disk, paths, extent, settings)
+    }
+
+    fn load<'d>(&self, outline: &Outline<'d>) -> Result<(Sources<'d>, Options)> {
+        let Self { arguments, settings, .. } = self;
+        let (mut sources, mut options) = arguments.engine.load_outlined(outline, settings)?;
         options.plan = arguments.inputs.read_for_lint(arguments.deep, &mut sources, settings)?;
+        self.follow_settings(&sources).map(|()| (sources, options))
+    }
+
+    /// Checks the names of policies, reads the baselines, and says what will be passed over.
+    fn follow_settings(&self, sources: &Sources<'_>) -> Result<()> {
+        let Self { arguments, settings, .. } = self;
+        require_policies(arguments.policy_choices().names(), || settings.policy_names(sources))?;
         let baselines = match &arguments.baseline {
             Some(path) => vec![Baseline::read(path)?],
             None if arguments.no_baseline || arguments.write_baseline.is_some() => Vec::new(),
-            None => baselines::from_settings(&sources, settings)?,
+            None => baselines::from_settings(sources, settings)?,
         };
         self.baselines.get_or_init(|| baselines);
         let paths = Paths::new();
-        output::note_unsearched(&sources, &paths);
-        for remarks in settings.remarks(&sources).into_iter().filter(|_| !arguments.quiet) {
+        output::note_unsearched(sources, &paths);
+        for remarks in settings.remarks(sources).into_iter().filter(|_| !arguments.quiet) {
             let (file, parts) = (paths.show(remarks.file.path()), remarks.passed_over.join(", "));
             output::note(&format!("note: in {file}, tfhint has no counterpart for {parts}"));
         }
-        Ok((sources, options))
+        Ok(())
     }
 
     fn on_disk(&self) -> Result<ExitCode> {
         let Self { arguments, settings, .. } = self;
-        let (mut sources, options) = self.load(&Disk, &arguments.paths)?;
+        let outline = self.outline(&Disk, &arguments.paths)?;
+        if let Some(waves) = self.may_go_by_parts().then(|| outline.split()).flatten() {
+            return self.in_parts(&outline, &waves);
+        }
+        let (mut sources, options) = self.load(&outline)?;
         if arguments.diff {
             let secrets = secrets_in(&sources, &options);
             let mut fixed = tfhint_upgrade::fix(

@@ -1,8 +1,8 @@
 //! Offers the changes of recipes as fixes for `deprecated` warnings, under the version in use.
 
-use tfhint_analyzer::{Options, Project, Report};
+use tfhint_analyzer::{Project, Report};
 use tfhint_config::names::DEPRECATED;
-use tfhint_config::{Diagnostic, Module, Sources, generated_type};
+use tfhint_config::{Diagnostic, Module, generated_type};
 use tfhint_rules::Settings;
 use tfhint_syntax::{Attribute, Block, Expr, File, Span, TextEdit};
 
@@ -16,12 +16,8 @@ use super::text::draft::{Draft, Work};
 use super::text::statements::extent;
 use crate::era::Era;
 
-pub(crate) fn add_fixes(
-    sources: &Sources<'_>,
-    options: &Options,
-    settings: &Settings<'_>,
-    report: &mut Report,
-) {
+pub(crate) fn add_fixes(project: &Project<'_>, settings: &Settings<'_>, report: &mut Report) {
+    let sources = project.sources();
     let mut findings: Vec<_> = report
         .diagnostics
         .iter_mut()
@@ -36,13 +32,12 @@ pub(crate) fn add_fixes(
     if findings.is_empty() {
         return;
     }
-    let project = Project::new(sources, &options.schemas);
     for finding in &mut findings {
         let path = &finding.location.path;
         let folder = path.parent().and_then(|folder| sources.position(folder));
         let is_editable = |file: &&File| !file.is_json() && file.text().as_bytes() == file.bytes();
         if let (Some(folder), Some(file)) = (folder, sources.file(path).filter(is_editable)) {
-            add_fix(&project, &project.modules()[folder], &recipes, file, finding);
+            add_fix(project, &project.modules()[folder], &recipes, file, finding);
         }
     }
 }

@@ -93,7 +93,8 @@ impl<'d> Sources<'d> {
         };
         let mut next = 0;
         while let Some(folder) = sources.folders.get(next) {
-            let needed: Vec<_> = sources.needed_by(folder).map(|(path, _)| path).collect();
+            let (calls, _) = sources.calls_in(folder);
+            let needed: Vec<_> = sources.needed_by(folder, calls).map(|(path, _)| path).collect();
             for called in needed.iter().filter_map(|path| self.folder(path)) {
                 if !sources.by_path.contains_key(&called.path) {
                     sources.by_path.insert(called.path.clone(), sources.folders.len());

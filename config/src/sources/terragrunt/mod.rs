@@ -97,8 +97,8 @@ impl Sources<'_> {
         }
         let mut wanted = self.needed_by_units(&terragrunt);
         let tops = self.tops.clone();
-        let ignored_files = &HashSet::new();
-        let loader = Loader { disk: self.disk, preferences, ignored_files, tops: &tops };
+        let (ignored_files, twins) = &Default::default();
+        let loader = Loader { disk: self.disk, preferences, ignored_files, tops: &tops, twins };
         while !wanted.is_empty() {
             wanted = self.load_folders(wanted, &loader);
         }
