@@ -9,7 +9,8 @@ use miette::{IntoDiagnostic, Result, WrapErr, bail, miette};
 use tfhint_analyzer::{Project, Schemas};
 use tfhint_config::Sources;
 use tfhint_providers::{
-    Cache, CacheKey, Environment, Need, ProviderAddress, ProviderSchema, Version, parse_schema_file,
+    Cache, CacheKey, Environment, Need, ProviderAddress, ProviderSchema, Version, open_schema_file,
+    parse_schema_file,
 };
 use tfhint_remote::{Event, FetchError, Fetcher, Started};
 
@@ -65,7 +66,10 @@ impl SchemaArguments {
     pub(crate) fn read_files(&self) -> Result<Schemas> {
         let mut schemas = self.versions.schemas();
         for path in &self.schema {
-            schemas.add(read_schema_file(path)?);
+            match (path != "-").then(|| open_schema_file(path)).flatten() {
+                Some(opened) => schemas.add(opened),
+                None => schemas.add(read_schema_file(path)?),
+            }
         }
         Ok(schemas)
     }

@@ -35,7 +35,7 @@ pub use schema::block::{Attribute, Block, Function, NestedBlock, NestedType, Nes
 pub use schema::built_in::{
     built_in_provider, built_in_provider_with_store, connection_schema, provisioner_schema,
 };
-pub use schema::document::{SchemaFileError, decode_text, parse_schema_file};
+pub use schema::document::{SchemaFileError, decode_text, open_schema_file, parse_schema_file};
 pub use schema::{Lookup, ProviderSchema, Section};
 pub use validation::{Complaint, Step, Validator};
 pub use version::{Version, VersionError};

@@ -56,7 +56,7 @@ pub(super) fn read(mut file: File) -> io::Result<(Index, Storage)> {
         return Err(io::Error::other("the checksum of its index is wrong"));
     }
     let index = Index { table, names: String::from_utf8(names).map_err(io::Error::other)? };
-    Ok((index, Storage::File { file: Mutex::new(file), offset }))
+    Ok((index, Storage::File { file: Mutex::new(file).into(), offset }))
 }
 
 fn checksum(table: &[u8], names: &[u8]) -> u32 {

@@ -1,22 +1,37 @@
-//! Walks the outer levels of a JSON text, and passes over the objects inside by their braces alone.
-//! Parsing them took a third of the time of a validation, and few are ever needed.
+//! Walks the outer levels of a JSON text as it is read, and passes over the objects inside. Parsing
+//! them took a third of the time of a validation, and few are ever needed.
 
-use memchr::memchr3_iter;
-use serde::Deserialize;
-use serde::de::Error as _;
-use serde_json::value::RawValue;
+use std::io::Read;
+
+use serde::de::{DeserializeOwned, Error as _, IgnoredAny};
 use serde_json::{Deserializer, Error, Result};
 
-pub(super) struct Cursor<'a> {
-    rest: &'a str,
+use super::braces::Braces;
+use super::index::Extent;
+
+/// The least that is read at once.
+const STEP: usize = 64 << 10;
+
+pub(super) struct Cursor<'r> {
+    input: &'r mut dyn Read,
+    /// The part of the input that is at hand.
+    window: Vec<u8>,
+    /// How many bytes of the input lie before the window.
+    dropped: usize,
+    /// How many bytes of the window have been taken.
+    taken: usize,
 }
 
-impl<'a> Cursor<'a> {
-    /// Runs `read`, which must take all of `text`.
-    pub(super) fn over<T>(text: &'a str, read: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
-        let mut cursor = Self { rest: text };
+impl<'r> Cursor<'r> {
+    /// Runs `read`, which must take all of `input` but a byte-order mark.
+    pub(super) fn over<T>(
+        input: &'r mut dyn Read,
+        read: impl FnOnce(&mut Self) -> Result<T>,
+    ) -> Result<T> {
+        let mut cursor = Self { input, window: Vec::new(), dropped: 0, taken: 0 };
+        cursor.eat("\u{feff}")?;
         let result = read(&mut cursor)?;
-        if cursor.rest.trim_ascii().is_empty() { Ok(result) } else { Err(expected("the end")) }
+        if cursor.peek(1)?.is_empty() { Ok(result) } else { Err(expected("the end")) }
     }
 
     /// Calls `read` with each name of an object, to take the value. Null has no members.
@@ -24,49 +39,104 @@ impl<'a> Cursor<'a> {
         &mut self,
         mut read: impl FnMut(&mut Self, String) -> Result<()>,
     ) -> Result<()> {
-        if self.eat("null") {
+        if self.eat("null")? {
             return Ok(());
         }
         self.expect("{")?;
-        if self.eat("}") {
+        if self.eat("}")? {
             return Ok(());
         }
         loop {
             let name = self.value()?;
             self.expect(":")?;
             read(self, name)?;
-            if !self.eat(",") {
+            if !self.eat(",")? {
                 return self.expect("}");
             }
         }
     }
 
-    pub(super) fn value<T: Deserialize<'a>>(&mut self) -> Result<T> {
-        let mut values = Deserializer::from_str(self.rest).into_iter();
-        let value = values.next().unwrap_or_else(|| Err(expected("a value")))?;
-        self.rest = &self.rest[values.byte_offset()..];
+    pub(super) fn value<T: DeserializeOwned>(&mut self) -> Result<T> {
+        let (value, length) = self.parse()?;
+        self.taken += length;
         Ok(value)
     }
 
-    /// The text of the next value. If that is an object, it may hold mistakes.
-    pub(super) fn text(&mut self) -> Result<&'a str> {
-        self.rest = self.rest.trim_ascii_start();
-        if !self.rest.starts_with('{') {
-            return self.value().map(RawValue::get);
-        }
-        let length = object_length(self.rest.as_bytes()).ok_or_else(|| expected("`}`"))?;
-        let (object, rest) = self.rest.split_at(length);
-        self.rest = rest;
-        Ok(object)
+    /// Where the next value lies. If that is an object, it may hold mistakes.
+    pub(super) fn extent(&mut self) -> Result<Extent> {
+        let length = match self.peek(1)? {
+            [b'{', ..] => self.object_length()?,
+            _ => self.parse::<IgnoredAny>()?.1,
+        };
+        let (start, json) = (self.dropped + self.taken, &self.rest()[..length]);
+        std::str::from_utf8(json).map_err(Error::custom)?;
+        let checksum = crc32fast::hash(json);
+        self.taken += length;
+        u32::try_from(start + length).map_err(Error::custom)?;
+        Ok(Extent { start: start as u32, length: length as u32, checksum })
     }
 
-    fn eat(&mut self, token: &str) -> bool {
-        let rest = self.rest.trim_ascii_start().strip_prefix(token);
-        rest.inspect(|rest| self.rest = rest).is_some()
+    pub(super) fn eat(&mut self, token: &str) -> Result<bool> {
+        let is_next = self.peek(token.len())?.starts_with(token.as_bytes());
+        self.taken += if is_next { token.len() } else { 0 };
+        Ok(is_next)
     }
 
     fn expect(&mut self, token: &str) -> Result<()> {
-        if self.eat(token) { Ok(()) } else { Err(expected(&format!("`{token}`"))) }
+        if self.eat(token)? { Ok(()) } else { Err(expected(&format!("`{token}`"))) }
+    }
+
+    /// The next value and its length, without taking it.
+    fn parse<T: DeserializeOwned>(&mut self) -> Result<(T, usize)> {
+        loop {
+            let mut values = Deserializer::from_slice(self.rest()).into_iter();
+            let (value, length) = (values.next(), values.byte_offset());
+            let may_go_on = match &value {
+                Some(Err(error)) => error.is_eof(),
+                _ => length == self.rest().len(),
+            };
+            if !may_go_on || !self.read_more()? {
+                return Ok((value.unwrap_or_else(|| Err(expected("a value")))?, length));
+            }
+        }
+    }
+
+    fn object_length(&mut self) -> Result<usize> {
+        let (mut braces, mut seen) = (Braces::default(), 0);
+        loop {
+            if let Some(length) = braces.end_in(&self.rest()[seen..]) {
+                return Ok(seen + length);
+            }
+            seen = self.rest().len();
+            if !self.read_more()? {
+                return Err(expected("`}`"));
+            }
+        }
+    }
+
+    /// Passes over white space. What follows has this length at least, unless the input ends.
+    fn peek(&mut self, length: usize) -> Result<&[u8]> {
+        loop {
+            self.taken = self.window.len() - self.rest().trim_ascii_start().len();
+            if self.rest().len() >= length || !self.read_more()? {
+                return Ok(self.rest());
+            }
+        }
+    }
+
+    fn rest(&self) -> &[u8] {
+        &self.window[self.taken..]
+    }
+
+    /// Returns false at the end of the input.
+    fn read_more(&mut self) -> Result<bool> {
+        self.window.drain(..self.taken);
+        self.dropped += std::mem::take(&mut self.taken);
+        let (kept, wanted) = (self.window.len(), STEP.max(self.window.len()));
+        self.window.resize(kept + wanted, 0);
+        let read = self.input.read(&mut self.window[kept..]).map_err(Error::io)?;
+        self.window.truncate(kept + read);
+        Ok(read > 0)
     }
 }
 
@@ -74,38 +144,18 @@ fn expected(what: &str) -> Error {
     Error::custom(format!("expected {what}"))
 }
 
-/// `bytes` starts with `{`.
-fn object_length(bytes: &[u8]) -> Option<usize> {
-    let (mut depth, mut is_in_string, mut counted) = (0, false, 0);
-    for at in memchr3_iter(b'{', b'}', b'\\', bytes) {
-        // The character after a backslash has been passed over.
-        let Some(between) = bytes.get(counted..at) else { continue };
-        is_in_string ^= between.iter().fold(0, |odd, &byte| odd ^ u8::from(byte == b'"')) == 1;
-        counted = at + 1;
-        match bytes[at] {
-            b'\\' => counted += 1,
-            _ if is_in_string => {}
-            b'{' => depth += 1,
-            _ if depth == 1 => return Some(at + 1),
-            _ => depth -= 1,
-        }
-    }
-    None
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn braces_quotes_and_backslashes_in_strings_end_no_object() {
-        let pieces = ["{", "}", "\"", "\\", "é", ""];
-        for number in 0..pieces.len().pow(4) {
-            let piece = |place| pieces[number / pieces.len().pow(place) % pieces.len()];
-            let text: String = (0..4).map(piece).collect();
-            let object = serde_json::json!({ &text: { "a": [text] } }).to_string();
-            assert_eq!(object_length(format!("{object}}}").as_bytes()), Some(object.len()));
-            assert_eq!(object_length(&object.as_bytes()[..object.len() - 1]), None);
-        }
+#[test]
+fn reads_the_same_wherever_the_input_is_cut() {
+    let text = r#" {"número": 12345, "empty": null, "inner": {"a": "}\"{"}, "list": [1, {}]} "#;
+    for cut in 1..text.len() {
+        let (first, second) = text.as_bytes().split_at(cut);
+        let mut found = Vec::new();
+        let mut member = |cursor: &mut Cursor<'_>, name| {
+            let Extent { start, length, .. } = cursor.extent()?;
+            found.push(format!("{name}={}", &text[start as usize..][..length as usize]));
+            Ok(())
+        };
+        Cursor::over(&mut first.chain(second), |cursor| cursor.members(&mut member)).unwrap();
+        assert_eq!(found, ["número=12345", "empty=null", r#"inner={"a": "}\"{"}"#, "list=[1, {}]"]);
     }
 }

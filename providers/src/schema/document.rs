@@ -2,8 +2,10 @@
 //! resource type lies.
 
 use std::collections::BTreeMap;
+use std::fs::File;
 use std::io;
-use std::sync::Arc;
+use std::path::Path;
+use std::sync::{Arc, Mutex};
 
 use serde::Deserialize;
 use serde::de::Error as _;
@@ -35,15 +37,15 @@ struct Header {
 }
 
 #[derive(Default)]
-struct Document<'a> {
+struct Document {
     format_version: Option<String>,
-    provider_schemas: Option<BTreeMap<String, Entries<'a>>>,
+    provider_schemas: Option<BTreeMap<String, Entries>>,
     /// Plans and states share `format_version` with schemas, and have this too.
     has_terraform_version: bool,
 }
 
-impl<'a> Document<'a> {
-    fn read(cursor: &mut Cursor<'a>) -> serde_json::Result<Self> {
+impl Document {
+    fn read(cursor: &mut Cursor<'_>) -> serde_json::Result<Self> {
         let mut document = Self::default();
         cursor.members(|cursor, name| {
             document.has_terraform_version |= name == "terraform_version";
@@ -55,21 +57,43 @@ impl<'a> Document<'a> {
                         Entries::read(cursor).map(|entries| _ = providers.insert(source, entries))
                     })
                 }
-                _ => cursor.text().map(drop),
+                _ => cursor.extent().map(drop),
             }
         })?;
         Ok(document)
     }
+
+    fn into_schemas(self, storage: &Storage) -> Result<Providers, SchemaFileError> {
+        let missing =
+            || SchemaFileError::Malformed(serde_json::Error::missing_field("format_version"));
+        check_format(self.format_version.ok_or_else(missing)?)?;
+        if self.provider_schemas.is_none() && self.has_terraform_version {
+            return Err(SchemaFileError::OtherDocument);
+        }
+        let providers = self.provider_schemas.into_iter().flatten();
+        providers
+            .map(|(source, entries)| Ok((source.parse()?, Arc::new(entries.into_schema(storage)))))
+            .collect()
+    }
 }
 
-/// The providers in a schema file.
-pub fn parse_schema_file(
-    bytes: Vec<u8>,
-) -> Result<BTreeMap<ProviderAddress, Arc<ProviderSchema>>, SchemaFileError> {
+type Providers = BTreeMap<ProviderAddress, Arc<ProviderSchema>>;
+
+/// The providers in a schema file, which stays open and is never in memory as a whole. `None` for
+/// any but a sound, regular file in UTF-8: [`parse_schema_file`] reads the others, or says what is
+/// wrong.
+pub fn open_schema_file(path: &Path) -> Option<Providers> {
+    let mut file = path.is_file().then(|| File::open(path))?.ok()?;
+    let document = Cursor::over(&mut file, Document::read).ok()?;
+    document.into_schemas(&Storage::File { file: Mutex::new(file).into(), offset: 0 }).ok()
+}
+
+/// The providers in the content of a schema file.
+pub fn parse_schema_file(bytes: Vec<u8>) -> Result<Providers, SchemaFileError> {
     let text = Arc::new(decode_text(bytes).ok_or(SchemaFileError::Encoding)?);
     u32::try_from(text.len()).map_err(|_| SchemaFileError::TooLarge)?;
     let json = text.trim_start_matches('\u{feff}');
-    let document = match Cursor::over(json, Document::read) {
+    let document = match Cursor::over(&mut text.as_bytes(), Document::read) {
         Ok(document) => document,
         Err(error) => {
             // A full parse says where a mistake is. And a later format may well have another
@@ -79,22 +103,14 @@ pub fn parse_schema_file(
             return Err(SchemaFileError::Malformed(error));
         }
     };
-    let missing = || SchemaFileError::Malformed(serde_json::Error::missing_field("format_version"));
-    check_format(document.format_version.ok_or_else(missing)?)?;
-    if document.provider_schemas.is_none() && document.has_terraform_version {
-        return Err(SchemaFileError::OtherDocument);
-    }
-    let providers = document.provider_schemas.into_iter().flatten();
-    providers
-        .map(|(source, entries)| Ok((source.parse()?, Arc::new(entries.into_schema(&text)))))
-        .collect()
+    document.into_schemas(&Storage::Text(text))
 }
 
 impl ProviderSchema {
     /// Reads what a schema file holds for one provider.
     pub fn from_json(json: String) -> serde_json::Result<Self> {
-        let text = Arc::new(json);
-        Ok(Cursor::over(&text, Entries::read)?.into_schema(&text))
+        let entries = Cursor::over(&mut json.as_bytes(), Entries::read)?;
+        Ok(entries.into_schema(&Storage::Text(Arc::new(json))))
     }
 
     /// What `terraform providers schema -json` prints for this provider, cut down to the entries
@@ -133,19 +149,20 @@ pub fn decode_text(bytes: Vec<u8>) -> Option<String> {
     char::decode_utf16(pairs.iter().copied().map(unit)).collect::<Result<_, _>>().ok()
 }
 
-/// The undecoded entries of one provider.
-struct Entries<'a>(BTreeMap<Section, BTreeMap<String, &'a str>>);
+/// Where the entries of one provider lie.
+struct Entries(BTreeMap<Section, BTreeMap<String, Extent>>);
 
-impl<'a> Entries<'a> {
-    fn read(cursor: &mut Cursor<'a>) -> serde_json::Result<Self> {
+impl Entries {
+    fn read(cursor: &mut Cursor<'_>) -> serde_json::Result<Self> {
         let mut sections: BTreeMap<_, BTreeMap<_, _>> = BTreeMap::new();
         cursor.members(|cursor, property| {
             let known = Section::PROPERTIES.iter().find(|(_, name)| *name == property);
-            let Some(&(section, _)) = known else { return cursor.text().map(drop) };
+            let Some(&(section, _)) = known else { return cursor.extent().map(drop) };
             let entries = sections.entry(section).or_default();
-            let mut add = |cursor: &mut Cursor<'a>, name| {
-                let json = cursor.text()?;
-                entries.extend((section.has_names() || json != "null").then_some((name, json)));
+            let mut add = |cursor: &mut Cursor<'_>, name| {
+                if section.has_names() || !cursor.eat("null")? {
+                    entries.insert(name, cursor.extent()?);
+                }
                 Ok(())
             };
             if section.has_names() { cursor.members(add) } else { add(cursor, String::new()) }
@@ -153,16 +170,11 @@ impl<'a> Entries<'a> {
         Ok(Self(sections))
     }
 
-    /// `text` is what the entries borrow from.
-    fn into_schema(self, text: &Arc<String>) -> ProviderSchema {
+    fn into_schema(self, storage: &Storage) -> ProviderSchema {
         let mut index = Index::default();
         for (section, entries) in self.0 {
-            for (name, json) in entries {
-                let start = json.as_ptr().addr() - text.as_ptr().addr();
-                let (start, length) = (start as u32, json.len() as u32);
-                index.push(section, &name, Extent { start, length, checksum: 0 });
-            }
+            entries.into_iter().for_each(|(name, extent)| index.push(section, &name, extent));
         }
-        ProviderSchema::new(index, Storage::Text(text.clone()))
+        ProviderSchema::new(index, storage.clone())
     }
 }

@@ -12,7 +12,7 @@ use super::Section;
 pub(crate) struct Extent {
     pub(crate) start: u32,
     pub(crate) length: u32,
-    /// Only in a cache file.
+    /// Checked when the entry is read from a file.
     pub(crate) checksum: u32,
 }
 
@@ -69,11 +69,12 @@ impl Index {
     }
 }
 
+#[derive(Clone)]
 pub(crate) enum Storage {
     /// Shared by all providers of one schema file.
     Text(Arc<String>),
     /// Kept open, so that it stays the same file when another process replaces the cache entry.
-    File { file: Mutex<File>, offset: u64 },
+    File { file: Arc<Mutex<File>>, offset: u64 },
 }
 
 impl Storage {

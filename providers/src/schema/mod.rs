@@ -1,6 +1,7 @@
 //! The schema of one version of one provider, decoded one resource type at a time.
 
 pub(crate) mod block;
+mod braces;
 pub(crate) mod built_in;
 mod cursor;
 pub(crate) mod document;

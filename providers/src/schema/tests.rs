@@ -4,7 +4,7 @@ use serde_json::json;
 use tfhint_values::Type;
 
 use super::built_in::{built_in_provider, connection_schema, provisioner_schema};
-use super::document::parse_schema_file;
+use super::document::{open_schema_file, parse_schema_file};
 use super::*;
 
 fn file(provider: serde_json::Value) -> String {
@@ -75,6 +75,22 @@ fn reads_the_encodings_that_shells_write() {
             assert!(only_provider(bytes).block(Section::DataSource, "é").found().is_some());
         }
     }
+}
+
+#[test]
+fn an_open_file_is_read_by_entry_and_a_change_to_it_is_noticed() {
+    let entry = json!({"block": {"description": "-".repeat(100_000), "attributes": {"a": {"type": "bool"}}}});
+    let text = format!("\u{feff}{}", file(json!({"resource_schemas": {"a": entry, "b": entry}})));
+    let saved = tempfile::NamedTempFile::new().unwrap();
+    std::fs::write(&saved, &text).unwrap();
+    let schema = open_schema_file(saved.path()).unwrap().pop_first().unwrap().1;
+    assert_eq!(
+        schema.block(Section::Resource, "b").found().unwrap().attributes["a"].ty(),
+        &Type::BOOL
+    );
+
+    std::fs::write(&saved, text.replace('-', "+")).unwrap();
+    assert!(matches!(schema.block(Section::Resource, "a"), Lookup::Unreadable));
 }
 
 #[test]
