@@ -8,6 +8,7 @@ mod examples;
 mod exit;
 mod fail_on_unchecked;
 mod fingerprint;
+mod huge_pages;
 mod inputs;
 mod output;
 mod providers;
@@ -28,9 +29,10 @@ use output::escape::printable;
 static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
 
 fn main() -> ExitCode {
+    huge_pages::allow(false);
     let cli = Cli::parse_from(cli::with_terraform_flags(std::env::args_os()));
-    if !matches!(cli.command, Command::Lint(_) | Command::Plan(_) | Command::Upgrade(_)) {
-        avoid_huge_pages();
+    if matches!(cli.command, Command::Plan(_) | Command::Upgrade(_)) {
+        huge_pages::allow(true);
     }
     let pool = rayon::ThreadPoolBuilder::new().stack_size(STACK_BYTES).build();
     let outcome = match pool {
@@ -42,13 +44,6 @@ fn main() -> ExitCode {
         print_failure(&failure);
         ExitCode::from(FAILURE)
     })
-}
-
-/// Turns off the huge pages that the allocator asks for. They save a fifth of the time on a large
-/// tree, but double the memory that one module needs.
-fn avoid_huge_pages() {
-    #[cfg(target_os = "linux")]
-    let _ = rustix::thread::disable_transparent_huge_pages(true);
 }
 
 fn print_failure(failure: &miette::Report) {

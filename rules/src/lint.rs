@@ -5,7 +5,7 @@ use std::path::Path;
 use rustc_hash::FxHashMap;
 use tfhint_analyzer::{Analysis, Options, Project, Report};
 use tfhint_config::{Diagnostic, FileKind, Sources};
-use tfhint_syntax::File;
+use tfhint_syntax::{File, Form};
 
 use crate::context::{Context, Switches};
 use crate::inspection::Inspection;
@@ -98,7 +98,10 @@ fn run_rules(analysis: &Analysis<'_, '_>, switches: &FileSwitches<'_>) -> Vec<Di
             Check::Argument(check) => {
                 analysis.arguments().for_each(|argument| check(argument, &mut cx))
             }
-            Check::Expression(_) | Check::Call(_) => expression_rules.push(rule),
+            Check::Expression(forms, _) => {
+                expression_rules.extend(forms.iter().map(|&it| (it, rule)))
+            }
+            Check::Call(_) => expression_rules.push((Form::Call, rule)),
             Check::File(check) => analysis
                 .module
                 .folder
@@ -109,11 +112,12 @@ fn run_rules(analysis: &Analysis<'_, '_>, switches: &FileSwitches<'_>) -> Vec<Di
     }
     for argument in analysis.arguments().filter(|argument| argument.meaning.holds_value()) {
         for expr in argument.attribute.value().descendants() {
-            for &rule in &expression_rules {
+            let Some(form) = expr.form() else { continue };
+            for (_, rule) in expression_rules.iter().filter(|(own, _)| *own == form) {
                 cx.rule = (rule.name, rule.severity);
                 let earlier = cx.findings.0.len();
                 match (rule.check, expr.as_call()) {
-                    (Check::Expression(check), _) => check(expr, argument, &mut cx),
+                    (Check::Expression(_, check), _) => check(expr, argument, &mut cx),
                     (Check::Call(check), Some(call)) => check(call, &mut cx),
                     _ => {}
                 }

@@ -3,7 +3,7 @@
 use tfhint_config::Severity::{self, Error, Hint, Warning};
 use tfhint_config::language::{Feature, Release};
 use tfhint_config::{Argument, Declaration};
-use tfhint_syntax::{Call, Expr, File};
+use tfhint_syntax::{Call, Expr, File, Form};
 
 use crate::context::Context;
 use crate::options::reader::Reader;
@@ -28,7 +28,8 @@ pub(crate) enum Check {
     File(FileCheck),
     Declaration(for<'a> fn(&Declaration<'a>, &mut Context<'_, 'a>)),
     Argument(for<'a> fn(&Argument<'a>, &mut Context<'_, 'a>)),
-    Expression(for<'a> fn(Expr<'a>, &Argument<'a>, &mut Context<'_, 'a>)),
+    /// Gets the expressions of these forms.
+    Expression(&'static [Form], for<'a> fn(Expr<'a>, &Argument<'a>, &mut Context<'_, 'a>)),
     Call(for<'a> fn(Call<'a>, &mut Context<'_, 'a>)),
     /// The engine finds it while it validates.
     Engine,
@@ -127,17 +128,25 @@ pub static RULES: &[Rule] = &[
         .off_by_default()
         .rewriting_comments()
         .fixed_since(Release::ANY),
-    rule!("constant-comparison", Warning, Check::Expression(constant_comparison::check))
-        .using_types(),
+    rule!(
+        "constant-comparison",
+        Warning,
+        Check::Expression(&[Form::Binary], constant_comparison::check)
+    )
+    .using_types(),
     rule!("deferred-read", Hint, Check::Plan).off_by_default(),
     rule!("deprecated", Warning, Check::Engine),
     rule!("documented-outputs", Hint, Check::Declaration(documented::outputs)).off_by_default(),
     rule!("documented-variables", Hint, Check::Declaration(documented::variables)).off_by_default(),
-    rule!("duplicate-key", Warning, Check::Expression(duplicate_key::check))
+    rule!("duplicate-key", Warning, Check::Expression(&[Form::Object], duplicate_key::check))
         .in_values_files(duplicate_key::check_values_file),
     rule!("element-constant-index", Hint, Check::Call(element_constant_index::check)).using_types(),
-    rule!("empty-list-equality", Hint, Check::Expression(empty_list_equality::check))
-        .off_by_default(),
+    rule!(
+        "empty-list-equality",
+        Hint,
+        Check::Expression(&[Form::Binary], empty_list_equality::check)
+    )
+    .off_by_default(),
     rule!("failed-check", Warning, Check::Plan),
     rule!("fails-at-plan", Warning, Check::Engine),
     rule!("fails-in-test", Warning, Check::Engine),
@@ -146,14 +155,26 @@ pub static RULES: &[Rule] = &[
     rule!("file-created-during-apply", Warning, Check::Module(file_created_during_apply::check))
         .using_types(),
     rule!("ineffective-mock", Warning, Check::Engine),
-    rule!("interpolation-only", Hint, Check::Expression(interpolation_only::check)),
+    rule!(
+        "interpolation-only",
+        Hint,
+        Check::Expression(&[Form::Template], interpolation_only::check)
+    ),
     rule!("invalid-value", Warning, Check::Engine).fixed_since(Release::ANY),
-    rule!("json-in-template", Hint, Check::Expression(json_in_template::check)),
+    rule!(
+        "json-in-template",
+        Hint,
+        Check::Expression(&[Form::String, Form::Template], json_in_template::check)
+    ),
     rule!("json-syntax", Hint, Check::File(json_syntax::check)),
-    rule!("legacy-index", Hint, Check::Expression(legacy_index::check)),
-    rule!("legacy-splat", Hint, Check::Expression(legacy_splat::check)),
+    rule!("legacy-index", Hint, Check::Expression(&[Form::Index], legacy_index::check)),
+    rule!("legacy-splat", Hint, Check::Expression(&[Form::Splat], legacy_splat::check)),
     rule!("limit-exceeded", Warning, Check::Engine),
-    rule!("literal-operand-conversion", Hint, Check::Expression(literal_operand_conversion::check)),
+    rule!(
+        "literal-operand-conversion",
+        Hint,
+        Check::Expression(&[Form::String], literal_operand_conversion::check)
+    ),
     rule!("lookup-with-default", Hint, Check::Call(lookup_with_default::check))
         .off_by_default()
         .fixed_since(Feature::Function("try").first_in_terraform()),
@@ -176,7 +197,7 @@ pub static RULES: &[Rule] = &[
         .using_types(),
     rule!("over-specified-depends-on", Hint, Check::Argument(over_specified_depends_on::check)),
     rule!("quoted-keyword", Hint, Check::Argument(quoted_keyword::check)),
-    rule!("quoted-reference", Warning, Check::Expression(quoted_reference::check)),
+    rule!("quoted-reference", Warning, Check::Expression(&[Form::String], quoted_reference::check)),
     rule!("quoted-type", Error, Check::Engine),
     rule!("recreated-by-rename", Warning, Check::Plan)
         .fixed_since(Feature::Syntax("moved").first_in_terraform()),
@@ -192,8 +213,17 @@ pub static RULES: &[Rule] = &[
         .with_options(required_tags::read_options)
         .off_by_default(),
     rule!("required-version", Hint, Check::Module(required_version::check)).off_by_default(),
-    rule!("splat-on-for-each", Warning, Check::Expression(splat_on_for_each::check)),
-    rule!("splat-then-index", Hint, Check::Expression(splat_then_index::check)).using_types(),
+    rule!(
+        "splat-on-for-each",
+        Warning,
+        Check::Expression(&[Form::Splat], splat_on_for_each::check)
+    ),
+    rule!(
+        "splat-then-index",
+        Hint,
+        Check::Expression(&[Form::Index, Form::Call], splat_then_index::check)
+    )
+    .using_types(),
     rule!("standard-module-structure", Hint, Check::Module(standard_module_structure::check))
         .off_by_default(),
     rule!("stringified-input", Warning, Check::Engine),

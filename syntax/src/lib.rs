@@ -23,7 +23,7 @@ mod span;
 mod token;
 mod tree;
 
-pub use ast::expression::{Call, Expr, ExprKind, Exprs, For, ObjectItem, ObjectItems, Splat};
+pub use ast::expression::{Call, Expr, ExprKind, Exprs, For, Form, ObjectItem, ObjectItems, Splat};
 pub use ast::structure::{Attribute, Block, Body, Name};
 pub use ast::template::{Template, TemplatePart};
 pub use ast::traversal::{Step, Traversal};

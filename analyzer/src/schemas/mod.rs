@@ -149,6 +149,9 @@ impl<'a> ModuleSchemas<'a> {
     /// `None` if the provider has no schema, or the declaration is not a resource.
     pub(crate) fn look_up(&self, resource: &Declaration<'a>) -> Option<Lookup<&Block>> {
         let Some(Address::Resource { mode, kind, .. }) = resource.address else { return None };
+        if self.found.is_empty() {
+            return None;
+        }
         Some(self.provider(resource.provider()?.name)?.block(section(mode), kind))
     }
 

@@ -46,8 +46,14 @@ impl FileSystem for Disk {
             return Err(io::Error::new(kind, "not a regular file"));
         }
         let limit = MAX_FILE_BYTES as u64 + 1;
-        let mut bytes = Vec::with_capacity(metadata.len().min(limit) as usize + 1);
-        std::fs::File::open(path)?.take(limit).read_to_end(&mut bytes)?;
+        let mut file = std::fs::File::open(path)?.take(limit);
+        let mut bytes = vec![0; metadata.len().min(limit) as usize + 1];
+        let length = file.read(&mut bytes)?;
+        bytes.truncate(length);
+        // Nearly always one call reads just what was there, and a second would only confirm that.
+        if length as u64 != metadata.len() {
+            file.read_to_end(&mut bytes)?;
+        }
         Ok(bytes)
     }
 

@@ -3,4 +3,5 @@
 pub(crate) mod encryption;
 pub(crate) mod file_system;
 pub(crate) mod isolation;
+pub(crate) mod read_ahead;
 pub(crate) mod staged_write;

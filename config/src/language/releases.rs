@@ -1,7 +1,9 @@
 //! The release of Terraform and of OpenTofu that first had each feature.
 
 use std::fmt;
+use std::sync::LazyLock;
 
+use rustc_hash::{FxHashMap, FxHashSet};
 use tfhint_providers::Version;
 
 use super::dialect::Dialect;
@@ -41,7 +43,7 @@ impl fmt::Display for Release {
     }
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Feature<'n> {
     /// A block or an argument, by the types of the blocks around it: `resource.lifecycle.destroy`.
     Syntax(&'n str),
@@ -172,17 +174,25 @@ const FIRST_RELEASES: &[(Feature<'static>, Option<Release>, Option<Release>)] = 
 impl Feature<'_> {
     /// `None` if the product does not have the feature. What is not listed has always been there.
     pub fn first_release(self, product: Dialect) -> Option<Release> {
-        match FIRST_RELEASES.iter().find(|row| row.0 == self) {
-            Some(&(_, _, tofu)) if product == Dialect::Tofu => tofu,
-            Some(&(_, terraform, _)) => terraform,
+        static ROWS: LazyLock<FxHashMap<Feature<'static>, usize>> =
+            LazyLock::new(|| FIRST_RELEASES.iter().map(|row| row.0).zip(0..).collect());
+        let rows: &FxHashMap<Feature<'_>, _> = &ROWS;
+        match rows.get(&self).map(|&row| FIRST_RELEASES[row]) {
+            Some((_, _, tofu)) if product == Dialect::Tofu => tofu,
+            Some((_, terraform, _)) => terraform,
             None => Some(Release::ANY),
         }
     }
 
     /// Whether the table has an argument or a block inside the block at `path`.
     pub fn has_syntax_in(path: &str) -> bool {
-        let is_inside = |own: &str| own.strip_prefix(path).is_some_and(|it| it.starts_with('.'));
-        FIRST_RELEASES.iter().any(|row| matches!(row.0, Syntax(own) if is_inside(own)))
+        static OUTER: LazyLock<FxHashSet<&str>> = LazyLock::new(|| {
+            let path =
+                |row: &(Feature<'static>, _, _)| if let Syntax(path) = row.0 { path } else { "" };
+            let paths = FIRST_RELEASES.iter().map(path);
+            paths.flat_map(|path| path.match_indices('.').map(|(at, _)| &path[..at])).collect()
+        });
+        OUTER.contains(path)
     }
 
     /// For constants. It does not compile if Terraform's release is not in the table.

@@ -20,7 +20,7 @@ pub use spelling::{may_spell, mentions, unescaped};
 use std::sync::OnceLock;
 
 use rustc_hash::FxHashMap;
-use tfhint_syntax::{Attribute, Block, Expr, File, fitted};
+use tfhint_syntax::{Attribute, Block, Call, Expr, File, fitted};
 
 use crate::findings::diagnostic::{Diagnostic, Findings};
 use crate::language::Meaning;
@@ -51,6 +51,8 @@ pub struct Module<'a> {
     pub folder: &'a Folder,
     declarations: Vec<Declaration<'a>>,
     by_address: FxHashMap<Address<'a>, DeclarationId>,
+    /// The declarations that have no syntax error, for each block type.
+    by_keyword: Vec<(&'static str, Vec<DeclarationId>)>,
     arguments: Vec<Argument<'a>>,
     references: Vec<Reference<'a>>,
     by_expression: NodeMap<u32>,
@@ -59,6 +61,7 @@ pub struct Module<'a> {
     by_attribute: OnceLock<FxHashMap<Attribute<'a>, u32>>,
     inputs: OnceLock<FxHashMap<(DeclarationId, &'a str), Attribute<'a>>>,
     releases: OnceLock<Releases>,
+    calls: Vec<Call<'a>>,
     /// The source text of overridden and overriding blocks, which still has the replaced arguments.
     overridden_text: Vec<&'a str>,
     /// Text that could not be understood, and so may declare or use any name in it.
@@ -79,6 +82,7 @@ impl<'a> Module<'a> {
             folder,
             declarations: Vec::new(),
             by_address: FxHashMap::default(),
+            by_keyword: Vec::new(),
             arguments: Vec::new(),
             references: Vec::new(),
             by_expression: NodeMap::default(),
@@ -86,6 +90,7 @@ impl<'a> Module<'a> {
             by_attribute: OnceLock::new(),
             inputs: OnceLock::new(),
             releases: OnceLock::new(),
+            calls: Vec::new(),
             overridden_text: Vec::new(),
             damaged_text: Vec::new(),
             has_unread_parts: true,
@@ -122,6 +127,11 @@ impl<'a> Module<'a> {
         for found in &mut self.declarations {
             found.content.seal();
             found.repetition = found.written_repetition();
+            match self.by_keyword.iter_mut().find(|(keyword, _)| *keyword == found.keyword()) {
+                _ if found.is_damaged => {}
+                Some((_, ids)) => ids.push(found.id),
+                None => self.by_keyword.push((found.keyword(), vec![found.id])),
+            }
         }
         for index in 0..self.declarations.len() {
             let (first_argument, first_reference) = (arguments.len(), references.len());
@@ -144,6 +154,8 @@ impl<'a> Module<'a> {
                 *earlier = index;
             }
         }
+        let parts = arguments.iter().flat_map(|argument| argument.attribute.value().subtree());
+        self.calls = parts.filter_map(Call::cast).collect();
         (self.arguments, self.references) = (fitted(arguments), fitted(references));
         self.declarations = fitted(std::mem::take(&mut self.declarations));
     }
@@ -163,7 +175,8 @@ impl<'a> Module<'a> {
 
     /// The declarations of one block type that have no syntax error.
     pub fn all(&self, keyword: &str) -> impl Iterator<Item = &Declaration<'a>> {
-        self.sound_declarations().filter(move |declaration| declaration.keyword() == keyword)
+        let found = self.by_keyword.iter().find(|(own, _)| *own == keyword);
+        found.map_or(&[][..], |(_, ids)| ids).iter().map(|&id| &self[id])
     }
 
     /// The blocks of one type inside all `terraform` blocks, those of override files last.
@@ -178,6 +191,11 @@ impl<'a> Module<'a> {
 
     pub fn arguments_of(&self, declaration: &Declaration<'a>) -> &[Argument<'a>] {
         &self.arguments[declaration.arguments.clone()]
+    }
+
+    /// The function calls in all arguments, and what looks like one in a type.
+    pub fn calls(&self) -> impl Iterator<Item = Call<'a>> {
+        self.calls.iter().copied()
     }
 
     pub fn references(&self) -> &[Reference<'a>] {

@@ -8,7 +8,6 @@ use super::declaration::{Declaration, provider_name};
 use super::object_path::ObjectPath;
 use crate::language::Meaning;
 use crate::language::address::{Address, ProviderName};
-use crate::module::may_spell;
 
 /// One entry of `required_providers`.
 #[derive(Clone, Copy, Debug)]
@@ -78,8 +77,7 @@ impl<'a> Module<'a> {
     /// Each provider configuration that is named in `provider`, passed in `providers`, or that
     /// an OpenTofu function call such as `provider::aws::west::f()` goes to.
     pub fn named_providers(&self) -> impl Iterator<Item = (ProviderName<'a>, Expr<'a>)> + '_ {
-        let has_aliased_calls =
-            self.folder.configuration().any(|source| may_spell(source.file.text(), "provider::"));
+        let has_aliased_calls = self.calls().any(|call| aliased_call(call.expr()).is_some());
         self.arguments.iter().flat_map(move |argument| {
             let value = argument.attribute.value();
             let (direct, passed) = match argument.meaning {
@@ -114,12 +112,9 @@ impl<'a> Module<'a> {
         let named = self
             .named_providers()
             .map(|(provider, expr)| (provider.name, expr.file(), expr.span()));
-        let values =
-            self.arguments.iter().flat_map(|argument| argument.attribute.value().descendants());
-        let called = values.filter_map(|expr| {
-            let (name, _) =
-                expr.as_call()?.function().strip_prefix("provider::")?.split_once("::")?;
-            Some((name, expr.file(), expr.span()))
+        let called = self.calls().filter_map(|call| {
+            let (name, _) = call.function().strip_prefix("provider::")?.split_once("::")?;
+            Some((name, call.file(), call.span()))
         });
         configured.chain(implied).chain(named).chain(called)
     }
@@ -141,8 +136,9 @@ impl Declaration<'_> {
 }
 
 fn aliased_call(expr: Expr<'_>) -> Option<(ProviderName<'_>, Expr<'_>)> {
-    match expr.as_call()?.function().split("::").collect::<Vec<_>>()[..] {
-        ["provider", name, alias, _] => Some((ProviderName { name, alias: Some(alias) }, expr)),
+    match expr.as_call()?.function().strip_prefix("provider::")?.split("::").collect::<Vec<_>>()[..]
+    {
+        [name, alias, _] => Some((ProviderName { name, alias: Some(alias) }, expr)),
         _ => None,
     }
 }

@@ -2,6 +2,8 @@
 
 use std::borrow::Cow;
 
+use memchr::{memchr_iter, memmem};
+
 /// Whether `text` has `name` as a whole word.
 pub fn mentions(text: &str, name: &str) -> bool {
     has_word(text, name) || matches!(unescaped(text), Cow::Owned(plain) if has_word(&plain, name))
@@ -9,12 +11,14 @@ pub fn mentions(text: &str, name: &str) -> bool {
 
 /// Whether `text` has `part` anywhere.
 pub fn may_spell(text: &str, part: &str) -> bool {
-    text.contains(part) || matches!(unescaped(text), Cow::Owned(plain) if plain.contains(part))
+    memmem::find(text.as_bytes(), part.as_bytes()).is_some()
+        || matches!(unescaped(text), Cow::Owned(plain) if plain.contains(part))
 }
 
 /// The text with its `\uNNNN` and `\UNNNNNNNN` escapes decoded.
 pub fn unescaped(text: &str) -> Cow<'_, str> {
-    if !text.contains("\\u") && !text.contains("\\U") {
+    let bytes = text.as_bytes();
+    if !memchr_iter(b'\\', bytes).any(|at| matches!(bytes.get(at + 1), Some(b'u' | b'U'))) {
         return text.into();
     }
     // JSON writes some characters as two UTF-16 units.

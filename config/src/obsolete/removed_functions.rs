@@ -32,12 +32,12 @@ fn is_type(expr: Expr<'_>) -> bool {
 
 /// Warns of the calls whose failure `try` or `can` hides.
 pub fn check_guarded(module: &Module<'_>, findings: &mut Findings) {
+    let is_removed = |call: &Call<'_>| matches!(call.function(), "list" | "map");
+    if !module.calls().filter(is_removed).any(|call| is_guarded(call.expr())) {
+        return;
+    }
     let arguments = module.sound_declarations().flat_map(|found| module.arguments_of(found));
     for value in arguments.map(|argument| argument.attribute.value()) {
-        let has = |name| value.source().contains(name);
-        if !((has("list(") || has("map(")) && (has("try(") || has("can("))) {
-            continue;
-        }
         for call in calls_in(*value).filter(|call| is_guarded(call.expr())) {
             let name = call.function();
             let summary = format!("`{name}` is no longer a function, so this call always fails");

@@ -32,7 +32,7 @@ impl<'d> Sources<'d> {
         sources.read_installed(&all.collect::<Vec<_>>());
         let mut wanted: Vec<_> = folders.iter().map(|it| (it.clone(), Role::Checked)).collect();
         wanted.extend(others.map(|other| (other.clone(), Role::Called)));
-        sources.load_with_callees(wanted, &preferences, &HashSet::new());
+        sources.load_with_callees(wanted, disk, &preferences, &HashSet::new());
         sources
     }
 

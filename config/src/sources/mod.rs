@@ -22,7 +22,7 @@ use std::path::{Component, Path, PathBuf};
 use std::sync::Arc;
 
 use rayon::prelude::*;
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 use tfhint_providers::is_local;
 use tfhint_syntax::File;
 
@@ -69,7 +69,7 @@ pub struct Sources<'d> {
     disk: &'d dyn FileSystem,
     extent: Extent,
     folders: Vec<Folder>,
-    by_path: HashMap<PathBuf, usize>,
+    by_path: FxHashMap<PathBuf, usize>,
     /// The real path of each folder that a local source names, or why there is none.
     local_sources: HashMap<PathBuf, Result<PathBuf, Unfollowed>>,
     installed: HashMap<(PathBuf, String), Installed>,
@@ -135,7 +135,7 @@ impl<'d> Sources<'d> {
             disk,
             extent,
             folders: Vec::new(),
-            by_path: HashMap::new(),
+            by_path: FxHashMap::default(),
             local_sources: HashMap::new(),
             installed: HashMap::new(),
             installation_folders: HashSet::new(),
@@ -175,11 +175,12 @@ impl<'d> Sources<'d> {
     fn load_with_callees(
         &mut self,
         mut wanted: Vec<(PathBuf, Role)>,
+        disk: &dyn FileSystem,
         preferences: &dyn Preferences,
         ignored_files: &HashSet<PathBuf>,
     ) {
         let (tops, twins) = (&self.tops.clone(), &Twins::default());
-        let loader = Loader { disk: self.disk, preferences, ignored_files, tops, twins };
+        let loader = Loader { disk, preferences, ignored_files, tops, twins };
         while !wanted.is_empty() {
             wanted = self.load_folders(wanted, &loader);
         }

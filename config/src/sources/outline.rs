@@ -12,11 +12,13 @@ use super::kind::FileKind;
 use super::preferences::Preferences;
 use super::{Extent, ReadFailure, Sources};
 use crate::files::file_system::FileSystem;
+use crate::files::read_ahead::ReadAhead;
 
 pub struct Outline<'d> {
     /// Their folders have no files.
     pub(super) sources: Sources<'d>,
     ignored_files: HashSet<PathBuf>,
+    pub(super) read_ahead: ReadAhead<'d>,
     /// Whether the search came across a file of Terragrunt.
     pub(super) has_units: bool,
 }
@@ -79,7 +81,12 @@ impl<'d> Outline<'d> {
             ..Sources::empty(disk, extent, roots, tops, places)
         };
         let has_units = !found.terragrunt_folders.is_empty();
-        Ok(Self { sources, ignored_files: found.ignored_files, has_units })
+        Ok(Self {
+            sources,
+            ignored_files: found.ignored_files,
+            read_ahead: ReadAhead::new(disk),
+            has_units,
+        })
     }
 
     /// Sources that know the folders, but have no files.
@@ -89,12 +96,13 @@ impl<'d> Outline<'d> {
 
     /// Reads all the folders, and the modules that they call.
     pub fn load(&self, preferences: &dyn Preferences) -> Sources<'d> {
-        self.load_only(self.sources.folders.iter(), preferences)
+        self.load_only(self.sources.folders.iter(), self.sources.disk, preferences)
     }
 
     pub(super) fn load_only<'f>(
         &self,
         folders: impl Iterator<Item = &'f Folder>,
+        disk: &dyn FileSystem,
         preferences: &dyn Preferences,
     ) -> Sources<'d> {
         let all = &self.sources;
@@ -107,7 +115,7 @@ impl<'d> Outline<'d> {
             ..Sources::empty(all.disk, all.extent, roots, tops, all.places.clone())
         };
         let wanted = folders.map(|folder| (folder.path.clone(), folder.role)).collect();
-        sources.load_with_callees(wanted, preferences, &self.ignored_files);
+        sources.load_with_callees(wanted, disk, preferences, &self.ignored_files);
         sources
     }
 }

@@ -31,19 +31,23 @@ pub struct TreePart {
 }
 
 impl<'d> Outline<'d> {
+    pub fn is_large(&self) -> bool {
+        self.sources.folders.len() >= FEWEST_FOLDERS
+    }
+
     /// The parts, in waves that are small enough to be loaded at once. `None` if the folders have
     /// to be checked together, or may as well be.
     pub fn split(&self) -> Option<Vec<Vec<TreePart>>> {
         let all = &self.sources;
         // Only evaluation tells which folders a Terragrunt unit ties together.
-        if all.folders.len() < FEWEST_FOLDERS
+        if !self.is_large()
             || all.extent != Extent::Tree
             || self.has_units
             || !all.terragrunt_folders().is_empty()
         {
             return None;
         }
-        let mut ties: Vec<_> = all.folders.par_iter().map(|it| Ties::of(all, &it.path)).collect();
+        let mut ties: Vec<_> = all.folders.par_iter().map(|it| Ties::of(self, &it.path)).collect();
         let strays = Arc::new(ties.iter_mut().flat_map(|it| it.strays.drain(..)).collect());
         let mut parts: Vec<TreePart> = Vec::new();
         for folders in self.groups(&ties) {
@@ -64,7 +68,7 @@ impl<'d> Outline<'d> {
     pub fn load_part(&self, part: &TreePart, preferences: &dyn Preferences) -> Option<Sources<'d>> {
         let all = &self.sources;
         let own = part.folders.iter().map(|&index| &all.folders[index]);
-        let mut sources = self.load_only(own, preferences);
+        let mut sources = self.load_only(own, &self.read_ahead, preferences);
         sources.strays_of_tree = Some(part.strays.clone());
         let mut indexes = sources.folders.iter().filter_map(|folder| all.position(&folder.path));
         indexes.all(|index| part.folders.binary_search(&index).is_ok()).then_some(sources)

@@ -289,7 +289,8 @@ impl Sources<'_> {
     /// Whether a real path lies in a module that was downloaded, by tfhint or by `terraform init`.
     pub fn is_downloaded(&self, path: &Path) -> bool {
         self.package_around(path).is_some()
-            || path.ancestors().any(|above| self.installation_folders.contains(above))
+            || !self.installation_folders.is_empty()
+                && path.ancestors().any(|above| self.installation_folders.contains(above))
     }
 }
 

@@ -9,8 +9,9 @@ use tfhint_syntax::{Body, File};
 
 use super::folder::parse;
 use super::kind::FileKind;
+use super::local_path;
+use super::outline::Outline;
 use super::remote::CallSource;
-use super::{Sources, local_path};
 
 #[derive(Default)]
 pub(super) struct Ties {
@@ -28,16 +29,18 @@ pub(super) struct Ties {
 
 impl Ties {
     /// What cannot be read ties it to nothing. Loading the folder reports that.
-    pub(super) fn of(sources: &Sources<'_>, folder: &Path) -> Self {
-        let entries = sources.disk.list(folder).unwrap_or_default().into_iter();
-        let files: Vec<_> = entries.filter_map(|it| Some((FileKind::of(&it.name)?, it))).collect();
+    pub(super) fn of(outline: &Outline<'_>, folder: &Path) -> Self {
+        let (sources, mut contents) = (&outline.sources, Vec::new());
+        let Ok(entries) = sources.disk.list(folder) else { return Self::default() };
+        let files: Vec<_> =
+            entries.iter().filter_map(|it| Some((FileKind::of(&it.name)?, it))).collect();
         let is_module =
             files.iter().any(|(kind, _)| matches!(kind, FileKind::Configuration { .. }));
         let mut ties = Self { is_module, ..Self::default() };
         let parent = folder.parent().unwrap_or(folder);
         ties.folders.extend(folder.ends_with("tests").then(|| parent.to_owned()));
         for (kind, entry) in files {
-            let path = folder.join(entry.name);
+            let path = folder.join(&entry.name);
             if entry.is_link {
                 let Ok(target) = sources.disk.real_path(&path) else { continue };
                 ties.folders.extend(target.parent().map(Path::to_owned));
@@ -50,13 +53,17 @@ impl Ties {
             ties.looks_up |= !is_module && matches!(kind, FileKind::Test | FileKind::Variables);
             match kind {
                 FileKind::Test => _ = ties.add_sources(&bytes, &[folder, parent]),
-                FileKind::Variables if !is_module => ties.add_values(&parse(&path, bytes, kind)),
+                FileKind::Variables if !is_module => {
+                    ties.add_values(&parse(&path, bytes.clone(), kind))
+                }
                 FileKind::Configuration { .. } if !ties.add_sources(&bytes, &[folder]) => {
-                    ties.add_computed_calls(&parse(&path, bytes, kind));
+                    ties.add_computed_calls(&parse(&path, bytes.clone(), kind));
                 }
                 _ => {}
             }
+            contents.push((path, bytes));
         }
+        outline.read_ahead.keep(folder, entries, contents);
         ties
     }
 

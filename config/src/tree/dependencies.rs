@@ -5,7 +5,7 @@
 use std::collections::VecDeque;
 
 use fixedbitset::FixedBitSet;
-use petgraph::algo::kosaraju_scc;
+use petgraph::algo::{kosaraju_scc, toposort};
 use petgraph::graph::{DiGraph, NodeIndex};
 use petgraph::visit::EdgeRef;
 use rustc_hash::FxHashMap;
@@ -291,7 +291,7 @@ pub(crate) fn wiring<'a>(tree: &ModuleTree<'a>, module: &Module<'a>) -> Wiring<'
 
 pub fn report_cycles<'a>(tree: &ModuleTree<'a>, module: &Module<'a>, findings: &mut Findings) {
     let rough = Graph::build(tree, module, Outputs::NeedAllInputs);
-    if !kosaraju_scc(&rough.edges).iter().any(|component| rough.is_cyclic(component)) {
+    if toposort(&rough.edges, None).is_ok() {
         return;
     }
     let graph = Graph::build(tree, module, Outputs::Exact);

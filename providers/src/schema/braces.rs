@@ -79,7 +79,7 @@ impl Braces {
 /// A bit for each byte of the block.
 fn places_of(byte: u8, block: &[u8; WIDTH]) -> u64 {
     block.as_chunks().0.iter().rev().fold(0, |bits, &chunk| {
-        bits << 16 | u64::from(u8x16::new(chunk).simd_eq(u8x16::splat(byte)).to_bitmask())
+        bits << 16 | u64::from(u8x16::from(chunk).simd_eq(u8x16::splat(byte)).to_bitmask())
     })
 }
 

@@ -72,7 +72,7 @@ impl<'a> Search<'_, 'a> {
     fn declaration(&mut self, declaration: &Declaration<'a>) {
         let (module, block) = (self.module, declaration.block);
         if declaration.local().is_none() && declaration.check.is_none() {
-            self.block(block, block.keyword().text());
+            self.block(block, &mut block.keyword().text().to_owned());
         }
         if matches!(declaration.address, Some(Address::Resource { kind: "terraform_data", .. })) {
             self.add(Feature::DataResource, || "`terraform_data`".into(), block);
@@ -104,17 +104,23 @@ impl<'a> Search<'_, 'a> {
         }
     }
 
-    fn block(&mut self, block: Block<'a>, path: &str) {
+    fn block(&mut self, block: Block<'a>, path: &mut String) {
         self.add(Feature::Syntax(path), || format!("`{}`", block.keyword().text()), block);
         if !Feature::has_syntax_in(path) {
             return;
         }
+        path.push('.');
+        let start = path.len();
         for name in block.body().attributes().map(|attribute| attribute.name()) {
+            path.truncate(start);
+            path.push_str(name.text());
             let what = || format!("`{}` in `{}`", name.text(), block.keyword().text());
-            self.add(Feature::Syntax(&format!("{path}.{}", name.text())), what, name);
+            self.add(Feature::Syntax(path), what, name);
         }
         for inner in block.body().blocks() {
-            self.block(inner, &format!("{path}.{}", inner.keyword().text()));
+            path.truncate(start);
+            path.push_str(inner.keyword().text());
+            self.block(inner, path);
         }
     }
 

@@ -221,6 +221,7 @@ impl Run<'_> {
         if let Some(waves) = self.may_go_by_parts().then(|| outline.split()).flatten() {
             return self.in_parts(&outline, &waves);
         }
+        crate::huge_pages::allow(outline.is_large());
         let (mut sources, options) = self.load(&outline)?;
         if arguments.diff {
             let secrets = secrets_in(&sources, &options);

@@ -94,6 +94,18 @@ pub enum ExprKind<'a> {
     Error,
 }
 
+/// The kind of an expression without its parts, which is quicker to get.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Form {
+    String,
+    Template,
+    Object,
+    Call,
+    Index,
+    Splat,
+    Binary,
+}
+
 /// `[for key, value in collection : result if condition]`, or its `{ key => result }` form.
 #[derive(Clone, Copy, Debug)]
 pub struct For<'a> {
@@ -174,6 +186,21 @@ impl<'a> Expr<'a> {
             Kind::Parenthesized => ExprKind::Parenthesized(last()),
             _ => ExprKind::Error,
         }
+    }
+
+    /// `None` for the kinds that nothing searches for.
+    #[inline]
+    pub fn form(self) -> Option<Form> {
+        Some(match self.0.kind() {
+            Kind::String(_) => Form::String,
+            Kind::Template(_) => Form::Template,
+            Kind::Object => Form::Object,
+            Kind::Call { .. } => Form::Call,
+            Kind::Index { .. } => Form::Index,
+            Kind::Splat { .. } => Form::Splat,
+            Kind::Binary(_) => Form::Binary,
+            _ => return None,
+        })
     }
 
     /// The expression directly around this one.

@@ -22,9 +22,10 @@ mod strings;
 mod time;
 mod yaml;
 
-use std::collections::BTreeMap;
 use std::io;
 use std::sync::LazyLock;
+
+use rustc_hash::FxHashMap;
 
 use crate::error::{Error, ErrorKind};
 use crate::marks::Marks;
@@ -48,7 +49,7 @@ pub trait Environment {
     fn merges_yaml_lists(&self) -> bool;
 }
 
-static FUNCTIONS: LazyLock<BTreeMap<&str, Function>> = LazyLock::new(|| {
+static FUNCTIONS: LazyLock<FxHashMap<&str, Function>> = LazyLock::new(|| {
     let groups = [
         assumptions::all,
         cidr::all,
@@ -79,7 +80,9 @@ pub fn named(name: &str) -> Option<&'static Function> {
 
 /// Sorted by name.
 pub fn all() -> impl Iterator<Item = &'static Function> {
-    FUNCTIONS.values()
+    let mut all = Vec::from_iter(FUNCTIONS.values());
+    all.sort_by_key(|function| function.name);
+    all.into_iter()
 }
 
 type Outcome<T = Value> = Result<T, Error>;
