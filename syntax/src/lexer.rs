@@ -61,7 +61,7 @@ pub(crate) fn tokenize(text: &str, start: Start) -> Vec<Token> {
         bytes: text.as_bytes(),
         position: if text.starts_with(BYTE_ORDER_MARK) { BYTE_ORDER_MARK.len() } else { 0 },
         modes: Vec::new(),
-        tokens: Vec::with_capacity(text.len() / 5 + 4),
+        tokens: Vec::with_capacity(MAX_TOKENS.min(text.len() / 5) + 4),
         marks_boundaries: start == Start::DamagedCode,
     };
     if start == Start::Template {

@@ -58,7 +58,7 @@ fn chains_are_not_nesting() {
 
 #[test]
 fn a_file_that_is_too_large_or_too_dense_is_refused() {
-    for content in ["#".repeat((64 << 20) + 1), "\n".repeat(17 << 20)] {
+    for content in ["#".repeat((64 << 20) + 1), "\n".repeat(4 << 20)] {
         assert_eq!(refusals(&Workspace::main(content)), ["File is too large"]);
     }
 }
