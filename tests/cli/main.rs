@@ -13,6 +13,7 @@ mod fixing;
 mod fmt;
 mod formats;
 mod invalid_values;
+mod large_trees;
 mod limits;
 mod lint;
 mod marked;
