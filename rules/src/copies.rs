@@ -1,7 +1,9 @@
 //! A file that a script copies into many modules is mended once, in the original.
 
+use std::cell::LazyCell;
+
 use rustc_hash::FxHashMap;
-use tfhint_config::{Diagnostic, Severity, Sources};
+use tfhint_config::{Diagnostic, ModuleTree, Severity};
 
 use crate::settings::Settings;
 
@@ -10,18 +12,21 @@ const RULE: &str = "unused-declaration";
 const FEWEST_COPIES: usize = 3;
 
 /// Of the unused declarations at one place in files of equal content, leaves only the first a warning.
+/// The copies must be in modules that calls connect, so that a part of a tree has them all.
 pub(crate) fn warn_once(
-    sources: &Sources<'_>,
+    tree: &ModuleTree<'_>,
     settings: &Settings<'_>,
     findings: &mut [Diagnostic],
 ) {
     let mut by_place: FxHashMap<_, Vec<_>> = FxHashMap::default();
+    let (sources, families) = (tree.sources(), LazyCell::new(|| tree.families()));
     let unused =
         findings.iter_mut().filter(|it| it.rule == RULE && it.severity == Severity::Warning);
     for found in unused {
         let Some(file) = sources.file(&found.location.path) else { continue };
+        let folder = file.path().parent().and_then(|folder| sources.position(folder));
         by_place
-            .entry((found.location.span, file.text().len()))
+            .entry((folder.map(|index| families[index]), found.location.span, file.text().len()))
             .or_default()
             .push((file.text(), found));
     }

@@ -1,10 +1,11 @@
 //! Runs the selected rules on every module, in one walk of each.
 
 use std::path::Path;
+use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 use tfhint_analyzer::{Analysis, Options, Project, Report};
-use tfhint_config::{Diagnostic, FileKind, Sources};
+use tfhint_config::{Diagnostic, FileKind, Folder, Sources};
 use tfhint_syntax::{File, Form};
 
 use crate::context::{Context, Switches};
@@ -14,6 +15,7 @@ use crate::registry::Check;
 use crate::review::review;
 use crate::selection::Selection;
 use crate::settings::Settings;
+use crate::settings::profile::Profile;
 use crate::suppression::{Suppressions, in_checked_files, unused_suppression};
 
 /// The engine's findings and those of the rules that the settings select, sorted by place.
@@ -34,32 +36,52 @@ pub fn lint_with(
         inspection.secrets.get_or_init(|| project.secrets().clone());
         project.set_inspector(inspection);
     }
-    let switches = FileSwitches { settings, comments: in_checked_files(sources) };
+    let comments = in_checked_files(sources);
     let mut report = project.analyze(options.plan.as_ref(), |analysis| {
+        let switches = FileSwitches::new(analysis.module.folder, settings, &comments);
         let mut findings = run_rules(analysis, &switches);
         findings.extend(analysis.judge_values());
         findings
     });
     project.drop_repeated_refusals(&mut report.diagnostics);
     let undecided = inspection.as_ref().map(Inspection::take_undecided).unwrap_or_default();
-    review(&project, settings, switches.comments, &undecided, &mut report);
+    review(&project, settings, comments, &undecided, &mut report);
     inspection.iter().for_each(|inspection| inspection.add_mistakes(&mut report));
     add_fixes(&project, &mut report);
     report
 }
 
-struct FileSwitches<'s> {
-    settings: &'s Settings<'s>,
-    comments: FxHashMap<&'s Path, Suppressions<'s>>,
+struct FileSwitches<'r, 's> {
+    settings: &'r Settings<'s>,
+    comments: &'r FxHashMap<&'s Path, Suppressions<'s>>,
+    /// Of the files of the module, since rules ask again for each declaration.
+    profiles: FxHashMap<*const File, Arc<Profile>>,
 }
 
-impl Switches for FileSwitches<'_> {
+impl<'r, 's> FileSwitches<'r, 's> {
+    fn new(
+        folder: &Folder,
+        settings: &'r Settings<'s>,
+        comments: &'r FxHashMap<&'s Path, Suppressions<'s>>,
+    ) -> Self {
+        let files = folder.files.iter().map(|source| &source.file);
+        let profiles = files.map(|file| (Arc::as_ptr(file), settings.profile(file.path(), false)));
+        Self { settings, comments, profiles: profiles.collect() }
+    }
+
+    fn profile(&self, file: &File) -> Arc<Profile> {
+        let known = self.profiles.get(&std::ptr::from_ref(file)).cloned();
+        known.unwrap_or_else(|| self.settings.profile(file.path(), false))
+    }
+}
+
+impl Switches for FileSwitches<'_, '_> {
     fn is_on(&self, file: &File, rule: &str) -> bool {
-        self.settings.profile(file.path(), false).rules.contains(rule)
+        self.profile(file).rules.contains(rule)
     }
 
     fn option(&self, file: &File, rule: &str, name: &str) -> Option<OptionValue> {
-        self.settings.profile(file.path(), false).option(rule, name).cloned()
+        self.profile(file).option(rule, name).cloned()
     }
 
     fn is_silenced(&self, file: &File, rule: &str, offset: u32) -> bool {
@@ -68,17 +90,16 @@ impl Switches for FileSwitches<'_> {
 }
 
 /// The rules that are on for any file of the module, and those that its ignore comments name.
-fn needed_rules(analysis: &Analysis<'_, '_>, switches: &FileSwitches<'_>) -> Selection {
+fn needed_rules(analysis: &Analysis<'_, '_>, switches: &FileSwitches<'_, '_>) -> Selection {
     analysis.module.folder.files.iter().fold(Selection::NONE, |all, source| {
-        let path = &**source.file.path();
-        let own = switches.settings.profile(path, false).rules;
-        let named =
-            switches.comments.get(path).map(|found| unused_suppression::rules_to_run(found, own));
+        let own = switches.profile(&source.file).rules;
+        let comments = switches.comments.get(&**source.file.path());
+        let named = comments.map(|found| unused_suppression::rules_to_run(found, own));
         all.with(own).with(named.unwrap_or(Selection::NONE))
     })
 }
 
-fn run_rules(analysis: &Analysis<'_, '_>, switches: &FileSwitches<'_>) -> Vec<Diagnostic> {
+fn run_rules(analysis: &Analysis<'_, '_>, switches: &FileSwitches<'_, '_>) -> Vec<Diagnostic> {
     let rules = needed_rules(analysis, switches).rules();
     let Some(first) = rules.clone().next() else { return Vec::new() };
     let mut cx = Context::new(analysis, switches, (first.name, first.severity));

@@ -118,7 +118,7 @@ pub(crate) fn review<'a>(
             found
         });
     report.diagnostics = reviewed.collect::<Vec<_>>().into_iter().flatten().collect();
-    copies::warn_once(project.sources(), settings, &mut report.diagnostics);
+    copies::warn_once(project, settings, &mut report.diagnostics);
     add_policy_pages(settings, report);
     let mut checked = project.sources().folders().iter().filter(|it| it.role == Role::Checked);
     if checked.any(|folder| settings.profile(&folder.path, true).rules.contains(INVALID_VALUE)) {

@@ -62,7 +62,7 @@ impl serde_json::ser::Formatter for JsonStrings {
         out: &mut W,
         text: &str,
     ) -> io::Result<()> {
-        if text.bytes().all(|byte| byte < 0x7f && byte != b'#') {
+        if text.bytes().fold(true, |is_plain, byte| is_plain & (byte < 0x7f) & (byte != b'#')) {
             return out.write_all(text.as_bytes());
         }
         text.char_indices().try_for_each(|(offset, character)| {

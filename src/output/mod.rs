@@ -87,6 +87,13 @@ impl Paths {
     }
 
     pub(crate) fn show(&self, path: &Path) -> String {
+        let below = self.0.as_ref().and_then(|current| {
+            let rest = path.to_str()?.strip_prefix(current.to_str()?)?;
+            rest.strip_prefix(std::path::MAIN_SEPARATOR)
+        });
+        if let Some(below) = below {
+            return with_slashes(below.as_ref());
+        }
         let relative = self.0.as_ref().and_then(|current| pathdiff::diff_paths(path, current));
         let path = relative.as_deref().unwrap_or(path);
         with_slashes(path.strip_prefix(".").unwrap_or(path))

@@ -1,6 +1,7 @@
 //! Findings with their file names and positions worked out, for the formats that CI systems read.
 
 use std::collections::HashMap;
+use std::ffi::OsString;
 
 use rayon::prelude::*;
 use tfhint_config::{Diagnostic, Location, Unchecked};
@@ -76,15 +77,20 @@ pub(super) fn ends(file: Option<&File>, span: Span, locate: Locate) -> [Position
 
 /// The start and the end of each place that was not checked.
 #[derive(Default)]
-pub(super) struct GapRanges(pub(super) HashMap<Location, [Position; 2]>);
+pub(super) struct GapRanges(pub(super) HashMap<(OsString, Span), [Position; 2]>);
 
 impl GapRanges {
     pub(super) fn new(unchecked: &Unchecked, find: &FindFile<'_>, locate: Locate) -> Self {
         let places = unchecked.gaps.par_iter().flat_map_iter(|gap| &gap.places);
-        Self(places.map(|at| (at.clone(), ends(find(&at.path), at.span, locate))).collect())
+        Self(places.map(|at| (key(at), ends(find(&at.path), at.span, locate))).collect())
     }
 
     pub(super) fn of(&self, at: &Location) -> [Position; 2] {
-        self.0.get(at).copied().unwrap_or([FIRST; 2])
+        self.0.get(&key(at)).copied().unwrap_or([FIRST; 2])
     }
+}
+
+/// The bytes of a path are much quicker to hash than its components.
+fn key(at: &Location) -> (OsString, Span) {
+    (at.path.as_os_str().to_owned(), at.span)
 }

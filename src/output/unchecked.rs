@@ -8,6 +8,7 @@ use tfhint_values::counted;
 use super::Paths;
 
 const NAMED_PROVIDERS: usize = 3;
+const LIMITS_OF: &str = "the allowed values of";
 pub(super) const LISTS: [&str; 4] = ["providers", "module_calls", "files", "other"];
 
 /// The share that was checked and then the gaps, or nothing if there are no gaps.
@@ -32,6 +33,7 @@ pub(super) fn gaps(unchecked: &Unchecked) -> Option<String> {
     for gap in unchecked.sorted() {
         let kind = match &gap.omitted {
             Omitted::Provider(_) => Omitted::Provider(String::new()),
+            Omitted::Limits(_) => Omitted::Limits(String::new()),
             Omitted::ModuleCall(_) => Omitted::ModuleCall(String::new()),
             other => other.clone(),
         };
@@ -40,6 +42,7 @@ pub(super) fn gaps(unchecked: &Unchecked) -> Option<String> {
     let describe = |((kind, reason), gaps): (_, Vec<_>)| {
         let what = match kind {
             Omitted::Provider(_) => format!("the resources of {}", some_providers(&gaps)),
+            Omitted::Limits(_) => format!("{LIMITS_OF} {}", some_providers(&gaps)),
             Omitted::Other(words) => words,
             Omitted::ModuleCall(_) => counted(gaps.len(), "module call"),
             Omitted::File => counted(gaps.len(), "file"),
@@ -52,9 +55,11 @@ pub(super) fn gaps(unchecked: &Unchecked) -> Option<String> {
 }
 
 fn some_providers(gaps: &[&Gap]) -> String {
-    let paths = Paths::new();
-    let mut names: Vec<_> =
-        gaps.iter().take(NAMED_PROVIDERS).map(|gap| name(gap, &paths)).collect();
+    let provider = |gap: &&Gap| match &gap.omitted {
+        Omitted::Provider(name) | Omitted::Limits(name) => Some(name.clone()),
+        _ => None,
+    };
+    let mut names: Vec<_> = gaps.iter().take(NAMED_PROVIDERS).filter_map(provider).collect();
     if gaps.len() > NAMED_PROVIDERS {
         names.push(format!("{} more", gaps.len() - NAMED_PROVIDERS));
     }
@@ -65,6 +70,7 @@ fn some_providers(gaps: &[&Gap]) -> String {
 pub(super) fn name(gap: &Gap, paths: &Paths) -> String {
     match &gap.omitted {
         Omitted::Provider(name) | Omitted::ModuleCall(name) | Omitted::Other(name) => name.clone(),
+        Omitted::Limits(provider) => format!("{LIMITS_OF} {provider}"),
         Omitted::File | Omitted::Folder => {
             gap.places.first().map(|place| paths.show_folder(&place.path)).unwrap_or_default()
         }
@@ -83,6 +89,6 @@ pub(super) fn list(gap: &Gap) -> &'static str {
         Omitted::Provider(_) => "providers",
         Omitted::ModuleCall(_) => "module_calls",
         Omitted::File | Omitted::Folder => "files",
-        Omitted::Other(_) => "other",
+        Omitted::Limits(_) | Omitted::Other(_) => "other",
     }
 }

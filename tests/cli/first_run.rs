@@ -65,6 +65,9 @@ fn what_is_unused_in_many_copies_of_a_file_is_one_warning() {
     workspace.write("other/main.tf", unused.replace('1', "2"));
     assert_eq!(kinds(&workspace, "lint"), [warning; 3]);
     workspace.write("c/main.tf", unused);
+    assert_eq!(kinds(&workspace, "lint"), [warning; 4]);
+    let call = |name| format!("module \"{name}\" {{\n  source = \"./{name}\"\n}}\n");
+    workspace.write("main.tf", ["a", "b", "c", "other"].map(call).concat());
     assert_eq!(kinds(&workspace, "lint"), [warning, hint, hint, warning]);
     workspace.write(".tfhint.hcl", "rule \"unused-declaration\" { severity = \"warning\" }\n");
     assert_eq!(kinds(&workspace, "lint"), [warning; 4]);

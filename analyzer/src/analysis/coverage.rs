@@ -20,8 +20,9 @@ impl<'a> Project<'a> {
         let mut unchecked = Unchecked::default();
         let mut without_schema = BTreeMap::<_, Vec<_>>::new();
         for module in self.modules().iter().filter(|module| module.folder.role == Role::Checked) {
+            let is_all_asked_for = module.folder.files.iter().all(|source| !source.is_excluded);
             let is_asked_for = |declaration: &&Declaration<'_>| {
-                excluded.is_empty() || !excluded.contains(&*declaration.location().path)
+                is_all_asked_for || !excluded.contains(&*declaration.location().path)
             };
             let declarations = module.declarations().iter().filter(is_asked_for);
             for call in declarations.clone().filter(|found| found.keyword() == "module") {

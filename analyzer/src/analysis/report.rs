@@ -42,6 +42,7 @@ impl Report {
         self.failures.extend(part.failures);
         self.failures.sort();
         self.settings_files.extend(part.settings_files);
+        self.policy_pages.extend(part.policy_pages);
         self.modules += part.modules;
         self.files += part.files;
     }

@@ -9,19 +9,12 @@ use super::{ModuleSchemas, section};
 use crate::limits::Judge;
 use crate::reach::Reach;
 
-const NAMED_PROVIDERS: usize = 3;
-
 impl Schemas {
     /// Lists the providers whose cached schemas were used without limits.
     pub(crate) fn add_unlearned_limits(&self, unchecked: &mut Unchecked) {
-        let keys = self.without_limits();
-        let mut names: Vec<_> =
-            keys.iter().take(NAMED_PROVIDERS).map(ToString::to_string).collect();
-        let more = keys.len() - names.len();
-        names.extend((more > 0).then(|| format!("{more} more")));
-        if !names.is_empty() {
-            let omitted = Omitted::Other(format!("the allowed values of {}", names.join(", ")));
-            unchecked.add(omitted, [], Reason::new("no limits are cached", "run `tfhint sync`"));
+        for key in self.without_limits() {
+            let reason = Reason::new("no limits are cached", "run `tfhint sync`");
+            unchecked.add(Omitted::Limits(key.to_string()), [], reason);
         }
     }
 }

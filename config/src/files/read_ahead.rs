@@ -1,5 +1,6 @@
 //! Keeps what a first look at the files has read, so that loading need not read it again.
 
+use std::ffi::OsString;
 use std::io;
 use std::path::{Path, PathBuf};
 use std::sync::{Mutex, MutexGuard, PoisonError};
@@ -19,8 +20,8 @@ pub(crate) struct ReadAhead<'d> {
 
 #[derive(Default)]
 struct Kept {
-    listings: FxHashMap<PathBuf, Vec<Entry>>,
-    contents: FxHashMap<PathBuf, Vec<u8>>,
+    listings: FxHashMap<OsString, Vec<Entry>>,
+    contents: FxHashMap<OsString, Vec<u8>>,
     bytes: usize,
 }
 
@@ -40,8 +41,8 @@ impl<'d> ReadAhead<'d> {
         let mut kept = self.kept();
         if kept.bytes + bytes <= MAX_BYTES {
             kept.bytes += bytes;
-            kept.listings.insert(folder.to_owned(), entries);
-            kept.contents.extend(contents);
+            kept.listings.insert(folder.into(), entries);
+            kept.contents.extend(contents.into_iter().map(|(path, bytes)| (path.into(), bytes)));
         }
     }
 
@@ -52,12 +53,12 @@ impl<'d> ReadAhead<'d> {
 
 impl FileSystem for ReadAhead<'_> {
     fn read(&self, path: &Path) -> io::Result<Vec<u8>> {
-        let content = self.kept().contents.remove(path);
+        let content = self.kept().contents.remove(path.as_os_str());
         content.map_or_else(|| self.disk.read(path), Ok)
     }
 
     fn list(&self, folder: &Path) -> io::Result<Vec<Entry>> {
-        let entries = self.kept().listings.remove(folder);
+        let entries = self.kept().listings.remove(folder.as_os_str());
         entries.map_or_else(|| self.disk.list(folder), Ok)
     }
 

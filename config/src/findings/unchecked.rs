@@ -37,6 +37,8 @@ pub struct Gap {
 pub enum Omitted {
     /// The resources of a provider, such as `hashicorp/aws 6.0.0`.
     Provider(String),
+    /// The allowed values of a provider whose schema is at hand.
+    Limits(String),
     /// Anything else, as words that can follow "Not checked:".
     Other(String),
     /// A call, such as `module.vpc`. Its source is not kept, since it can hold a password.

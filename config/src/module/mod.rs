@@ -61,7 +61,8 @@ pub struct Module<'a> {
     by_attribute: OnceLock<FxHashMap<Attribute<'a>, u32>>,
     inputs: OnceLock<FxHashMap<(DeclarationId, &'a str), Attribute<'a>>>,
     releases: OnceLock<Releases>,
-    calls: Vec<Call<'a>>,
+    /// Each with the name of its function.
+    calls: Vec<(&'a str, Call<'a>)>,
     /// The source text of overridden and overriding blocks, which still has the replaced arguments.
     overridden_text: Vec<&'a str>,
     /// Text that could not be understood, and so may declare or use any name in it.
@@ -110,6 +111,7 @@ impl<'a> Module<'a> {
         if any_file(File::is_legacy) && !any_file(File::has_modern_syntax) {
             module.has_unread_parts = true;
         } else {
+            module.reserve();
             for source in folder.configuration() {
                 let is_override =
                     matches!(source.kind, FileKind::Configuration { is_override: true, .. });
@@ -122,8 +124,21 @@ impl<'a> Module<'a> {
         module
     }
 
+    /// Growing the lists as they fill would copy them many times.
+    fn reserve(&mut self) {
+        let blocks = self.folder.configuration().flat_map(|source| source.file.body().blocks());
+        let declares = |block: Block<'_>| {
+            if block.is("locals") { block.body().attributes().count() } else { 1 }
+        };
+        let count = blocks.map(declares).sum();
+        self.declarations.reserve_exact(count);
+        self.by_address.reserve(count);
+    }
+
     fn walk(&mut self, findings: &mut Findings) {
-        let (mut arguments, mut references) = (Vec::new(), Vec::new());
+        let nodes: usize = self.folder.configuration().map(|source| source.file.node_count()).sum();
+        let (mut arguments, mut references) =
+            (Vec::with_capacity(nodes / 4), Vec::with_capacity(nodes / 8));
         for found in &mut self.declarations {
             found.content.seal();
             found.repetition = found.written_repetition();
@@ -155,9 +170,8 @@ impl<'a> Module<'a> {
             }
         }
         let parts = arguments.iter().flat_map(|argument| argument.attribute.value().subtree());
-        self.calls = parts.filter_map(Call::cast).collect();
+        self.calls = parts.filter_map(Call::cast).map(|call| (call.function(), call)).collect();
         (self.arguments, self.references) = (fitted(arguments), fitted(references));
-        self.declarations = fitted(std::mem::take(&mut self.declarations));
     }
 
     pub fn dialect(&self) -> Dialect {
@@ -193,9 +207,9 @@ impl<'a> Module<'a> {
         &self.arguments[declaration.arguments.clone()]
     }
 
-    /// The function calls in all arguments, and what looks like one in a type.
-    pub fn calls(&self) -> impl Iterator<Item = Call<'a>> {
-        self.calls.iter().copied()
+    /// The calls of some functions in all arguments, and what looks like one in a type.
+    pub fn calls_of(&self, is_wanted: impl Fn(&str) -> bool) -> impl Iterator<Item = Call<'a>> {
+        self.calls.iter().filter(move |(name, _)| is_wanted(name)).map(|&(_, call)| call)
     }
 
     pub fn references(&self) -> &[Reference<'a>] {
@@ -230,8 +244,11 @@ impl<'a> Module<'a> {
     /// What the reference that starts with the bare name `root` refers to, and the sub-expression
     /// that names it.
     pub fn subject_at(&self, root: Expr<'a>) -> Option<(Expr<'a>, Subject<'a>)> {
-        match self.reference(root) {
-            Some(reference) => Some((root, reference.subject)),
+        let is_value = |found: &&Reference<'a>| {
+            matches!(found.subject, Subject::Named(Address::Variable(_) | Address::Local(_)))
+        };
+        match self.reference(root).or_else(|| self.reference(root.postfix()?).filter(is_value)) {
+            Some(reference) => Some((reference.expr, reference.subject)),
             None => Subject::starting_at(root, self.dialect().accepts(Dialect::Tofu)),
         }
     }

@@ -58,7 +58,8 @@ impl<'a> StaticPath<'a> {
 
     pub fn parse(text: &'a str) -> Option<Self> {
         let name = |text: &'a str| {
-            let (name, rest) = text.split_at(text.find(['.', '[']).unwrap_or(text.len()));
+            let (name, rest) =
+                text.split_at(memchr::memchr2(b'.', b'[', text.as_bytes()).unwrap_or(text.len()));
             is_identifier(name).then_some((Segment::Name(name), rest))
         };
         let (root, mut rest) = name(text)?;

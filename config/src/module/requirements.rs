@@ -1,7 +1,7 @@
 //! The entries of `required_providers`, and the provider configurations that a module names.
 
 use tfhint_providers::ProviderAddress;
-use tfhint_syntax::{Attribute, Block, Expr, File, Span};
+use tfhint_syntax::{Attribute, Block, Call, Expr, File, Span};
 
 use super::Module;
 use super::declaration::{Declaration, provider_name};
@@ -77,21 +77,19 @@ impl<'a> Module<'a> {
     /// Each provider configuration that is named in `provider`, passed in `providers`, or that
     /// an OpenTofu function call such as `provider::aws::west::f()` goes to.
     pub fn named_providers(&self) -> impl Iterator<Item = (ProviderName<'a>, Expr<'a>)> + '_ {
-        let has_aliased_calls = self.calls().any(|call| aliased_call(call.expr()).is_some());
-        self.arguments.iter().flat_map(move |argument| {
-            let value = argument.attribute.value();
-            let (direct, passed) = match argument.meaning {
-                Meaning::Provider => (Some(value), None),
-                Meaning::ProviderMap => (None, value.as_object()),
-                _ => (None, None),
-            };
-            let written =
-                direct.into_iter().chain(passed.into_iter().flatten().map(|item| item.value()));
-            let calls = has_aliased_calls.then(|| value.descendants()).into_iter().flatten();
-            written
-                .filter_map(|expr| Some((provider_name(expr)?, expr)))
-                .chain(calls.filter_map(aliased_call))
-        })
+        let values = |meaning| {
+            let arguments = self.arguments.iter().filter(move |it| it.meaning == meaning);
+            arguments.map(|argument| argument.attribute.value())
+        };
+        let maps = values(Meaning::ProviderMap).filter_map(Expr::as_object);
+        values(Meaning::Provider)
+            .chain(maps.flatten().map(|item| item.value()))
+            .filter_map(|expr| Some((provider_name(expr)?, expr)))
+            .chain(self.provider_calls().filter_map(|call| aliased_call(call.expr())))
+    }
+
+    fn provider_calls(&self) -> impl Iterator<Item = Call<'a>> {
+        self.calls_of(|name| name.starts_with("provider::"))
     }
 
     /// The local name of a provider at each place that uses it: its blocks first, then resources,
@@ -112,7 +110,7 @@ impl<'a> Module<'a> {
         let named = self
             .named_providers()
             .map(|(provider, expr)| (provider.name, expr.file(), expr.span()));
-        let called = self.calls().filter_map(|call| {
+        let called = self.provider_calls().filter_map(|call| {
             let (name, _) = call.function().strip_prefix("provider::")?.split_once("::")?;
             Some((name, call.file(), call.span()))
         });

@@ -32,8 +32,7 @@ fn is_type(expr: Expr<'_>) -> bool {
 
 /// Warns of the calls whose failure `try` or `can` hides.
 pub fn check_guarded(module: &Module<'_>, findings: &mut Findings) {
-    let is_removed = |call: &Call<'_>| matches!(call.function(), "list" | "map");
-    if !module.calls().filter(is_removed).any(|call| is_guarded(call.expr())) {
+    if !module.calls_of(|name| matches!(name, "list" | "map")).any(|call| is_guarded(call.expr())) {
         return;
     }
     let arguments = module.sound_declarations().flat_map(|found| module.arguments_of(found));

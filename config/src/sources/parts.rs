@@ -19,8 +19,8 @@ use super::{Extent, Sources};
 const FEWEST_FOLDERS: usize = 64;
 /// Smaller groups of folders share a part.
 const PART_BYTES: usize = 256 << 10;
-/// How much may be loaded at once, even if no part is as large.
-const WAVE_BYTES: usize = 2 << 20;
+/// A part from this size on keeps several threads busy by itself.
+const LARGE_BYTES: usize = 1 << 20;
 
 /// Folders that no other folder under check calls, tests or shares a file with, nor they any other.
 pub struct TreePart {
@@ -30,14 +30,19 @@ pub struct TreePart {
     strays: Arc<FxHashSet<String>>,
 }
 
+impl TreePart {
+    pub fn is_large(&self) -> bool {
+        self.bytes >= LARGE_BYTES
+    }
+}
+
 impl<'d> Outline<'d> {
     pub fn is_large(&self) -> bool {
         self.sources.folders.len() >= FEWEST_FOLDERS
     }
 
-    /// The parts, in waves that are small enough to be loaded at once. `None` if the folders have
-    /// to be checked together, or may as well be.
-    pub fn split(&self) -> Option<Vec<Vec<TreePart>>> {
+    /// The parts, largest first. `None` if the folders have to be checked together, or may as well be.
+    pub fn split(&self) -> Option<Vec<TreePart>> {
         let all = &self.sources;
         // Only evaluation tells which folders a Terragrunt unit ties together.
         if !self.is_large()
@@ -61,7 +66,8 @@ impl<'d> Outline<'d> {
             }
         }
         parts.iter_mut().for_each(|part| part.folders.sort_unstable());
-        (parts.len() > 1).then(|| in_waves(parts))
+        parts.sort_by_key(|part| Reverse(part.bytes));
+        (parts.len() > 1).then_some(parts)
     }
 
     /// `None` if the part turns out to need a folder of another, as through a computed `source`.
@@ -110,24 +116,4 @@ impl<'d> Outline<'d> {
         groups.sort();
         groups
     }
-}
-
-/// The largest parts come first, so that the others can reuse their memory.
-fn in_waves(mut parts: Vec<TreePart>) -> Vec<Vec<TreePart>> {
-    parts.sort_by_key(|part| Reverse(part.bytes));
-    let mut waves: Vec<Vec<TreePart>> = Vec::new();
-    let mut room = 0usize;
-    for part in parts {
-        match waves.last_mut().zip(room.checked_sub(part.bytes)) {
-            Some((wave, left)) => {
-                room = left;
-                wave.push(part);
-            }
-            None => {
-                room = WAVE_BYTES.saturating_sub(part.bytes);
-                waves.push(vec![part]);
-            }
-        }
-    }
-    waves
 }

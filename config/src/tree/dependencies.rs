@@ -168,7 +168,11 @@ impl<'a> Graph<'a> {
         let argument = module.argument(reference);
         let is_self_edge = target == owner.id && !matches!(owner.keyword(), "locals" | "module");
         let is_import_key = argument.meaning == Meaning::ImportTarget;
-        if is_self_edge || !(module.is_dependency(reference) || is_import_key) {
+        // Most references are to variables that wait for nothing, and so are in no cycle.
+        let is_dead_end = outputs == Outputs::NeedAllInputs
+            && matches!(module[target].address, Some(Address::Variable(_)))
+            && module[target].references.is_empty();
+        if is_dead_end || is_self_edge || !(module.is_dependency(reference) || is_import_key) {
             return;
         }
         let from = match (owner.address, argument.surroundings.site) {

@@ -15,6 +15,7 @@ mod unknown_release;
 use std::path::Path;
 use std::sync::{Arc, OnceLock};
 
+use petgraph::unionfind::UnionFind;
 use rayon::prelude::*;
 use rustc_hash::FxHashSet;
 use tfhint_syntax::File;
@@ -167,6 +168,18 @@ impl<'a> ModuleTree<'a> {
                     || crate::stack::with_stack(|| self.serves_checked_module(caller))
             })
         })
+    }
+
+    /// For each module, a number that it shares with all that it calls or that call it, directly or
+    /// not. A downloaded module joins none.
+    pub fn families(&self) -> Vec<usize> {
+        let mut sets = UnionFind::new(self.modules.len());
+        for module in
+            self.modules().iter().filter(|it| !self.sources.is_downloaded(&it.folder.path))
+        {
+            self.callers(module).for_each(|(caller, _)| _ = sets.union(module.id.0, caller.id.0));
+        }
+        sets.into_labeling()
     }
 
     /// Whether a symbolic link, or Terragrunt's `generate`, makes the file part of more than one

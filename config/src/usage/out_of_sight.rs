@@ -83,7 +83,9 @@ impl<'p, 'a> OutOfSight<'p, 'a> {
             let is_prose = |name| matches!(name, "description" | "error_message");
             let arguments = arguments.filter(|it| !is_prose(it.attribute.name().text()));
             let parts = arguments.flat_map(|argument| argument.attribute.value().descendants());
-            parts.flat_map(literal_texts).flat_map(dotted_names).collect()
+            let strings = parts.filter(|part| part.template_style().is_some());
+            let texts = strings.flat_map(literal_texts).filter(|text| text.contains('.'));
+            texts.flat_map(dotted_names).collect()
         });
         words.contains(&*address.to_string())
     }

@@ -1,7 +1,7 @@
 use tfhint_config::language::{Address, Dialect, Feature, Meaning, Release, is_guarded};
 use tfhint_config::{Declaration, Location, Module, Subject};
 use tfhint_providers::Constraints;
-use tfhint_syntax::{Block, Expr, TextEdit};
+use tfhint_syntax::{Block, Expr, Form, TextEdit};
 
 use crate::context::Context;
 use crate::null_checks::read_after_null_check;
@@ -38,7 +38,8 @@ pub(crate) fn check(cx: &mut Context<'_, '_>) {
     let enforced = callees.filter_map(|callee| Some(lower_bound(callee, product)?.0));
     let mut search =
         Search { module, product, oldest: enforced.fold(oldest, Release::max), uses: Vec::new() };
-    module.sound_declarations().for_each(|declaration| search.declaration(declaration));
+    let mut path = String::new();
+    module.sound_declarations().for_each(|declaration| search.declaration(declaration, &mut path));
     let mut uses = search.uses;
     uses.sort_by(|a, b| (b.needs, &a.what).cmp(&(a.needs, &b.what)));
     uses.dedup_by(|a, b| a.what == b.what);
@@ -69,10 +70,13 @@ fn lower_bound<'a>(module: &Module<'a>, product: Dialect) -> Option<(Release, Ex
 }
 
 impl<'a> Search<'_, 'a> {
-    fn declaration(&mut self, declaration: &Declaration<'a>) {
+    /// `path` is a buffer for the types of the blocks around a place.
+    fn declaration(&mut self, declaration: &Declaration<'a>, path: &mut String) {
         let (module, block) = (self.module, declaration.block);
         if declaration.local().is_none() && declaration.check.is_none() {
-            self.block(block, &mut block.keyword().text().to_owned());
+            path.clear();
+            path.push_str(block.keyword().text());
+            self.block(block, path);
         }
         if matches!(declaration.address, Some(Address::Resource { kind: "terraform_data", .. })) {
             self.add(Feature::DataResource, || "`terraform_data`".into(), block);
@@ -86,7 +90,9 @@ impl<'a> Search<'_, 'a> {
             }
         }
         for argument in module.arguments_of(declaration) {
-            for part in argument.attribute.value().descendants() {
+            let parts = argument.attribute.value().descendants();
+            for part in parts.filter(|part| matches!(part.form(), Some(Form::Binary | Form::Call)))
+            {
                 if let Some(read) = read_after_null_check(module, declaration, part) {
                     let what = || "a check for null with `&&` or `||`".into();
                     self.add(Feature::ShortCircuit, what, read);

@@ -14,7 +14,7 @@ const LABELLED_HOPS: usize = 8;
 pub(crate) fn check(cx: &mut Context<'_, '_>) {
     let mut reported = FxHashSet::default();
     for module in with_unchecked_callees(cx) {
-        for call in impure_calls(module) {
+        for call in module.calls_of(|name| FUNCTIONS.contains(&name)) {
             for arrival in cx.project.arrivals(module, call.expr()) {
                 let is_write_only = || {
                     arrival.hops.last().is_some_and(|last| {
@@ -45,13 +45,6 @@ fn with_unchecked_callees<'r, 'a>(cx: &Context<'r, 'a>) -> Vec<&'r Module<'a>> {
         next += 1;
     }
     modules
-}
-
-fn impure_calls<'a>(module: &Module<'a>) -> impl Iterator<Item = Call<'a>> {
-    let may_call = |text: &&str| FUNCTIONS.iter().any(|name| text.contains(name));
-    let files = module.folder.configuration().filter(move |source| may_call(&source.file.text()));
-    let calls = files.flat_map(|source| source.file.root().subtree().filter_map(Call::cast));
-    calls.filter(|call| FUNCTIONS.contains(&call.function()))
 }
 
 fn is_ignored(arrival: &Arrival<'_, '_>) -> bool {

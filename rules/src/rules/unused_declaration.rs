@@ -16,8 +16,9 @@ pub(crate) fn check(cx: &mut Context<'_, '_>) {
         .sound_declarations()
         .filter(|found| is_unused(found, &providers, &unseen, cx))
         .collect();
-    let has_variable = unused.iter().any(|found| found.keyword() == "variable");
-    let setters = if has_variable { words_of_setters(cx) } else { FxHashSet::default() };
+    let variables = unused.iter().filter(|found| found.keyword() == "variable");
+    let wanted = variables.filter_map(|found| found.name()).flat_map(|name| words(name.text()));
+    let setters = words_of_setters(wanted.collect(), cx);
     // Locals of one block are adjacent in the list. If all of them are removed, so is the block.
     for group in unused.chunk_by(|a, b| a.block == b.block) {
         let block = group[0].block;
@@ -116,13 +117,16 @@ fn may_remove<'a>(
 fn may_be_set(name: &str, setters: &FxHashSet<&str>, cx: &Context<'_, '_>) -> bool {
     !cx.project.sources().knows_all_callers()
         || cx.module.folder.unread_setters().next().is_some()
-        || words(name).all(|word| setters.contains(word))
+        || words(name).all(|word| word.is_empty() || setters.contains(word))
         || cx.project.is_set_for_unknown_module(name)
         || cx.project.is_set_by_unit(cx.module, name)
 }
 
-/// Every word in the calls of the module, its variables files and its tests.
-fn words_of_setters<'a>(cx: &Context<'_, 'a>) -> FxHashSet<&'a str> {
+/// Those of the `wanted` words that are in the calls of the module, its variables files or its tests.
+fn words_of_setters<'a>(wanted: FxHashSet<&str>, cx: &Context<'_, 'a>) -> FxHashSet<&'a str> {
+    if wanted.is_empty() {
+        return FxHashSet::default();
+    }
     let (project, module) = (cx.project, cx.module);
     let calls =
         project.callers(module).flat_map(|(_, call)| call.overrides.iter().chain([&call.block]));
@@ -131,6 +135,7 @@ fn words_of_setters<'a>(cx: &Context<'_, 'a>) -> FxHashSet<&'a str> {
         .map(|block| block.source())
         .chain(files.map(|source| source.file.text()))
         .flat_map(words)
+        .filter(|word| !word.is_empty() && wanted.contains(word))
         .collect()
 }
 

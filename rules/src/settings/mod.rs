@@ -7,6 +7,7 @@ pub(crate) mod policies;
 mod policy_search;
 pub(crate) mod profile;
 
+use std::ffi::OsString;
 use std::io;
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, PoisonError, RwLock};
@@ -74,7 +75,8 @@ pub struct Settings<'d> {
     modules: ModulePlaces,
     tests_folder: Option<String>,
     policy_choices: PolicyChoices,
-    by_folder: RwLock<FxHashMap<PathBuf, Arc<Chain>>>,
+    /// By the bytes of each path, which are much quicker to hash than its components.
+    by_folder: RwLock<FxHashMap<OsString, Arc<Chain>>>,
     remarks: Mutex<Vec<Remarks>>,
 }
 
@@ -173,8 +175,12 @@ impl<'d> Settings<'d> {
     }
 
     fn chain(&self, folder: &Path) -> Arc<Chain> {
-        let known =
-            self.by_folder.read().unwrap_or_else(PoisonError::into_inner).get(folder).cloned();
+        let known = self
+            .by_folder
+            .read()
+            .unwrap_or_else(PoisonError::into_inner)
+            .get(folder.as_os_str())
+            .cloned();
         if let Some(chain) = known {
             return chain;
         }
@@ -182,7 +188,7 @@ impl<'d> Settings<'d> {
         self.by_folder
             .write()
             .unwrap_or_else(PoisonError::into_inner)
-            .insert(folder.to_owned(), chain.clone());
+            .insert(folder.into(), chain.clone());
         chain
     }
 

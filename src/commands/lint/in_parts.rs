@@ -29,21 +29,22 @@ impl Run<'_> {
             && !arguments.engine.needs_whole_tree()
     }
 
-    pub(super) fn in_parts(
-        &self,
-        outline: &Outline<'_>,
-        waves: &[Vec<TreePart>],
-    ) -> Result<ExitCode> {
+    pub(super) fn in_parts(&self, outline: &Outline<'_>, parts: &[TreePart]) -> Result<ExitCode> {
         let options = &self.arguments.engine.options_for_parts(outline, &self.settings)?;
         self.follow_settings(outline.without_files())?;
         let lint_part = |part| Some(self.lint(outline.load_part(part, &self.settings)?, options));
-        let lint_wave = |wave| <[_]>::par_iter(wave).map(lint_part).collect::<Option<Vec<_>>>();
-        let by_wave: Option<Vec<_>> = waves.iter().map(|wave| lint_wave(&wave[..])).collect();
+        // Memory follows the largest part, since no two large ones are held at once.
+        let (large, small) = parts.split_at(parts.partition_point(TreePart::is_large));
+        let (large, small): (Option<Vec<_>>, Option<Vec<_>>) = rayon::join(
+            || large.iter().map(lint_part).collect(),
+            || small.par_iter().with_max_len(1).map(lint_part).collect(),
+        );
         // Rarely, loading a part shows a tie to another that its text did not.
-        let whole = || vec![vec![self.lint(outline.load(&self.settings), options)]];
+        let whole = || (vec![self.lint(outline.load(&self.settings), options)], Vec::new());
+        let (large, small) = large.zip(small).unwrap_or_else(whole);
 
         let (mut presentation, mut parts) = (self.presentation(), Vec::new());
-        for linted in by_wave.unwrap_or_else(whole).into_iter().flatten() {
+        for linted in large.into_iter().chain(small) {
             let Linted { report, printout, fixable, known } = linted?;
             let [safe, all] = presentation.fixable.unwrap_or_default();
             presentation.fixable = fixable.map(|more| [safe + more[0], all + more[1]]);

@@ -218,8 +218,8 @@ impl Run<'_> {
     fn on_disk(&self) -> Result<ExitCode> {
         let Self { arguments, settings, .. } = self;
         let outline = self.outline(&Disk, &arguments.paths)?;
-        if let Some(waves) = self.may_go_by_parts().then(|| outline.split()).flatten() {
-            return self.in_parts(&outline, &waves);
+        if let Some(parts) = self.may_go_by_parts().then(|| outline.split()).flatten() {
+            return self.in_parts(&outline, &parts);
         }
         crate::huge_pages::allow(outline.is_large());
         let (mut sources, options) = self.load(&outline)?;

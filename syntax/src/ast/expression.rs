@@ -143,7 +143,8 @@ impl<'a> Iterator for ObjectItems<'a> {
 }
 
 impl<'a> Expr<'a> {
-    #[inline]
+    // Most callers match one kind, and only inlining lets them skip the others.
+    #[inline(always)]
     pub fn kind(self) -> ExprKind<'a> {
         let node = self.0;
         let first = || Expr(node.child(0));
