@@ -97,7 +97,7 @@ fn a_value_for_the_secret_of_another_part_is_masked() {
 #[test]
 fn a_broken_policy_is_reported_once() {
     let policy = "policy \"broken\" {\n  resource      = [\"acme_box\"]\n  \
-                  condition     = upper([]) == \"\"\n  error_message = \"No.\"\n}\n";
+                  condition     = upper(self) == \"\"\n  error_message = \"No.\"\n}\n";
     let printed = assert_same_as_whole(&tree(&[(".tfhint.hcl", policy)]), "--format compact");
     assert_eq!(printed.matches("[broken-policy]").count(), 1, "{printed}");
 }
