@@ -32,7 +32,8 @@ pub fn repository_root(folder: &Path) -> Option<&Path> {
 /// The folders below `root` that hold variables files but no module, whether Git ignores them or not.
 pub fn folders_with_variables_files(root: &Path) -> BTreeSet<PathBuf> {
     let (mut with_values, mut modules) = (BTreeSet::new(), BTreeSet::new());
-    for entry in WalkDir::new(root).into_iter().filter_entry(is_searched).flatten() {
+    let is_entered = |entry: &walkdir::DirEntry| is_searched(&entry.file_name().to_string_lossy());
+    for entry in WalkDir::new(root).into_iter().filter_entry(is_entered).flatten() {
         let folder = || entry.path().parent().map(Path::to_owned);
         match FileKind::of_path(entry.path()) {
             Some(FileKind::Variables) => with_values.extend(folder()),
@@ -43,9 +44,8 @@ pub fn folders_with_variables_files(root: &Path) -> BTreeSet<PathBuf> {
     &with_values - &modules
 }
 
-pub(super) fn is_searched(entry: &walkdir::DirEntry) -> bool {
-    let name = entry.file_name().to_string_lossy();
-    !SKIPPED_FOLDERS.contains(&&*name) && name != "node_modules"
+pub(super) fn is_searched(name: &str) -> bool {
+    !SKIPPED_FOLDERS.contains(&name) && name != "node_modules"
 }
 
 /// Walks `root`, a real path. Links to folders are not followed, so there are no loops.

@@ -4,13 +4,14 @@
 use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 
-use walkdir::WalkDir;
+use rayon::prelude::*;
 
+use crate::files::file_system::Entry;
 use crate::sources::discover::{self, Discovered};
 use crate::sources::kind::FileKind;
 use crate::sources::{Extent, Sources};
 
-/// Without a Git index, how many files and folders are looked at for a sign of Terragrunt.
+/// Without a Git index, about how many files and folders are looked at for a sign of Terragrunt.
 const MAX_GLANCE: usize = 10_000;
 
 impl Sources<'_> {
@@ -39,8 +40,25 @@ impl Sources<'_> {
             let has = |end: &[u8]| memchr::memmem::find(&index, end).is_some();
             return has(b"grunt.hcl") || has(b"grunt.stack.hcl");
         }
-        let entries = WalkDir::new(top).sort_by_file_name().into_iter();
-        let mut entries = entries.filter_entry(discover::is_searched).flatten().take(MAX_GLANCE);
-        entries.any(|entry| FileKind::of_path(entry.path()) == Some(FileKind::Terragrunt))
+        let (mut level, mut seen) = (vec![top.to_owned()], 0);
+        while !level.is_empty() && seen < MAX_GLANCE {
+            let listed: Vec<_> =
+                level.par_iter().map(|folder| self.disk.list(folder).unwrap_or_default()).collect();
+            let mut below = Vec::new();
+            for (folder, entries) in level.iter().zip(listed) {
+                seen += entries.len();
+                for Entry { name, is_folder, is_link } in entries {
+                    if is_folder && !is_link && discover::is_searched(&name) {
+                        below.push(folder.join(name));
+                    } else if FileKind::of(&name) == Some(FileKind::Terragrunt) {
+                        return true;
+                    }
+                }
+            }
+            below.sort_by(|a, b| a.as_os_str().cmp(b.as_os_str()));
+            below.truncate(MAX_GLANCE.saturating_sub(seen));
+            level = below;
+        }
+        false
     }
 }
