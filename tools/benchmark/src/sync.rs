@@ -29,9 +29,7 @@ pub(crate) fn measure(
             std::fs::create_dir_all(&root).and_then(write).into_diagnostic()?;
         }
         let cache = run.path().join("cache");
-        let job = |arguments| {
-            Job::new(tfhint, arguments, &tree).with_variable("TFHINT_CACHE_DIR", &cache)
-        };
+        let job = |arguments| Job::new(tfhint, arguments, &tree).with_cache(&cache);
         let ours =
             job("sync --only modules").succeeding().run()?.seconds + job("lint").run()?.seconds;
         let get =

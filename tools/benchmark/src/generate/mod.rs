@@ -1,5 +1,9 @@
 //! Configurations of any size. They use only the built-in provider.
 
+pub(crate) mod policies;
+pub(crate) mod terragrunt;
+pub(crate) mod test_files;
+
 use std::io::{BufWriter, Write};
 use std::path::{Path, PathBuf};
 
@@ -7,7 +11,7 @@ use miette::{IntoDiagnostic, Result};
 
 /// Names with content. Both are made as they are written, so that this program stays small.
 pub(crate) type Files = Box<dyn Iterator<Item = (String, Text)>>;
-type Text = Box<dyn Iterator<Item = String>>;
+pub(crate) type Text = Box<dyn Iterator<Item = String>>;
 
 pub(crate) fn write(folder: &Path, mut files: Files) -> Result<PathBuf> {
     let write = |(name, mut text): (String, Text)| {
@@ -22,19 +26,28 @@ pub(crate) fn write(folder: &Path, mut files: Files) -> Result<PathBuf> {
 }
 
 /// `pattern` once for each number below `count`, with `@` for the number and `^` for the next.
-fn each(count: usize, pattern: &'static str) -> Text {
+pub(crate) fn each(count: usize, pattern: &'static str) -> Text {
     Box::new(
         (0..count)
             .map(move |n| pattern.replace('@', &n.to_string()).replace('^', &(n + 1).to_string())),
     )
 }
 
-fn once(text: impl Into<String>) -> Text {
+pub(crate) fn once(text: impl Into<String>) -> Text {
     Box::new(std::iter::once(text.into()))
 }
 
-fn file<const N: usize>(name: impl Into<String>, parts: [Text; N]) -> (String, Text) {
+pub(crate) fn file<const N: usize>(name: impl Into<String>, parts: [Text; N]) -> (String, Text) {
     (name.into(), Box::new(parts.into_iter().flatten()))
+}
+
+pub(crate) fn listed<const N: usize>(files: [(String, Text); N]) -> Files {
+    Box::new(files.into_iter())
+}
+
+/// `count` files, with `@` and `^` in their names and their text as in [`each`].
+pub(crate) fn numbered(count: usize, name: &'static str, text: &'static str) -> Files {
+    Box::new(each(count, name).zip(each(count, text)).map(|(name, text)| file(name, [once(text)])))
 }
 
 fn module<const N: usize>(parts: [Text; N]) -> Files {
@@ -75,7 +88,7 @@ pub(crate) fn tree(modules: usize) -> Files {
 }
 
 pub(crate) fn files(count: usize) -> Files {
-    Box::new(each(count, SLICE).enumerate().map(|(n, text)| file(format!("f{n}.tf"), [once(text)])))
+    numbered(count, "f@.tf", SLICE)
 }
 
 pub(crate) fn resources(count: usize) -> Files {
@@ -100,10 +113,7 @@ pub(crate) fn ignore_comments(count: usize) -> Files {
 
 pub(crate) fn calls(count: usize) -> Files {
     let call = "module \"m@\" {\n  source     = \"./child\"\n  settings_0 = { a = { tags = {} } }\n}\noutput \"o@\" {\n  value = module.m@.ids_0\n}\n";
-    Box::new(
-        [file("main.tf", [each(count, call)]), file("child/main.tf", [each(10, SLICE)])]
-            .into_iter(),
-    )
+    listed([file("main.tf", [each(count, call)]), file("child/main.tf", [each(10, SLICE)])])
 }
 
 pub(crate) fn inputs(count: usize) -> Files {
@@ -112,7 +122,7 @@ pub(crate) fn inputs(count: usize) -> Files {
         each(count, "  settings_@ = {}\n"),
         once("}\n"),
     ];
-    Box::new([file("main.tf", call), file("child/main.tf", [each(count, SLICE)])].into_iter())
+    listed([file("main.tf", call), file("child/main.tf", [each(count, SLICE)])])
 }
 
 /// Every other entry is redundant.
@@ -153,5 +163,5 @@ pub(crate) fn legacy_tree(modules: usize) -> Files {
 
 pub(crate) fn legacy_variables(count: usize) -> Files {
     let values = file("terraform.tfvars", [each(count, "v@ {\n  size = @\n}\n")]);
-    Box::new([file("main.tf", [each(count, LEGACY_SLICE)]), values].into_iter())
+    listed([file("main.tf", [each(count, LEGACY_SLICE)]), values])
 }
