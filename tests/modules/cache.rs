@@ -63,6 +63,20 @@ fn a_damaged_entry_is_not_used_and_the_next_sync_rebuilds_it() {
 }
 
 #[test]
+fn records_are_read_in_windows_forms_and_up_to_their_limit() {
+    let world = with_call();
+    world.sync("");
+    for name in ["current.json", "contents.json"] {
+        let path = &world.cached(name)[0];
+        let json = std::fs::read_to_string(path).unwrap();
+        std::fs::write(path, json.clone() + &" ".repeat(64 << 20)).unwrap();
+        assert!(world.run("validate").stdout.contains("Not checked: 1 module call"), "{name}");
+        std::fs::write(path, format!("\u{feff}{json}\r\n")).unwrap();
+        assert_eq!(world.findings("validate"), ERROR, "{name}");
+    }
+}
+
+#[test]
 fn parallel_runs_share_one_cache() {
     let world = with_call();
     let start =

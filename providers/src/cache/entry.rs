@@ -6,6 +6,8 @@ use std::fs::File;
 use std::io::{self, Read, Write};
 use std::sync::Mutex;
 
+use tfhint_syntax::MAX_FILE_BYTES;
+
 use crate::schema::Section;
 use crate::schema::index::{Extent, Index, Storage};
 
@@ -48,6 +50,9 @@ pub(super) fn read(mut file: File) -> io::Result<(Index, Storage)> {
     let offset = HEADER_BYTES as u64 + u64::from(table_bytes) + u64::from(name_bytes);
     if file.metadata()?.len() != offset + u64::from(body_bytes) {
         return Err(io::Error::other("its length is wrong"));
+    }
+    if offset > MAX_FILE_BYTES as u64 {
+        return Err(io::Error::other("its index is larger than 64 MiB"));
     }
     let (mut table, mut names) = (vec![0; table_bytes as usize], vec![0; name_bytes as usize]);
     file.read_exact(&mut table)?;

@@ -56,6 +56,24 @@ fn notices_any_changed_or_missing_byte() {
 }
 
 #[test]
+fn an_index_or_a_type_past_the_limit_is_not_read() {
+    let key = key("1.0.0", None);
+    let (_folder, cache) = cache_with(std::slice::from_ref(&key));
+    let size = tfhint_syntax::MAX_FILE_BYTES + 1;
+    let path = cache.path(&key);
+    let refusal = || cache.verify(&key).unwrap_err().to_string();
+
+    let large = [Ok((Section::Resource, "a", vec![0; size].into()))];
+    publish(&path, |file| entry::write(large.into_iter(), file)).unwrap();
+    assert_eq!(refusal(), "it is larger than 64 MiB");
+
+    let name = "a".repeat(size);
+    let large = [Ok((Section::Resource, &*name, Vec::new().into()))];
+    publish(&path, |file| entry::write(large.into_iter(), file)).unwrap();
+    assert_eq!(refusal(), "its index is larger than 64 MiB");
+}
+
+#[test]
 fn reads_only_the_resource_type_asked_for() {
     let key = key("1.0.0", None);
     let (_folder, cache) = cache_with(std::slice::from_ref(&key));

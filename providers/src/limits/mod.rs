@@ -46,7 +46,8 @@ pub struct BodyLimits {
 
 impl TypeLimits {
     pub fn top(&self) -> Option<Limits<'_>> {
-        Some(Limits { all: self, body: self.bodies.last()? })
+        let (body, before) = self.bodies.split_last()?;
+        Some(Limits { all: self, body, before })
     }
 }
 
@@ -55,6 +56,8 @@ impl TypeLimits {
 pub struct Limits<'l> {
     all: &'l TypeLimits,
     body: &'l BodyLimits,
+    /// The bodies that this one may refer to, so that no file can make them a circle.
+    before: &'l [BodyLimits],
 }
 
 impl<'l> Limits<'l> {
@@ -64,7 +67,8 @@ impl<'l> Limits<'l> {
 
     pub fn nested(self, name: &str) -> Option<Self> {
         let position = *self.body.nested.get(name)?;
-        Some(Self { body: self.all.bodies.get(position)?, ..self })
+        let (body, before) = self.before.get(..=position)?.split_last()?;
+        Some(Self { body, before, ..self })
     }
 
     /// The names of the arguments that have a limit, and of the blocks and objects that hold one.

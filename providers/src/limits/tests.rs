@@ -1,3 +1,4 @@
+use super::TypeLimits;
 use super::check::{Check, Scalar};
 use super::format::Format;
 use super::fragment::{Fragment, Position};
@@ -20,6 +21,15 @@ fn formats_take_what_any_parser_takes() {
     ] {
         assert!(format.fits(good) && !format.fits(bad), "{format:?}");
     }
+}
+
+#[test]
+fn bodies_that_refer_to_each_other_are_not_followed_in_a_circle() {
+    let json =
+        r#"{"bodies": [{"nested": {"up": 1}}, {"nested": {"down": 0, "same": 1}}], "values": []}"#;
+    let limits: TypeLimits = serde_json::from_str(json).unwrap();
+    let top = limits.top().unwrap();
+    assert!(top.nested("same").is_none() && top.nested("down").unwrap().nested("up").is_none());
 }
 
 #[test]

@@ -20,7 +20,7 @@ use std::{fs, io};
 use serde::{Deserialize, Serialize};
 use sha2::{Digest, Sha256};
 
-use super::contents::{Contents, FILES_FOLDER, Flaw, joined};
+use super::contents::{Contents, FILES_FOLDER, Flaw, joined, read_json};
 use super::source::{ModuleRequest, Package};
 use crate::cache::{hex, names_in, unless_gone};
 use crate::environment::Environment;
@@ -114,7 +114,7 @@ impl ModuleCache {
     }
 
     pub fn record(&self, package: &Package, version: Option<&Version>) -> Option<CachedModule> {
-        read_record(&self.record_path(package, version))
+        read_json(&self.record_path(package, version))
     }
 
     /// The real path of the module in a subfolder, if its files are as they were stored.
@@ -142,7 +142,7 @@ impl ModuleCache {
 
     /// Every record, sorted.
     pub fn list(&self) -> Vec<CachedModule> {
-        let mut all: Vec<_> = self.record_paths().filter_map(|path| read_record(&path)).collect();
+        let mut all: Vec<_> = self.record_paths().filter_map(|path| read_json(&path)).collect();
         all.sort();
         all
     }
@@ -229,10 +229,6 @@ impl ModuleCache {
         let range = request.version.as_deref().unwrap_or("").replace(' ', "");
         self.records(&request.package).join(format!("range-{}", hashed(&range)))
     }
-}
-
-fn read_record(path: &Path) -> Option<CachedModule> {
-    serde_json::from_slice(&fs::read(path).ok()?).ok()
 }
 
 fn hashed(text: &str) -> String {

@@ -4,7 +4,9 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
 use std::{fs, io};
 
+use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
+use tfhint_syntax::MAX_FILE_BYTES;
 
 use crate::cache::names_in;
 
@@ -43,12 +45,15 @@ impl Contents {
             pending.extend(names_in(&path).filter(is_folder).map(|name| joined(&folder, &name)));
             contents.folders.insert(folder, checksums(&path)?);
         }
-        fs::write(package.join(LIST_FILE), serde_json::to_vec(&contents)?)
+        let json = serde_json::to_vec(&contents)?;
+        if json.len() > MAX_FILE_BYTES {
+            return Err(io::Error::other("the list of its files is larger than 64 MiB"));
+        }
+        fs::write(package.join(LIST_FILE), json)
     }
 
     pub(super) fn read(package: &Path) -> Result<Self, Flaw> {
-        let bytes = fs::read(package.join(LIST_FILE)).map_err(|_| Flaw::Damaged)?;
-        serde_json::from_slice(&bytes).map_err(|_| Flaw::Damaged)
+        read_json(&package.join(LIST_FILE)).ok_or(Flaw::Damaged)
     }
 
     /// Whether every file of the package is as it was stored.
@@ -113,6 +118,12 @@ impl Contents {
         let first = matches.next()?;
         matches.next().is_none().then(|| format!("{first}{rest}"))
     }
+}
+
+/// `None` if the file is missing, damaged, too large, or a pipe.
+pub(super) fn read_json<T: DeserializeOwned>(path: &Path) -> Option<T> {
+    fs::metadata(path).ok().filter(|it| it.is_file() && it.len() <= MAX_FILE_BYTES as u64)?;
+    serde_json::from_str(fs::read_to_string(path).ok()?.trim_start_matches('\u{feff}')).ok()
 }
 
 pub(super) fn joined(folder: &str, name: &str) -> String {

@@ -6,6 +6,8 @@ use std::io::{self, Read, Seek};
 use std::ops::Range;
 use std::sync::{Arc, Mutex, PoisonError};
 
+use tfhint_syntax::MAX_FILE_BYTES;
+
 use super::Section;
 
 #[derive(Clone, Copy)]
@@ -86,6 +88,9 @@ impl Storage {
                 Ok(json.ok_or(io::ErrorKind::UnexpectedEof)?.into())
             }
             Storage::File { file, offset } => {
+                if length > MAX_FILE_BYTES {
+                    return Err(io::Error::other("it is larger than 64 MiB"));
+                }
                 let mut file = file.lock().unwrap_or_else(PoisonError::into_inner);
                 file.seek(io::SeekFrom::Start(offset + u64::from(extent.start)))?;
                 let mut json = vec![0; length];
