@@ -103,6 +103,18 @@ fn its_presets_and_rule_blocks_are_read() {
 }
 
 #[test]
+fn its_preset_all_leaves_shallow_clones_to_a_rule_block() {
+    let call = "module \"a\" {\n  source = \"git::https://example.com/a.git?ref=v1.0.0\"\n}\n";
+    let all = "plugin \"terraform\" {\n  enabled = true\n  preset  = \"all\"\n}\n";
+    let named = format!("{all}rule \"terraform_module_shallow_clone\" {{ enabled = true }}\n");
+    for (settings, is_on) in [(all, false), (&named, true)] {
+        let workspace = Workspace::with(&[(".tflint.hcl", settings), ("main.tf", call)]);
+        let expected = "main.tf:2 module-shallow-clone".to_owned();
+        assert_eq!(workspace.findings("lint").contains(&expected), is_on);
+    }
+}
+
+#[test]
 fn one_line_names_what_has_no_counterpart_and_our_own_file_wins() {
     let settings = "config { call_module_type = \"all\" }\nplugin \"aws\" { enabled = true }\nrule \"aws_instance_invalid_type\" { enabled = false }\n";
     let workspace = Workspace::with(&[("app/.tflint.hcl", settings), ("app/main.tf", MODULE)]);

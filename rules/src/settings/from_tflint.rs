@@ -47,7 +47,8 @@ pub(super) fn read(file: &File, notes: &mut Notes) -> Layer {
 
 /// As in tflint, the ruleset's preset is `recommended` until its plugin is declared, then `all`.
 fn preset(reader: &mut Reader<'_, '_>, is_opt_in: bool) -> Selection {
-    let all = rules_of(ALIASES.iter());
+    // In tflint, only a `rule` block turns this one on.
+    let all = rules_of(ALIASES.iter().filter(|it| it.name != "terraform_module_shallow_clone"));
     let recommended = rules_of(ALIASES.iter().filter(|alias| alias.is_recommended));
     let unless_opt_in = |rules| if is_opt_in { Selection::NONE } else { rules };
     let mut chosen = unless_opt_in(recommended);
