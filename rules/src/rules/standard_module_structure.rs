@@ -7,7 +7,7 @@ pub(crate) fn check(cx: &mut Context<'_, '_>) {
     let module = cx.module;
     let files = || module.folder.configuration().map(|source| &*source.file);
     // JSON files are usually generated, so their layout is not the author's choice.
-    if files().all(File::is_json) || !module.is_complete() {
+    if files().all(File::is_json) {
         return;
     }
     let mut missing = Vec::new();
@@ -28,7 +28,9 @@ pub(crate) fn check(cx: &mut Context<'_, '_>) {
             );
         }
     }
-    if let Some(at) = cx.start_of_module(&["main.tf"]).filter(|_| !missing.is_empty()) {
+    // A file that was not read may be the one that seems to be missing.
+    let is_certain = !missing.is_empty() && module.is_complete();
+    if let Some(at) = cx.start_of_module(&["main.tf"]).filter(|_| is_certain) {
         cx.report(at, format!("The module has no {}", missing.join(" and no ")))
             .detail("The standard module structure has these files even when they are empty.");
     }
