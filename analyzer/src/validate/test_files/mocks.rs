@@ -114,7 +114,7 @@ impl<'c, 'a> Checker<'c, 'a> {
         let path = ObjectPath::of(written)?;
         let targets: Vec<_> = subjects.iter().map(|&id| self.follow(id, &path)).collect();
         let are_all_known =
-            self.run.is_some() || self.test.runs().all(|it| self.module_of(it).is_some());
+            || self.run.is_some() || self.test.runs().all(|it| self.module_of(it).is_some());
         let nearest = targets.iter().min_by_key(|target| match target {
             Target::Found(..) => 0,
             Target::Unknown => 1,
@@ -125,7 +125,7 @@ impl<'c, 'a> Checker<'c, 'a> {
                 self.outputs(values?.0, self.project.callee(module, call)?)
             }
             Target::Found(module, resource) => self.attributes(values, module, resource),
-            Target::Missing(module, address) if are_all_known && !is_shared => {
+            Target::Missing(module, address) if !is_shared && are_all_known() => {
                 let summary = format!("The target `{}` does not exist", written.source());
                 let finding = self.findings.warning(INEFFECTIVE_MOCK, written, summary);
                 finding.detail("Nothing is overridden, so the test uses the provider instead.");

@@ -1,6 +1,6 @@
 //! The values that a test gives to the variables of the modules that it runs.
 
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 use tfhint_config::language::Address;
 use tfhint_config::names::{TYPE_MISMATCH, UNDECLARED_VARIABLE_VALUE, UNSET_TEST_VARIABLE};
 use tfhint_config::{Declaration, Diagnostic, Findings, Location, Module, Severity, mentions};
@@ -12,6 +12,22 @@ use super::expectations::expected_in;
 use super::form::{blocks_of, keyword_of, label, settings_in, value_of};
 use crate::validate::conditions::try_validations;
 use crate::walk::ports::accept;
+
+/// What a run says that bears on each of its variables.
+struct Run<'a> {
+    block: Block<'a>,
+    /// With targets, Terraform may leave a variable out.
+    has_targets: bool,
+    expected: FxHashMap<Address<'a>, Expr<'a>>,
+}
+
+impl<'a> Run<'a> {
+    fn of(block: Block<'a>) -> Self {
+        let mut options = blocks_of(block.body(), "plan_options");
+        let has_targets = options.any(|it| value_of(it, "target").is_some());
+        Self { block, has_targets, expected: expected_in(block).collect() }
+    }
+}
 
 impl<'a> Checker<'_, 'a> {
     pub(super) fn file_variables(&mut self) {
@@ -40,16 +56,15 @@ impl<'a> Checker<'_, 'a> {
             module.inspect(|&module| self.report_unused(setting, &[module], run.source()));
         }
         let Some(module) = module else { return };
-        let mut unset = Vec::new();
+        let own: FxHashMap<_, _> = own.into_iter().map(|it| (it.name().text(), it)).collect();
+        let (whole, mut unset) = (Run::of(run), Vec::new());
         for variable in module.all("variable") {
             let Some(name) = variable.address.map(Address::name) else { continue };
             let value = self.run_values.get(name).cloned().or_else(|| self.file_value(name));
-            let setting = || {
-                let own = own.iter().find(|setting| setting.name().text() == name);
-                own.or(self.settings.get(name)).copied()
-            };
-            match value.zip(setting()) {
-                Some((value, setting)) => _ = self.assign(run, module, variable, setting, &value),
+            match value.zip(own.get(name).or(self.settings.get(name)).copied()) {
+                Some((value, setting)) => {
+                    _ = self.assign(&whole, module, variable, setting, &value)
+                }
                 None if variable.content.attribute("default").is_some() => {}
                 None => unset.extend((!self.is_given_from_outside(name)).then_some(name)),
             }
@@ -84,7 +99,7 @@ impl<'a> Checker<'_, 'a> {
 
     fn assign(
         &mut self,
-        run: Block<'a>,
+        run: &Run<'a>,
         module: &Module<'a>,
         variable: &Declaration<'a>,
         setting: Attribute<'a>,
@@ -97,21 +112,20 @@ impl<'a> Checker<'_, 'a> {
         refused.0.retain(|error| error.rule == TYPE_MISMATCH);
         self.add_failures(refused.0);
         let value = accepted.filter(|value| port.is_nullable || !value.is_null())?;
-        // With targets, Terraform may leave the variable out.
-        if blocks_of(run.body(), "plan_options").any(|it| value_of(it, "target").is_some()) {
+        if run.has_targets {
             return None;
         }
         let failures = try_validations(project, module, variable, &value, &at);
         let name = variable.describe();
-        match expected_in(run).find(|(address, _)| Some(*address) == variable.address) {
+        match run.expected.get(&variable.address?).copied() {
             None => self.add_failures(failures),
-            Some((_, entry)) if failures.is_empty() && is_decided_by(module, variable, &value) => {
+            Some(entry) if failures.is_empty() && is_decided_by(module, variable, &value) => {
                 self.fails(entry, format!("`{name}` is expected to fail, but its value is valid"))
                     .detail("Terraform fails a run if an expected failure does not happen.")
                     .related(at, "this passes every validation");
             }
-            Some((_, entry))
-                if !failures.is_empty() && keyword_of(run, "command") != Some("plan") =>
+            Some(entry)
+                if !failures.is_empty() && keyword_of(run.block, "command") != Some("plan") =>
             {
                 self.fails(entry, format!("`{name}` fails in the plan, so this run cannot apply"))
                     .detail("The run fails although it expects this. Add `command = plan`.");
