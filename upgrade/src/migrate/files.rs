@@ -1,6 +1,7 @@
 //! Rewrites the files of a module: first their expressions, then each block of the provider.
 
 use tfhint_analyzer::Project;
+use tfhint_config::language::{Address, Mode};
 use tfhint_config::{Declaration, Module, SourceFile};
 use tfhint_providers::{ProviderAddress, Section};
 use tfhint_syntax::{Block, Expr, File, Span, TextEdit, apply_edits};
@@ -129,9 +130,15 @@ pub(super) fn declaration_of<'m, 'a>(
     module: &'m Module<'a>,
     block: Block<'a>,
 ) -> Option<&'m Declaration<'a>> {
-    let is_for_provider = matches!(block.keyword().text(), "resource" | "data" | "provider");
-    let mut all = module.sound_declarations().filter(|_| is_for_provider);
-    all.find(|found| found.block == block || found.overrides.contains(&block))
+    let is_it = |found: &&Declaration<'a>| found.block == block || found.overrides.contains(&block);
+    let mode = match block.keyword().text() {
+        "resource" => Mode::Managed,
+        "data" => Mode::Data,
+        "provider" => return module.all("provider").find(is_it),
+        _ => return None,
+    };
+    let (kind, name) = (block.label(0)?.text(), block.label(1)?.text());
+    module.find(Address::Resource { mode, kind, name }).filter(|it| !it.is_damaged && is_it(it))
 }
 
 /// For a block that is no part of the module itself: one in a test file, or in generated code.

@@ -3,7 +3,7 @@
 pub(crate) mod library;
 mod read;
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 
 use tfhint_providers::{ProviderAddress, Section};
 
@@ -11,6 +11,10 @@ pub(crate) struct Recipe {
     pub(crate) providers: Vec<ProviderAddress>,
     pub(crate) major: u64,
     subjects: Vec<Subject>,
+    /// The positions in `subjects` of those that name a type in full.
+    by_kind: BTreeMap<String, Vec<usize>>,
+    /// For each name that ends in `*`, what comes before that, and the position of its subject.
+    by_start: Vec<(String, usize)>,
 }
 
 /// The changes to some resource types, to some data sources, or to the `provider` block.
@@ -136,6 +140,19 @@ pub(crate) fn is_same(a: &ProviderAddress, b: &ProviderAddress) -> bool {
 }
 
 impl Recipe {
+    fn new(providers: Vec<ProviderAddress>, major: u64, subjects: Vec<Subject>) -> Self {
+        let (mut by_kind, mut by_start) = (BTreeMap::<_, Vec<_>>::new(), Vec::new());
+        for (position, subject) in subjects.iter().enumerate() {
+            for kind in &subject.kinds {
+                match kind.strip_suffix('*') {
+                    Some(start) => by_start.push((start.to_owned(), position)),
+                    None => by_kind.entry(kind.clone()).or_default().push(position),
+                }
+            }
+        }
+        Self { providers, major, subjects, by_kind, by_start }
+    }
+
     pub(crate) fn is_for(&self, provider: &ProviderAddress) -> bool {
         self.providers.iter().any(|own| is_same(own, provider))
     }
@@ -157,11 +174,11 @@ impl Recipe {
 
     /// In the order in which they are made. The `provider` block has the empty name.
     pub(crate) fn changes(&self, section: Section, kind: &str) -> Vec<&Change> {
-        let matches = |pattern: &String| {
-            pattern.strip_suffix('*').map_or(pattern == kind, |start| kind.starts_with(start))
-        };
-        let subjects = self.subjects.iter().filter(|subject| subject.section == section);
-        let subjects = subjects.filter(|subject| subject.kinds.iter().any(matches));
+        let starred = self.by_start.iter().filter(|(start, _)| kind.starts_with(start));
+        let named = self.by_kind.get(kind).into_iter().flatten();
+        let positions: BTreeSet<_> = starred.map(|(_, position)| position).chain(named).collect();
+        let subjects = positions.into_iter().map(|&position| &self.subjects[position]);
+        let subjects = subjects.filter(|subject| subject.section == section);
         let mut changes: Vec<_> = subjects.flat_map(|subject| &subject.changes).collect();
         changes.sort_by_key(|change| matches!(change.operation, Operation::RenameType { .. }));
         changes

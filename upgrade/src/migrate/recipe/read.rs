@@ -34,7 +34,7 @@ pub(super) fn recipe(file: &File) -> Result<Recipe, Mistake> {
     };
     top.refuse_the_rest()?;
     let subjects = file.body().blocks().map(subject).collect::<Result<_, _>>()?;
-    Ok(Recipe { providers, major, subjects })
+    Ok(Recipe::new(providers, major, subjects))
 }
 
 fn subject(block: Block<'_>) -> Result<Subject, Mistake> {
