@@ -4,7 +4,7 @@ use std::io::Read;
 use std::os::unix::fs::PermissionsExt;
 use std::process::Stdio;
 
-use crate::support::{MODULE, World, finished, misspelt_call};
+use crate::support::{MODULE, World, files_below, finished, misspelt_call};
 
 const ERROR: [&str; 1] = ["main.tf:4 error unknown-argument"];
 
@@ -66,8 +66,9 @@ fn a_damaged_entry_is_not_used_and_the_next_sync_rebuilds_it() {
 fn records_are_read_in_windows_forms_and_up_to_their_limit() {
     let world = with_call();
     world.sync("");
+    let files = files_below(&world.outside.path("cache"));
     for name in ["current.json", "contents.json"] {
-        let path = &world.cached(name)[0];
+        let path = files.iter().find(|path| path.ends_with(name)).unwrap();
         let json = std::fs::read_to_string(path).unwrap();
         std::fs::write(path, json.clone() + &" ".repeat(64 << 20)).unwrap();
         assert!(world.run("validate").stdout.contains("Not checked: 1 module call"), "{name}");

@@ -249,8 +249,8 @@ impl Sources<'_> {
         path: &Path,
         loader: &Loader<'_>,
     ) -> Result<PathBuf, Unfollowed> {
-        match self.package_around(&caller.path) {
-            Some(top) => Ok(ModuleCache::module_at(top, path)?),
+        match self.places.cache.as_ref().zip(self.package_around(&caller.path)) {
+            Some((cache, top)) => Ok(cache.module_at(top, path)?),
             // A loaded folder is known by its real path.
             None if self.folder(path).is_some() => Ok(path.to_owned()),
             None => Ok(loader.followable(path, real_folder(self.disk, path)?)?),

@@ -14,13 +14,14 @@
 use std::collections::BTreeSet;
 use std::io::Write;
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 use std::time::Duration;
 use std::{fs, io};
 
 use serde::{Deserialize, Serialize};
 use sha2::{Digest, Sha256};
 
-use super::contents::{Contents, FILES_FOLDER, Flaw, joined, read_json};
+use super::contents::{Contents, FILES_FOLDER, Flaw, KnownContents, joined, read_json};
 use super::source::{ModuleRequest, Package};
 use crate::cache::{hex, names_in, unless_gone};
 use crate::environment::Environment;
@@ -73,6 +74,7 @@ impl CachedModule {
 #[derive(Clone, Debug)]
 pub struct ModuleCache {
     folder: PathBuf,
+    contents: Arc<KnownContents>,
 }
 
 impl ModuleCache {
@@ -89,6 +91,7 @@ impl ModuleCache {
         };
         Self {
             folder: folder.ancestors().find_map(real).unwrap_or(folder.clone()).join(FORMAT_FOLDER),
+            contents: Arc::default(),
         }
     }
 
@@ -120,13 +123,13 @@ impl ModuleCache {
     /// The real path of the module in a subfolder, if its files are as they were stored.
     pub fn module(&self, cached: &CachedModule, subfolder: &str) -> Result<PathBuf, Flaw> {
         let package = self.package(&cached.revision);
-        Contents::read(&package)?.module(&package, &joined(&cached.subfolder, subfolder))
+        self.contents.of(&package)?.module(&package, &joined(&cached.subfolder, subfolder))
     }
 
     /// As [`ModuleCache::module`], for a path below `top`, the top folder of a package.
-    pub fn module_at(top: &Path, path: &Path) -> Result<PathBuf, Flaw> {
+    pub fn module_at(&self, top: &Path, path: &Path) -> Result<PathBuf, Flaw> {
         let (package, inner) = top.parent().zip(path.strip_prefix(top).ok()).ok_or(Flaw::Absent)?;
-        Contents::read(package)?.module(package, &inner.to_string_lossy().replace('\\', "/"))
+        self.contents.of(package)?.module(package, &inner.to_string_lossy().replace('\\', "/"))
     }
 
     /// Reads the whole package, to see that none of it is damaged.

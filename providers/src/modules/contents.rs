@@ -1,7 +1,9 @@
 //! The list of a cached package's files, by which damage is found.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::{BTreeMap, BTreeSet, HashMap};
 use std::path::{Path, PathBuf};
+use std::sync::{Arc, Mutex, PoisonError};
+use std::time::SystemTime;
 use std::{fs, io};
 
 use serde::de::DeserializeOwned;
@@ -15,12 +17,31 @@ const LIST_FILE: &str = "contents.json";
 pub(super) const FILES_FOLDER: &str = "files";
 
 /// Paths are relative to the top of the package, with `/` between their parts.
-#[derive(Default, Serialize, Deserialize)]
+#[derive(Debug, Default, Serialize, Deserialize)]
 pub(super) struct Contents {
     /// For each folder, the CRC-32 of each file in it.
     folders: BTreeMap<String, BTreeMap<String, u32>>,
     /// Git submodules, and links that lead out of the package.
     left_out: BTreeSet<String>,
+}
+
+/// The lists that have been read, since one package may hold hundreds of modules.
+#[derive(Debug, Default)]
+pub(super) struct KnownContents(Mutex<HashMap<PathBuf, (SystemTime, Arc<Contents>)>>);
+
+impl KnownContents {
+    /// Reads the list again if it has changed, as it may while an editor is open.
+    pub(super) fn of(&self, package: &Path) -> Result<Arc<Contents>, Flaw> {
+        let changed = fs::metadata(package.join(LIST_FILE)).and_then(|found| found.modified());
+        let changed = changed.map_err(|_| Flaw::Damaged)?;
+        let all = || self.0.lock().unwrap_or_else(PoisonError::into_inner);
+        if let Some((_, known)) = all().get(package).filter(|(time, _)| *time == changed) {
+            return Ok(known.clone());
+        }
+        let contents = Arc::new(Contents::read(package)?);
+        all().insert(package.into(), (changed, contents.clone()));
+        Ok(contents)
+    }
 }
 
 /// Why a folder of a cached package cannot be used.
