@@ -7,7 +7,7 @@ use std::fs;
 
 use tfhint_analyzer::Options;
 use tfhint_fuzz::checkout::Checkout;
-use tfhint_providers::{Cache, CacheKey, Learned, Section, parse_schema_file};
+use tfhint_providers::{Cache, CacheKey, Learned, Section, open_schema_file, parse_schema_file};
 
 const SCHEMA: &[u8] = include_bytes!("../../../fixtures/limits/schema.json");
 const MODULE: &[u8] = br#"
@@ -35,6 +35,11 @@ fn check(bytes: &[u8]) {
     let Some((_, schema)) = schemas.ok().and_then(|mut all| all.pop_first()) else { return };
 
     let checkout = Checkout::default();
+    let file = checkout.top().join("schema.json");
+    fs::write(&file, bytes).expect("the folder is writable");
+    if let Some((_, opened)) = open_schema_file(&file).and_then(|mut all| all.pop_first()) {
+        assert!(is_other_kind || opened.decode_all() == schema.decode_all());
+    }
     let cache = Cache::at(&checkout.top().join(".cache"));
     let key = CacheKey {
         address: "hashicorp/demo".parse().expect("an address"),
