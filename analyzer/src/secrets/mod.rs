@@ -174,6 +174,11 @@ impl Secrets {
         self.variables.contains(&(module, name.to_owned()))
     }
 
+    /// The names of the variables that [`Secrets::holds_variable`] in any module.
+    pub fn variable_names(&self) -> impl Iterator<Item = &str> {
+        self.variables.iter().map(|(_, name)| &**name)
+    }
+
     /// Whether the new text of a fix for the file at `path` may repeat a secret.
     pub fn is_repeated_by(&self, fix: &Fix, path: &Arc<Path>) -> bool {
         fix.edits.iter().any(|edit| !edit.text.trim().is_empty())

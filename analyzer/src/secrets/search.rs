@@ -268,8 +268,8 @@ impl<'p, 'a> Search<'p, 'a> {
             all.filter_map(|variable| Some(variable.address?.name())).collect::<FxHashSet<_>>()
         });
         // An undeclared name may be a misspelt secret, or a secret of a module that was not loaded.
-        let may_be_secret =
-            |name: &str| !has_modules || !names.is_empty() && !declared.contains(name);
+        let has_secrets = !names.is_empty() || tree.sources().is_part();
+        let may_be_secret = |name: &str| !has_modules || has_secrets && !declared.contains(name);
         let in_folders = tree.modules().iter().flat_map(|module| {
             module.folder.files.iter().map(move |source| (Some(module), source))
         });
@@ -296,12 +296,7 @@ impl<'p, 'a> Search<'p, 'a> {
             let is_secret = |name: &str, is_variable: bool| {
                 let own = is_own(Address::Variable(name))
                     .filter(|_| tfhint_config::is_automatic(file.path()));
-                // The module that has it as a secret may be in another part of the tree.
-                let is_foreign =
-                    || tree.sources().is_part() && is_own(Address::Variable(name)).is_none();
-                own.unwrap_or_else(|| {
-                    names.contains(name) || is_variable && (may_be_secret(name) || is_foreign())
-                })
+                own.unwrap_or_else(|| names.contains(name) || is_variable && may_be_secret(name))
             };
             let is_broken = !file.errors().is_empty();
             let spans = match source.kind {
