@@ -168,7 +168,10 @@ impl Facts {
     }
 
     pub(super) fn forget_shapes(&mut self) {
-        self.origins.retain(|origin| !matches!(origin, Origin::Elements(..)));
+        // They sort last, so a join of many values need not go through the others each time.
+        while matches!(self.origins.last(), Some(Origin::Elements(..))) {
+            self.origins.pop_last();
+        }
     }
 }
 

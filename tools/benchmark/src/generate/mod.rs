@@ -100,6 +100,11 @@ pub(crate) fn long_file(lines: usize) -> Files {
     module([once("output \"table\" {\n  value = {\n"), entries, once("  }\n}\n")])
 }
 
+/// A finding makes tfhint ask whether the module is for Terraform 0.11.
+pub(crate) fn ambiguous_file(lines: usize) -> Files {
+    Box::new(long_file(lines).chain([file("variables.tf", [once("variable \"unused\" {}\n")])]))
+}
+
 pub(crate) fn findings(count: usize) -> Files {
     module([each(count, "output \"o@\" {\n  value = \"${lookup({ a = @ }, \"a\")}\"\n}\n\n")])
 }

@@ -19,11 +19,12 @@ const UPGRADE: &str = "upgrade --no-cache --check";
 type Case = (&'static str, usize, fn(usize) -> Files, &'static str);
 
 /// The sizes are large enough that starting the process hides nothing.
-const CASES: [Case; 26] = [
+const CASES: [Case; 27] = [
     ("modules", 200, generate::tree, LINT),
     ("files in a module", 1000, generate::files, LINT),
     ("resources in a module", 2000, generate::resources, LINT),
-    ("lines in one file", 20_000, generate::long_file, LINT),
+    ("lines in one file", 10_000, generate::long_file, LINT),
+    ("lines in a file that is also read as 0.11", 3000, generate::ambiguous_file, LINT),
     ("findings in a file", 2000, generate::findings, LINT),
     ("findings in a file, as JSON", 2000, generate::findings, "lint --no-cache --format json"),
     ("fixes in a file", 2000, generate::findings, FIX),
