@@ -334,13 +334,16 @@ impl<'p, 'a> Search<'p, 'a> {
             };
             self.spans.entry(file.path()).or_default().extend(spans);
         }
-        tests.into_iter().for_each(|test| self.hide_repeats(test));
+        let by_folder = tests.chunk_by(|a, b| a.path().parent() == b.path().parent());
+        by_folder.for_each(|tests| self.hide_repeats(tests));
         self.spans.retain(|_, spans| !spans.is_empty());
     }
 
     /// A test may repeat a secret that is set in its own file, or in the folders above it.
-    fn hide_repeats(&mut self, test: &'a File) {
-        let folders = test.path().ancestors().filter_map(|path| self.tree.sources().folder(path));
+    /// `tests` are those of one folder.
+    fn hide_repeats(&mut self, tests: &[&'a File]) {
+        let above = tests.iter().take(1).flat_map(|test| test.path().ancestors());
+        let folders = above.filter_map(|path| self.tree.sources().folder(path));
         let files = folders.flat_map(|folder| &folder.files).map(|source| &*source.file);
         let secrets = files.flat_map(|file| {
             self.spans
@@ -349,8 +352,11 @@ impl<'p, 'a> Search<'p, 'a> {
                 .flatten()
                 .map(|&span| file.slice(span).trim())
         });
-        let repeats = test_values::repeats(test, secrets);
-        self.spans.entry(test.path()).or_default().extend(repeats);
+        let secrets: FxHashSet<_> = secrets.collect();
+        for &test in tests {
+            let repeats = test_values::repeats(test, secrets.iter().copied());
+            self.spans.entry(test.path()).or_default().extend(repeats);
+        }
     }
 }
 
