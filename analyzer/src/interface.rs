@@ -1,26 +1,55 @@
 //! A module's variables and outputs as callers see them: types, defaults and marks.
 
+use std::sync::{Mutex, PoisonError};
+
 use rustc_hash::FxHashMap;
 use tfhint_config::names::TYPE_MISMATCH;
 use tfhint_config::{Declaration, DeclarationId, Findings, Module};
-use tfhint_syntax::{Expr, File};
+use tfhint_syntax::{Expr, File, NodeId};
 use tfhint_values::{Constraint, Marks, Type, Value};
 
 use crate::eval::constants::{checked_type, constant};
 
 /// A variable or an output.
+#[derive(Clone)]
 pub struct Port {
     pub constraint: Constraint,
     /// Converted to the type.
     pub default: Option<Value>,
     pub marks: Marks,
     pub is_nullable: bool,
+    unknown: Value,
 }
 
 impl Port {
-    /// An unknown value with this port's type and marks.
+    /// An unknown value with this port's type.
     pub(crate) fn unknown(&self) -> Value {
-        Value::unknown(self.constraint.ty().without_optional())
+        self.unknown.clone()
+    }
+}
+
+/// The ports in files that share their content, so that each is worked out once.
+#[derive(Default)]
+pub(crate) struct TwinPorts(Mutex<FxHashMap<(usize, NodeId), Port>>);
+
+impl TwinPorts {
+    fn port(&self, declaration: &Declaration<'_>, findings: &mut Findings) -> Port {
+        let block = declaration.block;
+        let is_worth_it = declaration.keyword() == "variable" && declaration.overrides.is_empty();
+        let Some(content) = block.file().shared_content().filter(|_| is_worth_it) else {
+            return port(declaration, findings);
+        };
+        let known = || self.0.lock().unwrap_or_else(PoisonError::into_inner);
+        if let Some(port) = known().get(&(content, block.id())) {
+            return port.clone();
+        }
+        let before = findings.0.len();
+        let port = port(declaration, findings);
+        // Each copy reports its own mistakes.
+        if findings.0.len() == before {
+            known().insert((content, block.id()), port.clone());
+        }
+        port
     }
 }
 
@@ -30,13 +59,11 @@ pub(crate) struct Interface {
 }
 
 impl Interface {
-    pub(crate) fn of(module: &Module<'_>) -> Self {
+    pub(crate) fn of(module: &Module<'_>, twins: &TwinPorts) -> Self {
         let mut findings = Findings::default();
-        let declared = module
-            .sound_declarations()
-            .filter(|found| matches!(found.keyword(), "variable" | "output"));
+        let declared = module.all("variable").chain(module.all("output"));
         let ports = declared
-            .map(|declaration| (declaration.id, port(declaration, &mut findings)))
+            .map(|declaration| (declaration.id, twins.port(declaration, &mut findings)))
             .collect();
         Self { ports, findings }
     }
@@ -86,7 +113,8 @@ fn port(declaration: &Declaration<'_>, findings: &mut Findings) -> Port {
             Value::DYNAMIC
         })
     });
-    Port { constraint, default, marks, is_nullable }
+    let unknown = Value::unknown(constraint.ty().without_optional());
+    Port { constraint, default, marks, is_nullable, unknown }
 }
 
 /// The default, converted to each earlier `type` in turn: Terraform converts it in the original

@@ -10,7 +10,7 @@ use tfhint_providers::{Limits, Need, ProviderSchema, Section};
 use tfhint_values::Value;
 
 use crate::inspection::Inspector;
-use crate::interface::{Interface, Port};
+use crate::interface::{Interface, Port, TwinPorts};
 use crate::schemas::supply::Schemas;
 use crate::schemas::{ModuleSchemas, TreeSchemas};
 use crate::secrets::Secrets;
@@ -23,6 +23,7 @@ pub struct Project<'a> {
     pub(crate) providers: TreeSchemas<'a>,
     pub(crate) inspector: Option<&'a dyn Inspector>,
     derived: Vec<Derived>,
+    twin_ports: TwinPorts,
     secrets: OnceLock<Arc<Secrets>>,
 }
 
@@ -60,6 +61,7 @@ impl<'a> Project<'a> {
         Self {
             providers: TreeSchemas::new(tree.clone(), schemas),
             derived: tree.modules().iter().map(|_| Derived::default()).collect(),
+            twin_ports: TwinPorts::default(),
             secrets: OnceLock::new(),
             inspector: None,
             tree,
@@ -95,7 +97,8 @@ impl<'a> Project<'a> {
 
     /// The text that no output may show.
     pub fn secrets(&self) -> &Arc<Secrets> {
-        self.secrets.get_or_init(|| Arc::new(Secrets::of(&self.providers)))
+        self.secrets
+            .get_or_init(|| Arc::new(Secrets::of(&self.providers, self.inspector.is_some())))
     }
 
     /// The type, default and marks of a variable or an output.
@@ -104,7 +107,9 @@ impl<'a> Project<'a> {
     }
 
     pub(crate) fn interface(&self, module: &Module<'a>) -> &Interface {
-        self.derived[module.id.index()].interface.get_or_init(|| Interface::of(module))
+        self.derived[module.id.index()]
+            .interface
+            .get_or_init(|| Interface::of(module, &self.twin_ports))
     }
 
     pub(crate) fn outputs(&self, module: &Module<'a>) -> Option<&Outputs> {

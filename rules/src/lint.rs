@@ -33,8 +33,8 @@ pub fn lint_with(
     let inspection = Inspection::new(sources, settings);
     let mut project = Project::new(sources, &options.schemas);
     if let Some(inspection) = &inspection {
-        inspection.secrets.get_or_init(|| project.secrets().clone());
         project.set_inspector(inspection);
+        inspection.secrets.get_or_init(|| project.secrets().clone());
     }
     let comments = in_checked_files(sources);
     let mut report = project.analyze(options.plan.as_ref(), |analysis| {

@@ -5,7 +5,7 @@ use std::ffi::OsString;
 use std::path::Path;
 
 use rayon::prelude::*;
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 use tfhint_analyzer::{Project, Report};
 use tfhint_config::language::Release;
 use tfhint_config::names::{INVALID_VALUE, is_engine_error};
@@ -69,10 +69,14 @@ pub(crate) fn review<'a>(
     }
 
     let has_plan = !report.plans.is_empty();
-    let folders = project
-        .sources()
-        .folders()
-        .par_iter()
+    let may_have_fix = |group: &Group<'_, '_>| {
+        group.judged_in.is_some() || group.found.iter().any(|found| found.fix.is_some())
+    };
+    let with_fixes = groups.iter().filter(|(_, group)| may_have_fix(group));
+    let paths: FxHashSet<_> = with_fixes.filter_map(|(path, _)| Path::new(path).parent()).collect();
+    let folders = paths
+        .into_par_iter()
+        .filter_map(|path| project.sources().folder(path))
         .filter(|folder| folder.role == Role::Checked && settings.respects_versions());
     let floors: FxHashMap<_, _> =
         folders.map(|folder| (folder.path.as_path(), Floor::of(folder))).collect();

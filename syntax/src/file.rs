@@ -82,6 +82,11 @@ impl File {
         Self { path: path.into(), ..self.clone() }
     }
 
+    /// A number that only this file and its twins have, while they live. `None` without a twin.
+    pub fn shared_content(&self) -> Option<usize> {
+        (Arc::strong_count(&self.nodes) > 1).then(|| self.nodes.as_ptr().addr())
+    }
+
     fn build(path: &Path, bytes: Vec<u8>, parse: impl Fn(&mut Self)) -> Self {
         let refusal = refusal(&bytes);
         let file = Self::build_unless(refusal, path, bytes, &parse);

@@ -47,8 +47,8 @@ pub struct Secrets {
     /// The secret strings that are written in each folder.
     strings: FxHashMap<PathBuf, BTreeSet<String>>,
     variables: FxHashSet<(ModuleId, String)>,
-    /// The references that read a secret which has no mark.
-    readers: Starts,
+    /// The references that read a secret which has no mark. `None` if they were not looked for.
+    readers: Option<Starts>,
     /// The expressions whose value may be a secret that no masked text spells out, such as one from
     /// a data file.
     unwritten: Starts,
@@ -84,10 +84,11 @@ struct SecretParts {
 }
 
 impl Secrets {
-    pub(crate) fn of(schemas: &TreeSchemas<'_>) -> Self {
+    /// Only [`Secrets::goes_into`] `needs_readers`, and they take long to find.
+    pub(crate) fn of(schemas: &TreeSchemas<'_>, needs_readers: bool) -> Self {
         let mut by_real_path: FxHashMap<&Arc<Path>, (Vec<_>, Vec<Span>)> = FxHashMap::default();
         let search::Found { mut spans, variables, readers, unwritten } =
-            search::find_secrets(schemas);
+            search::find_secrets(schemas, needs_readers);
         for (source, login) in logins::in_sources(&schemas.tree) {
             spans.entry(source.file().path()).or_default().push(login);
         }
@@ -97,7 +98,7 @@ impl Secrets {
             names.push(&source.file);
             all.extend(spans);
         }
-        let (readers, unwritten) = (Starts::of(readers), Starts::of(unwritten));
+        let (readers, unwritten) = (readers.map(Starts::of), Starts::of(unwritten));
         let mut secrets = Self { variables, readers, unwritten, ..Self::default() };
         for (real_path, (names, spans)) in by_real_path {
             for file in names {
@@ -166,7 +167,7 @@ impl Secrets {
 
     /// Whether the code at this place sets a secret, or reads one that has no mark.
     pub fn goes_into(&self, at: &Location) -> bool {
-        self.is_in(at) || self.readers.any_in(at)
+        self.is_in(at) || self.readers.as_ref().is_none_or(|readers| readers.any_in(at))
     }
 
     /// Whether the value of this variable is a secret, or goes into one.

@@ -24,12 +24,12 @@ pub(super) struct Found<'a> {
     /// The variables whose value is a secret, or goes into one.
     pub(super) variables: FxHashSet<(ModuleId, String)>,
     /// The references that read a secret which has no mark.
-    pub(super) readers: FxHashSet<Expr<'a>>,
+    pub(super) readers: Option<FxHashSet<Expr<'a>>>,
     /// The expressions whose value may be a secret that is written in no masked text.
     pub(super) unwritten: FxHashSet<Expr<'a>>,
 }
 
-pub(super) fn find_secrets<'a>(schemas: &TreeSchemas<'a>) -> Found<'a> {
+pub(super) fn find_secrets<'a>(schemas: &TreeSchemas<'a>, needs_readers: bool) -> Found<'a> {
     let tree = &*schemas.tree;
     let mut search = Search {
         tree,
@@ -66,7 +66,8 @@ pub(super) fn find_secrets<'a>(schemas: &TreeSchemas<'a>) -> Found<'a> {
     let from_files = unmarked.clone().filter(|it| {
         declared(it).and_then(Declaration::local).is_some_and(|it| it.source().contains("file("))
     });
-    let (readers, mut unwritten) = (readers(tree, unmarked), readers(tree, from_files));
+    let mut unwritten = readers(tree, from_files);
+    let readers = needs_readers.then(|| readers(tree, unmarked));
     search.hide_by_name(&mut unwritten);
     Found { spans: search.spans, variables, readers, unwritten }
 }
@@ -82,11 +83,7 @@ fn is_marked(declaration: &Declaration<'_>) -> bool {
 /// sensitive outputs, a backend's credentials, and the arguments that a schema marks sensitive. What
 /// they refer to may be public.
 fn written_secrets<'a>(schemas: &ModuleSchemas<'a>, module: &Module<'a>) -> Vec<Expr<'a>> {
-    let files = module.folder.configuration().map(|source| &*source.file);
-    let nodes =
-        files.filter(|file| may_spell(file.text(), "sensitive(")).flat_map(|f| f.root().subtree());
-    let calls = nodes.filter_map(Call::cast).filter(|call| call.function() == "sensitive");
-    let mut found: Vec<_> = calls.flat_map(Call::arguments).collect();
+    let mut found: Vec<_> = sensitive_calls(module).into_iter().flat_map(Call::arguments).collect();
     let of_backend = module.settings("backend").flat_map(|block| block.subtree());
     let credentials = of_backend.filter_map(named_value).filter(|(name, _)| is_credential(name));
     found.extend(credentials.flat_map(|(_, value)| telling_parts(value)));
@@ -105,6 +102,18 @@ fn written_secrets<'a>(schemas: &ModuleSchemas<'a>, module: &Module<'a>) -> Vec<
         schema.inspect(|schema| sensitive_arguments(&declaration.content, schema, &mut found));
     }
     found
+}
+
+/// Also those in text that is overridden or not understood.
+fn sensitive_calls<'a>(module: &Module<'a>) -> Vec<Call<'a>> {
+    if module.errors.is_empty() && module.is_complete() && module.overridden_text().next().is_none()
+    {
+        return module.calls_of(|name| name == "sensitive").collect();
+    }
+    let files = module.folder.configuration().map(|source| &*source.file);
+    let nodes =
+        files.filter(|file| may_spell(file.text(), "sensitive(")).flat_map(|f| f.root().subtree());
+    nodes.filter_map(Call::cast).filter(|call| call.function() == "sensitive").collect()
 }
 
 /// The defaults in a variable's type, as in `optional(string, "text")`.

@@ -110,10 +110,10 @@ pub(super) fn assign<'a>(
     findings: &mut Findings,
 ) {
     let Some(port) = project.interface(module).port(variable.id) else { return };
-    let (name, at) = (variable.describe(), Location::from(input.value()));
+    let at = Location::from(input.value());
     if let Some(message) = variable.content.value("deprecated").filter(|_| !value.is_null()) {
         findings
-            .warning(DEPRECATED, input.name(), format!("`{name}` is deprecated"))
+            .warning(DEPRECATED, input.name(), format!("`{}` is deprecated", variable.describe()))
             .detail(message.as_string().unwrap_or_default().trim())
             .related(variable.location(), "declared here");
     }

@@ -1,6 +1,8 @@
 //! The one way files are read, so that unsaved or rewritten content can stand in for the disk.
 
 use std::collections::{BTreeMap, HashSet};
+use std::ffi::OsStr;
+use std::fs::FileType;
 use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
@@ -13,6 +15,16 @@ pub struct Entry {
     /// Also true for a symbolic link to a folder.
     pub is_folder: bool,
     pub is_link: bool,
+}
+
+impl Entry {
+    pub(crate) fn new(name: &OsStr, kind: FileType, leads_to_folder: impl Fn() -> bool) -> Self {
+        Self {
+            name: name.to_string_lossy().into_owned(),
+            is_folder: kind.is_dir() || kind.is_symlink() && leads_to_folder(),
+            is_link: kind.is_symlink(),
+        }
+    }
 }
 
 pub trait FileSystem: Sync {
@@ -60,12 +72,7 @@ impl FileSystem for Disk {
     fn list(&self, folder: &Path) -> io::Result<Vec<Entry>> {
         let describe = |entry: io::Result<std::fs::DirEntry>| {
             let entry = entry?;
-            let kind = entry.file_type()?;
-            Ok(Entry {
-                name: entry.file_name().to_string_lossy().into_owned(),
-                is_folder: kind.is_dir() || kind.is_symlink() && entry.path().is_dir(),
-                is_link: kind.is_symlink(),
-            })
+            Ok(Entry::new(&entry.file_name(), entry.file_type()?, || entry.path().is_dir()))
         };
         std::fs::read_dir(folder)?.map(describe).collect()
     }

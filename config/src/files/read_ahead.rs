@@ -26,8 +26,9 @@ struct Kept {
 }
 
 impl<'d> ReadAhead<'d> {
-    pub(crate) fn new(disk: &'d dyn FileSystem) -> Self {
-        Self { disk, kept: Mutex::default() }
+    pub(crate) fn new(disk: &'d dyn FileSystem, listings: Vec<(PathBuf, Vec<Entry>)>) -> Self {
+        let listings = listings.into_iter().map(|(path, entries)| (path.into(), entries)).collect();
+        Self { disk, kept: Mutex::new(Kept { listings, ..Kept::default() }) }
     }
 
     /// Keeps a folder's entries and the content of its files, if there is room.

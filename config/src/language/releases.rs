@@ -3,7 +3,7 @@
 use std::fmt;
 use std::sync::LazyLock;
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashMap;
 use tfhint_providers::Version;
 
 use super::dialect::Dialect;
@@ -184,15 +184,11 @@ impl Feature<'_> {
         }
     }
 
-    /// Whether the table has an argument or a block inside the block at `path`.
-    pub fn has_syntax_in(path: &str) -> bool {
-        static OUTER: LazyLock<FxHashSet<&str>> = LazyLock::new(|| {
-            let path =
-                |row: &(Feature<'static>, _, _)| if let Syntax(path) = row.0 { path } else { "" };
-            let paths = FIRST_RELEASES.iter().map(path);
-            paths.flat_map(|path| path.match_indices('.').map(|(at, _)| &path[..at])).collect()
-        });
-        OUTER.contains(path)
+    /// The path of each [`Feature::Syntax`] that has not always been there.
+    pub fn syntax_paths() -> impl Iterator<Item = &'static str> {
+        FIRST_RELEASES
+            .iter()
+            .filter_map(|row| if let Syntax(path) = row.0 { Some(path) } else { None })
     }
 
     /// For constants. It does not compile if Terraform's release is not in the table.

@@ -161,6 +161,10 @@ impl<'a> Module<'a> {
                 findings,
             );
             self.dynamic_errors.extend(postponed);
+            for argument in &arguments[first_argument..] {
+                let calls = argument.attribute.value().subtree().filter_map(Call::cast);
+                calls.for_each(|call| self.calls.push((call.function(), call)));
+            }
             self.declarations[index].arguments = first_argument..arguments.len();
             self.declarations[index].references = first_reference..references.len();
         }
@@ -169,8 +173,6 @@ impl<'a> Module<'a> {
                 *earlier = index;
             }
         }
-        let parts = arguments.iter().flat_map(|argument| argument.attribute.value().subtree());
-        self.calls = parts.filter_map(Call::cast).map(|call| (call.function(), call)).collect();
         (self.arguments, self.references) = (fitted(arguments), fitted(references));
     }
 

@@ -42,7 +42,7 @@ pub fn unescaped(text: &str) -> Cow<'_, str> {
 
 fn has_word(text: &str, name: &str) -> bool {
     let is_in_word = |character: char| character.is_alphanumeric() || character == '_';
-    text.match_indices(name).any(|(start, _)| {
+    memmem::find_iter(text.as_bytes(), name).filter(|&at| text.is_char_boundary(at)).any(|start| {
         let (before, after) = (&text[..start], &text[start + name.len()..]);
         let follows_space = ["\\n", "\\r", "\\t"].iter().any(|space| before.ends_with(space));
         (follows_space || !before.ends_with(is_in_word)) && !after.starts_with(is_in_word)

@@ -11,6 +11,7 @@ use walkdir::WalkDir;
 
 use super::ReadFailure;
 use super::kind::FileKind;
+use crate::files::file_system::Entry;
 
 const SKIPPED_FOLDERS: [&str; 5] =
     [".git", ".hg", ".terraform", ".terragrunt-cache", ".terragrunt-stack"];
@@ -18,6 +19,8 @@ const SKIPPED_FOLDERS: [&str; 5] =
 #[derive(Default)]
 pub(super) struct Discovered {
     pub(super) folders: BTreeSet<PathBuf>,
+    /// The entries of each of `folders` that was walked.
+    pub(super) listings: Vec<(PathBuf, Vec<Entry>)>,
     pub(super) terragrunt_folders: BTreeSet<PathBuf>,
     /// Terraform reads these like any other, so they are loaded but not reported on.
     pub(super) ignored_files: HashSet<PathBuf>,
@@ -73,10 +76,18 @@ fn visit<'s>(
         found_so_far().failures.push(ReadFailure { path, error: error.into() });
     };
     let listing = WalkDir::new(&folder).min_depth(1).max_depth(1).into_iter();
-    let entries: Vec<_> = listing.filter_map(|entry| entry.map_err(fail).ok()).collect();
+    let mut is_whole = true;
+    let entries: Vec<_> = listing
+        .inspect(|it| is_whole &= it.is_ok())
+        .filter_map(|it| it.map_err(fail).ok())
+        .collect();
     if let Some(own) = entries.iter().find(|entry| entry.file_name() == ".gitignore") {
         rules.push(Arc::new(read_rules(&folder, own.path())));
     }
+    let listing: Vec<_> = entries
+        .iter()
+        .map(|it| Entry::new(it.file_name(), it.file_type(), || it.path().is_dir()))
+        .collect();
     let mut has_files = false;
     for entry in entries {
         let name = entry.file_name().to_string_lossy();
@@ -96,7 +107,9 @@ fn visit<'s>(
         }
     }
     if has_files {
-        found_so_far().folders.insert(folder);
+        let mut found = found_so_far();
+        found.listings.extend(is_whole.then(|| (folder.clone(), listing)));
+        found.folders.insert(folder);
     }
 }
 

@@ -174,19 +174,17 @@ impl Loader<'_> {
 impl Folder {
     /// A folder of which only the place is known yet.
     pub(super) fn outlined(path: PathBuf, role: Role) -> Self {
-        let (files, failures, links_out, encrypted, companions) = Default::default();
-        let (dialect, is_initialized, has_tests_folder) = (Dialect::Either, false, false);
         Self {
             path,
             role,
-            dialect,
-            files,
-            failures,
-            links_out,
-            encrypted,
-            is_initialized,
-            has_tests_folder,
-            companions,
+            dialect: Dialect::Either,
+            files: Vec::new(),
+            failures: Vec::new(),
+            links_out: Vec::new(),
+            encrypted: Vec::new(),
+            is_initialized: false,
+            has_tests_folder: false,
+            companions: Companions::default(),
         }
     }
 

@@ -84,7 +84,7 @@ impl<'d> Outline<'d> {
         Ok(Self {
             sources,
             ignored_files: found.ignored_files,
-            read_ahead: ReadAhead::new(disk),
+            read_ahead: ReadAhead::new(disk, found.listings),
             has_units,
         })
     }

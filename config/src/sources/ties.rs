@@ -12,6 +12,7 @@ use super::kind::FileKind;
 use super::local_path;
 use super::outline::Outline;
 use super::remote::CallSource;
+use crate::files::file_system::FileSystem;
 
 #[derive(Default)]
 pub(super) struct Ties {
@@ -31,7 +32,7 @@ impl Ties {
     /// What cannot be read ties it to nothing. Loading the folder reports that.
     pub(super) fn of(outline: &Outline<'_>, folder: &Path) -> Self {
         let (sources, mut contents) = (&outline.sources, Vec::new());
-        let Ok(entries) = sources.disk.list(folder) else { return Self::default() };
+        let Ok(entries) = outline.read_ahead.list(folder) else { return Self::default() };
         let files: Vec<_> =
             entries.iter().filter_map(|it| Some((FileKind::of(&it.name)?, it))).collect();
         let is_module =

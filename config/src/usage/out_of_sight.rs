@@ -193,7 +193,7 @@ fn literal_texts(expr: Expr<'_>) -> impl Iterator<Item = &str> {
 
 /// Each `a.b` and `a.b.c` that a word of the text starts with.
 fn dotted_names(text: &str) -> impl Iterator<Item = &str> {
-    text.split(|c: char| !c.is_alphanumeric() && !"_-.".contains(c)).flat_map(|word| {
+    text.split(|c: char| !c.is_alphanumeric() && !matches!(c, '_' | '-' | '.')).flat_map(|word| {
         let ends = word.match_indices('.').map(|(at, _)| at).chain([word.len()]);
         ends.skip(1).take(2).map(|end| &word[..end])
     })

@@ -1,7 +1,7 @@
 use tfhint_config::language::{Address, Dialect, Feature, Meaning, Release, is_guarded};
 use tfhint_config::{Declaration, Location, Module, Subject};
 use tfhint_providers::Constraints;
-use tfhint_syntax::{Block, Expr, Form, TextEdit};
+use tfhint_syntax::{Attribute, Block, Expr, Form, TextEdit};
 
 use crate::context::Context;
 use crate::null_checks::read_after_null_check;
@@ -38,8 +38,10 @@ pub(crate) fn check(cx: &mut Context<'_, '_>) {
     let enforced = callees.filter_map(|callee| Some(lower_bound(callee, product)?.0));
     let mut search =
         Search { module, product, oldest: enforced.fold(oldest, Release::max), uses: Vec::new() };
-    let mut path = String::new();
-    module.sound_declarations().for_each(|declaration| search.declaration(declaration, &mut path));
+    search.syntax();
+    search.functions();
+    search.null_checks();
+    module.all("resource").chain(module.all("variable")).for_each(|it| search.declaration(it));
     let mut uses = search.uses;
     uses.sort_by(|a, b| (b.needs, &a.what).cmp(&(a.needs, &b.what)));
     uses.dedup_by(|a, b| a.what == b.what);
@@ -60,6 +62,14 @@ pub(crate) fn check(cx: &mut Context<'_, '_>) {
     finding.unsafe_fix(format!("Require `>= {needs}`"), edits);
 }
 
+fn feature_of(function: &str) -> Feature<'_> {
+    match function {
+        "optional" => Feature::OptionalAttributes,
+        _ if function.starts_with("provider::") => Feature::ProviderFunctions,
+        _ => Feature::Function(function),
+    }
+}
+
 /// The oldest release that the module allows, and the constraint that says so.
 fn lower_bound<'a>(module: &Module<'a>, product: Dialect) -> Option<(Release, Expr<'a>)> {
     let bound = |written: Expr<'a>| {
@@ -70,63 +80,96 @@ fn lower_bound<'a>(module: &Module<'a>, product: Dialect) -> Option<(Release, Ex
 }
 
 impl<'a> Search<'_, 'a> {
-    /// `path` is a buffer for the types of the blocks around a place.
-    fn declaration(&mut self, declaration: &Declaration<'a>, path: &mut String) {
-        let (module, block) = (self.module, declaration.block);
-        if declaration.local().is_none() && declaration.check.is_none() {
-            path.clear();
-            path.push_str(block.keyword().text());
-            self.block(block, path);
-        }
+    fn declaration(&mut self, declaration: &Declaration<'a>) {
         if matches!(declaration.address, Some(Address::Resource { kind: "terraform_data", .. })) {
-            self.add(Feature::DataResource, || "`terraform_data`".into(), block);
+            self.add(Feature::DataResource, || "`terraform_data`".into(), declaration.block);
         }
-        for reference in module.references_in(declaration) {
-            let is_other = matches!(reference.subject, Subject::Named(_))
-                && reference.target.is_some_and(|target| target != declaration.id);
-            if is_other && declaration.keyword() == "variable" {
+        if declaration.keyword() != "variable" {
+            return;
+        }
+        for reference in self.module.references_in(declaration) {
+            if matches!(reference.subject, Subject::Named(_))
+                && reference.target.is_some_and(|target| target != declaration.id)
+            {
                 let what = || "a validation that refers to another object".into();
                 self.add(Feature::WideValidation, what, reference.expr);
             }
         }
-        for argument in module.arguments_of(declaration) {
-            let parts = argument.attribute.value().descendants();
-            for part in parts.filter(|part| matches!(part.form(), Some(Form::Binary | Form::Call)))
-            {
-                if let Some(read) = read_after_null_check(module, declaration, part) {
-                    let what = || "a check for null with `&&` or `||`".into();
-                    self.add(Feature::ShortCircuit, what, read);
-                }
-                let Some(call) = part.as_call() else { continue };
-                let feature = match (argument.meaning, call.function()) {
-                    (Meaning::Type, "optional") => Feature::OptionalAttributes,
-                    (_, name) if name.starts_with("provider::") => Feature::ProviderFunctions,
-                    (_, name) => Feature::Function(name),
-                };
-                if self.needs(feature).is_some() && !is_guarded(call.expr()) {
-                    self.add(feature, || format!("`{}`", call.function()), call.name());
+    }
+
+    fn functions(&mut self) {
+        let module = self.module;
+        let is_new = |name: &str| self.needs(feature_of(name)).is_some();
+        let calls: Vec<_> = module.calls_of(is_new).collect();
+        for call in calls.into_iter().filter(|call| !is_guarded(call.expr())) {
+            let attribute = call.ancestors().find_map(Attribute::cast);
+            let Some(argument) = attribute.and_then(|it| module.argument_at(it)) else { continue };
+            let is_real = call.function() != "optional" || argument.meaning == Meaning::Type;
+            if is_real && !module[argument.owner].is_damaged {
+                self.add(
+                    feature_of(call.function()),
+                    || format!("`{}`", call.function()),
+                    call.name(),
+                );
+            }
+        }
+    }
+
+    fn null_checks(&mut self) {
+        let module = self.module;
+        if self.needs(Feature::ShortCircuit).is_none() {
+            return;
+        }
+        for declaration in module.sound_declarations() {
+            let arguments = module.arguments_of(declaration).iter();
+            for argument in arguments.filter(|it| it.meaning.is_expression()) {
+                let parts = argument.attribute.value().descendants();
+                for part in parts.filter(|part| part.form() == Some(Form::Binary)) {
+                    if let Some(read) = read_after_null_check(module, declaration, part) {
+                        let what = || "a check for null with `&&` or `||`".into();
+                        self.add(Feature::ShortCircuit, what, read);
+                    }
                 }
             }
         }
     }
 
-    fn block(&mut self, block: Block<'a>, path: &mut String) {
-        self.add(Feature::Syntax(path), || format!("`{}`", block.keyword().text()), block);
-        if !Feature::has_syntax_in(path) {
-            return;
+    /// Looks for each block and argument that is too new, since those are few.
+    fn syntax(&mut self) {
+        let module = self.module;
+        for path in Feature::syntax_paths() {
+            let (keyword, inner) = path.split_once('.').unwrap_or((path, ""));
+            let next = inner.split_once('.').map_or(inner, |(next, _)| next);
+            let may_have_it = |Declaration { content, lifecycle, .. }: &&Declaration<'a>| match next
+            {
+                "" => true,
+                "lifecycle" => !lifecycle.attributes.is_empty() || !lifecycle.blocks.is_empty(),
+                _ => content.attribute(next).is_some() || content.blocks_of(next).next().is_some(),
+            };
+            let mut candidates = module.all(keyword).peekable();
+            let Some(needs) = candidates.peek().and_then(|_| self.needs(Feature::Syntax(path)))
+            else {
+                continue;
+            };
+            for declaration in candidates.filter(may_have_it).filter(|it| it.check.is_none()) {
+                self.find(declaration.block, inner, needs);
+            }
         }
-        path.push('.');
-        let start = path.len();
-        for name in block.body().attributes().map(|attribute| attribute.name()) {
-            path.truncate(start);
-            path.push_str(name.text());
-            let what = || format!("`{}` in `{}`", name.text(), block.keyword().text());
-            self.add(Feature::Syntax(path), what, name);
+    }
+
+    /// `path` leads from the block to what `needs` a release, and is empty for the block itself.
+    fn find(&mut self, block: Block<'a>, path: &str, needs: Release) {
+        let keyword = block.keyword().text();
+        if path.is_empty() {
+            return self.uses.push(Use { needs, what: format!("`{keyword}`"), at: block.into() });
         }
-        for inner in block.body().blocks() {
-            path.truncate(start);
-            path.push_str(inner.keyword().text());
-            self.block(inner, path);
+        if let Some(argument) = block.body().attribute(path) {
+            let what = format!("`{path}` in `{keyword}`");
+            self.uses.push(Use { needs, what, at: argument.name().into() });
+        }
+        let (next, rest) = path.split_once('.').unwrap_or((path, ""));
+        for inner in block.body().blocks().filter(|inner| inner.is(next)) {
+            self.find(inner, rest, needs);
         }
     }
 

@@ -7,6 +7,9 @@ use tfhint_syntax::{Node, TextEdit};
 use crate::context::Context;
 use crate::edits::remove_item;
 
+/// For so many, a search for each is quicker than splitting a text into words.
+const FEW_WORDS: usize = 8;
+
 /// A variable, local value, data source or provider alias that nothing refers to.
 pub(crate) fn check(cx: &mut Context<'_, '_>) {
     let module = cx.module;
@@ -117,7 +120,7 @@ fn may_remove<'a>(
 fn may_be_set(name: &str, setters: &FxHashSet<&str>, cx: &Context<'_, '_>) -> bool {
     !cx.project.sources().knows_all_callers()
         || cx.module.folder.unread_setters().next().is_some()
-        || words(name).all(|word| word.is_empty() || setters.contains(word))
+        || words(name).all(|word| setters.contains(word))
         || cx.project.is_set_for_unknown_module(name)
         || cx.project.is_set_by_unit(cx.module, name)
 }
@@ -134,11 +137,13 @@ fn words_of_setters<'a>(wanted: FxHashSet<&str>, cx: &Context<'_, 'a>) -> FxHash
     calls
         .map(|block| block.source())
         .chain(files.map(|source| source.file.text()))
+        .filter(|text| wanted.len() > FEW_WORDS || wanted.iter().any(|word| text.contains(word)))
         .flat_map(words)
-        .filter(|word| !word.is_empty() && wanted.contains(word))
+        .filter(|word| wanted.contains(word))
         .collect()
 }
 
 fn words(text: &str) -> impl Iterator<Item = &str> {
     text.split(|character: char| !character.is_alphanumeric() && character != '_')
+        .filter(|word| !word.is_empty())
 }
