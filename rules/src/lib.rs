@@ -29,6 +29,7 @@ pub use fix::{Change, Fixed, count_fixable, fix, fix_where};
 pub use lint::{lint, lint_with};
 pub use policy::Policy;
 pub use registry::{RULES, Rule};
+pub use releases::required_version;
 pub use selection::presets::{PRESETS, Preset};
 pub use selection::{Selection, SelectionError};
 pub use settings::policies::{PolicyChoices, is_free_name};

@@ -34,7 +34,7 @@ impl Floor {
 }
 
 /// All the constraints of a module together, if it has any.
-pub(crate) fn required_version(folder: &Folder) -> Option<Constraints> {
+pub fn required_version(folder: &Folder) -> Option<Constraints> {
     let blocks = folder.configuration().flat_map(|source| source.file.body().blocks());
     let written = blocks
         .filter(|block| block.is("terraform"))

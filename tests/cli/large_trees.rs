@@ -85,13 +85,17 @@ fn a_value_for_the_secret_of_another_part_is_masked() {
              output \"keys\" {{\n  value     = var.keys\n  sensitive = {flag}\n}}\n"
         )
     };
-    let workspace = tree(&[
-        ("a/main.tf", &variable(true)),
-        ("y/main.tf", &variable(false)),
-        ("z/prod.tfvars", "keys = { a = \"hunter2\", a = \"hunter3\" }\n"),
-    ]);
-    let printed = assert_same_as_whole(&workspace, "");
-    assert!(printed.contains("z/prod.tfvars") && !printed.contains("hunter"), "{printed}");
+    let values = "keys = { a = \"hunter2\", a = \"hunter3\" }\n";
+    for setter in [
+        ("z/prod.tfvars", values),
+        ("y/prod.tfvars", values),
+        ("z/a.tftest.hcl", "variables {\n  keys = \"hunter2\" +\n}\n"),
+    ] {
+        let workspace =
+            tree(&[("a/main.tf", &variable(true)), ("y/main.tf", &variable(false)), setter]);
+        let printed = assert_same_as_whole(&workspace, "");
+        assert!(printed.contains(setter.0) && !printed.contains("hunter"), "{printed}");
+    }
 }
 
 #[test]

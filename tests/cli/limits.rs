@@ -63,6 +63,29 @@ fn a_file_that_is_too_large_or_too_dense_is_refused() {
     }
 }
 
+#[test]
+fn the_tokens_in_the_strings_of_json_count_too() {
+    let template = |length| format!("\"{}\"", "${1}".repeat(length));
+    for value in [template(700_000), format!("[{}]", vec![template(1000); 700].join(","))] {
+        let text = format!("{{\"output\": {{\"a\": {{\"value\": {value}}}}}}}");
+        assert_eq!(refusals(&Workspace::with(&[("main.tf.json", text)])), ["File is too large"]);
+    }
+}
+
+#[test]
+fn a_huge_module_that_may_be_for_the_old_language_gets_no_fixes() {
+    let text = format!(
+        "variable \"a\" {{}}\noutput \"a\" {{\n  value = \"${{var.a}}\"\n}}\n{}",
+        "\n".repeat(400_000)
+    );
+    let workspace = Workspace::main(&text);
+    workspace.run("lint --fix");
+    assert!(workspace.read("main.tf") == text);
+    workspace.write("versions.tf", "terraform {\n  required_version = \">= 1.0\"\n}\n");
+    workspace.run("lint --fix");
+    assert!(workspace.read("main.tf").contains("value = var.a"));
+}
+
 fn levels(depth: usize, calls: &[&str]) -> Workspace {
     let workspace = Workspace::with(&[(
         &*format!("m{depth}/main.tf"),

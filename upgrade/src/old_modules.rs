@@ -7,6 +7,7 @@ use std::collections::{HashMap, HashSet};
 use std::path::{Path, PathBuf};
 
 use tfhint_analyzer::{Options, Project, Report};
+use tfhint_config::language::Release;
 use tfhint_config::{
     Applicability, Diagnostic, Failures, Folder, Preferences, Role, SourceFile, Sources,
 };
@@ -21,6 +22,9 @@ use crate::migrate::deprecations;
 use crate::module::{self, is_plainly_current};
 use crate::schemas::Layouts;
 
+/// Reading a module as 0.11 takes ten times the memory of checking it. With more tokens than this,
+/// it is in doubt unless its `required_version` tells.
+const MAX_TOKENS: usize = 400_000;
 const COMMAND: &str = "`tfhint upgrade`";
 
 /// As [`tfhint_rules::lint`]. In an old module, findings have no fix and point to the upgrade.
@@ -91,8 +95,14 @@ impl OldModules {
                 && matters(folder)
                 && !is_plainly_current(folder)
         };
-        if !sources.folders().iter().any(is_suspect) {
+        let suspects = sources.folders().iter().filter(|folder| is_suspect(folder));
+        if suspects.clone().next().is_none() {
             return Self::default();
+        }
+        if suspects.clone().any(is_too_large) {
+            let files = suspects.filter(|it| may_allow_legacy(it)).flat_map(|it| &it.files);
+            let doubted = files.map(|source| (source.real_path.to_path_buf(), Verdict::Ambiguous));
+            return Self { files: doubted.collect() };
         }
         let modules = module::read_all(sources);
         let suspects = sources.folders().iter().zip(&modules).filter(|(f, _)| is_suspect(f));
@@ -167,6 +177,16 @@ impl OldModules {
             }
         }
     }
+}
+
+fn is_too_large(folder: &Folder) -> bool {
+    folder.configuration().map(|source| source.file.tokens().len()).sum::<usize>() > MAX_TOKENS
+}
+
+fn may_allow_legacy(folder: &Folder) -> bool {
+    tfhint_rules::required_version(folder)
+        .and_then(|allowed| allowed.lower_bound().map(Release::of))
+        .is_none_or(|oldest| oldest < Release(0, 12, 0))
 }
 
 /// Whether the translation `text` of a file has other values than the file has today. Absolute

@@ -1,11 +1,12 @@
 //! Lints a large tree one part after another, and keeps only what is to be printed.
 
+use std::collections::BTreeSet;
 use std::process::ExitCode;
 
 use miette::Result;
 use rayon::prelude::*;
 use tfhint_analyzer::{Options, Report};
-use tfhint_config::{Outline, Sources, TreePart};
+use tfhint_config::{FileKind, Outline, SourceFile, Sources, TreePart, mentions};
 
 use super::Run;
 use crate::output;
@@ -17,6 +18,9 @@ struct Linted {
     printout: Printout,
     fixable: Option<[usize; 2]>,
     known: usize,
+    secret_names: BTreeSet<String>,
+    /// The text of the files that findings show, and in which secrets are known by name alone.
+    shown_values: Vec<String>,
 }
 
 impl Run<'_> {
@@ -32,20 +36,12 @@ impl Run<'_> {
     pub(super) fn in_parts(&self, outline: &Outline<'_>, parts: &[TreePart]) -> Result<ExitCode> {
         let options = &self.arguments.engine.options_for_parts(outline, &self.settings)?;
         self.follow_settings(outline.without_files())?;
-        let lint_part = |part| Some(self.lint(outline.load_part(part, &self.settings)?, options));
-        // Memory follows the largest part, since no two large ones are held at once.
-        let (large, small) = parts.split_at(parts.partition_point(TreePart::is_large));
-        let (large, small): (Option<Vec<_>>, Option<Vec<_>>) = rayon::join(
-            || large.iter().map(lint_part).collect(),
-            || small.par_iter().with_max_len(1).map(lint_part).collect(),
-        );
-        // Rarely, loading a part shows a tie to another that its text did not.
-        let whole = || (vec![self.lint(outline.load(&self.settings), options)], Vec::new());
-        let (large, small) = large.zip(small).unwrap_or_else(whole);
+        let whole = || Ok(vec![self.lint(outline.load(&self.settings), options)?]);
+        let all = self.lint_each(outline, parts, options).unwrap_or_else(whole)?;
 
         let (mut presentation, mut parts) = (self.presentation(), Vec::new());
-        for linted in large.into_iter().chain(small) {
-            let Linted { report, printout, fixable, known } = linted?;
+        for linted in all {
+            let Linted { report, printout, fixable, known, .. } = linted;
             let [safe, all] = presentation.fixable.unwrap_or_default();
             presentation.fixable = fixable.map(|more| [safe + more[0], all + more[1]]);
             presentation.known += known;
@@ -58,13 +54,55 @@ impl Run<'_> {
         Ok(status)
     }
 
+    /// `None` in the rare case that the parts turn out to depend on each other.
+    fn lint_each(
+        &self,
+        outline: &Outline<'_>,
+        parts: &[TreePart],
+        options: &Options,
+    ) -> Option<Result<Vec<Linted>>> {
+        let lint_part = |part| Some(self.lint(outline.load_part(part, &self.settings)?, options));
+        // Memory follows the largest part, since no two large ones are held at once.
+        let (large, small) = parts.split_at(parts.partition_point(TreePart::is_large));
+        let (large, small): (Option<Vec<_>>, Option<Vec<_>>) = rayon::join(
+            || large.iter().map(lint_part).collect(),
+            || small.par_iter().with_max_len(1).map(lint_part).collect(),
+        );
+        let all: Result<Vec<_>> = large?.into_iter().chain(small?).collect();
+        (!all.as_deref().is_ok_and(may_show_foreign_secret)).then_some(all)
+    }
+
     fn lint(&self, sources: Sources<'_>, options: &Options) -> Result<Linted> {
         let mut report = tfhint_upgrade::lint(&sources, options, &self.settings);
         let fixable = self.fixable(&sources, &report);
         let known = self.leave_out_known(&sources, &mut report);
         let printout = Printout::new(&sources, &report, &self.presentation())?;
-        // They hold on to files.
-        report.secrets = Default::default();
-        Ok(Linted { report, printout, fixable, known })
+        // The secrets hold on to files.
+        let secrets = std::mem::take(&mut report.secrets);
+        let secret_names = secrets.variable_names().map(String::from).collect();
+        let shown_values = shown_values(&sources, &report);
+        Ok(Linted { report, printout, fixable, known, secret_names, shown_values })
     }
+}
+
+fn shown_values(sources: &Sources<'_>, report: &Report) -> Vec<String> {
+    let places = report.diagnostics.iter().flat_map(|found| {
+        found.related.iter().map(|related| &related.location).chain([&found.location])
+    });
+    let paths: BTreeSet<_> = places.map(|place| place.path.as_os_str()).collect();
+    let shown = paths.into_iter().filter_map(|path| sources.source(path.as_ref()));
+    let is_by_name = |source: &&SourceFile| {
+        matches!(source.kind, FileKind::Variables | FileKind::Test)
+            || !source.file.errors().is_empty()
+    };
+    shown.filter(is_by_name).map(|source| source.file.text().to_owned()).collect()
+}
+
+/// Whether a part shows a file that may set what only another part knows to be secret.
+fn may_show_foreign_secret(parts: &[Linted]) -> bool {
+    let names: BTreeSet<_> = parts.iter().flat_map(|part| &part.secret_names).collect();
+    parts.par_iter().any(|part| {
+        let mut foreign = names.iter().filter(|name| !part.secret_names.contains(**name));
+        foreign.any(|name| part.shown_values.iter().any(|text| mentions(text, name)))
+    })
 }

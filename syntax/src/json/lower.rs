@@ -6,7 +6,7 @@ use super::string::Decoded;
 use super::value::{Json, Property};
 use super::{JsonLayout, JsonProperty};
 use crate::error::SyntaxError;
-use crate::lexer::{Start, tokenize};
+use crate::lexer::{Start, tokenize, too_many_tokens};
 use crate::parser::structure::duplicate_argument;
 use crate::parser::{Goal, parse};
 use crate::span::Span;
@@ -17,17 +17,21 @@ const COMMENT: &str = "//";
 struct Lowering<'e> {
     tree: Tree,
     errors: &'e mut Vec<SyntaxError>,
+    /// How many tokens the strings may still hold. `None` once they had more.
+    tokens_left: Option<usize>,
 }
 
+/// `None` if the strings hold more than `tokens_left`.
 pub(super) fn file(
     text: &str,
     root: &Json<'_>,
     layout: &dyn JsonLayout,
+    tokens_left: usize,
     errors: &mut Vec<SyntaxError>,
-) -> Tree {
-    let mut lowering = Lowering { tree: Tree::default(), errors };
+) -> Option<Tree> {
+    let mut lowering = Lowering { tree: Tree::default(), errors, tokens_left: Some(tokens_left) };
     lowering.body(root, Span::of(0..text.len()), layout);
-    lowering.tree
+    lowering.tokens_left.map(|_| lowering.tree)
 }
 
 impl Lowering<'_> {
@@ -186,7 +190,14 @@ impl Lowering<'_> {
 
     fn embed(&mut self, string: &Decoded<'_>, start: Start, goal: Goal) -> Vec<SyntaxError> {
         let (text, first) = (&*string.text, self.tree.nodes.len());
-        let mut errors = parse(text, &tokenize(text, start), &mut self.tree, goal);
+        let tokens = tokenize(text, start);
+        let left = self.tokens_left.filter(|_| tokens != too_many_tokens());
+        self.tokens_left = left.and_then(|left| left.checked_sub(tokens.len()));
+        if self.tokens_left.is_none() {
+            self.tree.leaf(Kind::Error, Span::empty(string.place(0)));
+            return Vec::new();
+        }
+        let mut errors = parse(text, &tokens, &mut self.tree, goal);
         self.tree.relocate(first, text, |offset| string.place(offset));
         for error in &mut errors {
             error.span = Span::new(string.place(error.span.start), string.place(error.span.end));

@@ -6,6 +6,8 @@ mod string;
 mod value;
 
 use crate::error::SyntaxError;
+use crate::lexer::too_many_tokens;
+use crate::limits::MAX_TOKENS;
 use crate::token::Token;
 use crate::tree::Tree;
 
@@ -35,6 +37,8 @@ pub enum JsonProperty<'a> {
 pub(crate) fn parse(text: &str, layout: &dyn JsonLayout) -> (Vec<Token>, Tree, Vec<SyntaxError>) {
     let tokens = lexer::tokenize(text);
     let (root, mut errors) = value::parse(text, &tokens);
-    let tree = lower::file(text, &root, layout, &mut errors);
-    (tokens, tree, errors)
+    match lower::file(text, &root, layout, MAX_TOKENS.saturating_sub(tokens.len()), &mut errors) {
+        Some(tree) => (tokens, tree, errors),
+        None => (too_many_tokens(), Tree::default(), Vec::new()),
+    }
 }

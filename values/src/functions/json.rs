@@ -113,6 +113,8 @@ fn decoded_type(arguments: &[Value]) -> Outcome<Type> {
 
 fn json_decode(call: &Call<'_>) -> Outcome {
     let text = call.text(0);
+    // The elements of an array are listed before any is weighed.
+    within_limit(Some(text.matches(',').count()), 4 * Value::MAX_WEIGHT)?;
     let whole = serde_json::from_str(text).or_else(|error| {
         // Terraform stops reading at a closing bracket too many.
         let first = <&RawValue>::deserialize(&mut serde_json::Deserializer::from_str(text)).ok();
