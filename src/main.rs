@@ -36,8 +36,11 @@ fn main() -> ExitCode {
     }
     let pool = rayon::ThreadPoolBuilder::new().stack_size(STACK_BYTES).build();
     let outcome = match pool {
-        Ok(pool) => catch_unwind(AssertUnwindSafe(|| pool.install(|| cli.command.run())))
-            .unwrap_or_else(|_| Err(miette::miette!("a bug in tfhint ended the run"))),
+        Ok(pool) => {
+            let outcome = catch_unwind(AssertUnwindSafe(|| pool.install(|| cli.command.run())));
+            exit::leave_to_exit(pool);
+            outcome.unwrap_or_else(|_| Err(miette::miette!("a bug in tfhint ended the run")))
+        }
         Err(error) => Err(miette::miette!("cannot start threads: {error}")),
     };
     outcome.unwrap_or_else(|failure| {

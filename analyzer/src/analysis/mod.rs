@@ -80,13 +80,8 @@ impl<'a> Project<'a> {
         inspect: impl Fn(&Analysis<'_, 'a>) -> Vec<Diagnostic> + Sync,
     ) -> Report {
         let mut report = Report::default();
-        for layer in &self.calls.layers {
-            let modules = layer.iter().par_bridge().map(|&id| self.module(id));
-            let visit = |module: &Module<'a>| {
-                self.failures.isolate(&module.folder.path, || self.visit(module, &inspect))
-            };
-            report.diagnostics.par_extend(modules.filter_map(visit).flatten_iter());
-        }
+        // The search for secrets is one thread's work, so it runs beside the checks.
+        (report.diagnostics, _) = rayon::join(|| self.visit_all(&inspect), || self.secrets());
         for module in self.modules().iter().filter(|module| module.folder.role == Role::Checked) {
             report.modules += usize::from(module.folder.is_module());
             report.files += module.folder.configuration().count();
@@ -125,6 +120,21 @@ impl<'a> Project<'a> {
         report.secrets = self.secrets().clone();
         report.diagnostics.par_iter_mut().for_each(|finding| report.secrets.conceal(finding));
         report
+    }
+
+    fn visit_all(
+        &self,
+        inspect: &(impl Fn(&Analysis<'_, 'a>) -> Vec<Diagnostic> + Sync),
+    ) -> Vec<Diagnostic> {
+        let mut found = Vec::new();
+        for layer in &self.calls.layers {
+            let modules = layer.iter().par_bridge().map(|&id| self.module(id));
+            let visit = |module: &Module<'a>| {
+                self.failures.isolate(&module.folder.path, || self.visit(module, inspect))
+            };
+            found.par_extend(modules.filter_map(visit).flatten_iter());
+        }
+        found
     }
 
     fn visit(

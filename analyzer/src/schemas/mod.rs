@@ -155,6 +155,18 @@ impl<'a> ModuleSchemas<'a> {
         Some(self.provider(resource.provider()?.name)?.block(section(mode), kind))
     }
 
+    /// The schema of a resource or a provider block, even while another thread hides it.
+    pub(crate) fn in_any_case(&self, declaration: &Declaration<'a>) -> Option<&Block> {
+        let schema = |name| Some(&self.found.get(name)?.choice.schema);
+        match declaration.address? {
+            Address::Provider(provider) => schema(provider.name)?.configuration(),
+            Address::Resource { mode, kind, .. } if !self.found.is_empty() => {
+                schema(declaration.provider()?.name)?.block(section(mode), kind).found()
+            }
+            _ => None,
+        }
+    }
+
     pub(crate) fn resource(&self, resource: &Declaration<'a>) -> Option<&Block> {
         self.look_up(resource).filter(|_| !resource.is_damaged)?.found()
     }

@@ -2,7 +2,6 @@
 
 use std::path::Path;
 
-use rayon::prelude::*;
 use rustc_hash::{FxHashMap, FxHashSet};
 use tfhint_config::Subject;
 use tfhint_config::language::Address;
@@ -38,8 +37,8 @@ pub(super) fn find_secrets<'a>(schemas: &TreeSchemas<'a>, needs_readers: bool) -
         reached: FxHashSet::default(),
         secret_objects: FxHashSet::default(),
     };
-    let modules = tree.modules().par_iter();
-    search.pending.par_extend(modules.flat_map_iter(|module| {
+    let modules = tree.modules().iter();
+    search.pending.extend(modules.flat_map(|module| {
         let written = written_secrets(schemas.of(module), module).into_iter();
         written.map(move |expr| (module, expr, Keys::new()))
     }));
@@ -88,17 +87,10 @@ fn written_secrets<'a>(schemas: &ModuleSchemas<'a>, module: &Module<'a>) -> Vec<
     let credentials = of_backend.filter_map(named_value).filter(|(name, _)| is_credential(name));
     found.extend(credentials.flat_map(|(_, value)| telling_parts(value)));
     for declaration in module.sound_declarations() {
-        let schema = match declaration.address {
-            Some(Address::Resource { .. }) => schemas.resource(declaration),
-            Some(Address::Provider(provider)) => {
-                schemas.provider(provider.name).and_then(|schema| schema.configuration())
-            }
-            Some(Address::Output(_)) if is_marked(declaration) => {
-                found.extend(declaration.content.value("value"));
-                None
-            }
-            _ => None,
-        };
+        if matches!(declaration.address, Some(Address::Output(_))) && is_marked(declaration) {
+            found.extend(declaration.content.value("value"));
+        }
+        let schema = schemas.in_any_case(declaration);
         schema.inspect(|schema| sensitive_arguments(&declaration.content, schema, &mut found));
     }
     found

@@ -15,6 +15,8 @@ pub struct Entry {
     /// Also true for a symbolic link to a folder.
     pub is_folder: bool,
     pub is_link: bool,
+    /// Whether it is known to be a plain file, and not a link, a pipe or a device.
+    pub is_regular: bool,
 }
 
 impl Entry {
@@ -23,6 +25,7 @@ impl Entry {
             name: name.to_string_lossy().into_owned(),
             is_folder: kind.is_dir() || kind.is_symlink() && leads_to_folder(),
             is_link: kind.is_symlink(),
+            is_regular: kind.is_file(),
         }
     }
 }
@@ -30,6 +33,11 @@ impl Entry {
 pub trait FileSystem: Sync {
     /// Reads at most one byte more than [`MAX_FILE_BYTES`].
     fn read(&self, path: &Path) -> io::Result<Vec<u8>>;
+
+    /// As [`Self::read`], for an entry that [`is_regular`](Entry::is_regular).
+    fn read_regular(&self, path: &Path) -> io::Result<Vec<u8>> {
+        self.read(path)
+    }
 
     /// The entries of a folder, in any order.
     fn list(&self, folder: &Path) -> io::Result<Vec<Entry>>;
@@ -57,13 +65,17 @@ impl FileSystem for Disk {
             };
             return Err(io::Error::new(kind, "not a regular file"));
         }
-        let limit = MAX_FILE_BYTES as u64 + 1;
-        let mut file = std::fs::File::open(path)?.take(limit);
-        let mut bytes = vec![0; metadata.len().min(limit) as usize + 1];
+        self.read_regular(path)
+    }
+
+    fn read_regular(&self, path: &Path) -> io::Result<Vec<u8>> {
+        let (file, limit) = (std::fs::File::open(path)?, MAX_FILE_BYTES as u64 + 1);
+        let size = file.metadata()?.len();
+        let (mut file, mut bytes) = (file.take(limit), vec![0; size.min(limit) as usize + 1]);
         let length = file.read(&mut bytes)?;
         bytes.truncate(length);
         // Nearly always one call reads just what was there, and a second would only confirm that.
-        if length as u64 != metadata.len() {
+        if length as u64 != size {
             file.read_to_end(&mut bytes)?;
         }
         Ok(bytes)
@@ -106,6 +118,7 @@ impl FileSystem for Overlay {
             name,
             is_folder: false,
             is_link: false,
+            is_regular: true,
         }));
         Ok(entries)
     }

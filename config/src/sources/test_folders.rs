@@ -139,7 +139,15 @@ impl Sources<'_> {
     pub(crate) fn tests(&self) -> impl Iterator<Item = (&SourceFile, &Path)> {
         let files = self.files().filter(|source| source.kind == FileKind::Test);
         let tests = files.filter(|source| !is_mock_data(source.file.path()));
-        tests.flat_map(|source| self.homes(&source.file).into_iter().map(move |at| (source, at)))
+        // Files come folder by folder, and those of one have the same homes.
+        let mut last = (None, Vec::new());
+        tests.flat_map(move |source| {
+            let folder = source.file.path().parent();
+            if folder != last.0 {
+                last = (folder, self.homes(&source.file));
+            }
+            last.1.clone().into_iter().map(move |at| (source, at))
+        })
     }
 
     /// The nearest module at or above the file, and the folder that holds its `tests` folder.

@@ -49,7 +49,9 @@ impl Ties {
                     continue;
                 }
             }
-            let Ok(bytes) = sources.disk.read(&path) else { continue };
+            let disk = sources.disk;
+            let read = if entry.is_regular { disk.read_regular(&path) } else { disk.read(&path) };
+            let Ok(bytes) = read else { continue };
             ties.bytes += bytes.len();
             ties.looks_up |= !is_module && matches!(kind, FileKind::Test | FileKind::Variables);
             match kind {

@@ -132,7 +132,12 @@ impl FileSystem for Files {
         };
         for name in open.iter().filter_map(|path| path.file_name()?.to_str()) {
             if !entries.iter().any(|entry| entry.name == name) {
-                entries.push(Entry { name: name.into(), is_folder: false, is_link: false });
+                entries.push(Entry {
+                    name: name.into(),
+                    is_folder: false,
+                    is_link: false,
+                    is_regular: true,
+                });
             }
         }
         Ok(entries)

@@ -47,7 +47,7 @@ impl Sources<'_> {
             let mut below = Vec::new();
             for (folder, entries) in level.iter().zip(listed) {
                 seen += entries.len();
-                for Entry { name, is_folder, is_link } in entries {
+                for Entry { name, is_folder, is_link, .. } in entries {
                     if is_folder && !is_link && discover::is_searched(&name) {
                         below.push(folder.join(name));
                     } else if FileKind::of(&name) == Some(FileKind::Terragrunt) {
