@@ -46,7 +46,7 @@ fn numbers_before(work: &[String], ending: &str) -> Vec<usize> {
     starts.filter_map(|start| start.rsplit(' ').next()?.parse().ok()).collect()
 }
 
-fn callers_checked(work: &[String]) -> usize {
+pub(crate) fn callers_checked(work: &[String]) -> usize {
     numbers_before(work, " closed modules.").iter().sum()
 }
 
@@ -59,7 +59,8 @@ pub(crate) fn folders_read(work: &[String]) -> Vec<usize> {
 #[test]
 fn the_first_diagnostics_come_before_the_scan() {
     let mut editor = Editor::start(workspace(), &[""], json!({}));
-    editor.open_with(SHARED, &MODULE.replace("var.size", "var.other"));
+    editor.workspace.write(SHARED, MODULE.replace("var.size", "var.other"));
+    editor.open(SHARED);
     assert!(texts(&editor.diagnostics(SHARED), "code").contains(&"undeclared-reference"));
     assert!(!json!(editor.unclaimed).to_string().contains("Scanned"));
     let work = editor.work_until_rest();

@@ -11,6 +11,7 @@ mod diagnostics;
 mod editor;
 mod hover;
 mod inlay_hints;
+mod interface_changes;
 mod limits;
 mod links;
 mod navigation;

@@ -8,6 +8,7 @@ mod results;
 mod scanning;
 mod schedule;
 pub(crate) mod transport;
+mod versions;
 pub(crate) mod worker;
 
 use std::path::Path;
@@ -21,14 +22,14 @@ use tower_lsp_server::ls_types::*;
 use crate::protocol::capabilities::Editor;
 use crate::protocol::outbox::Outbox;
 use crate::protocol::positions::Lines;
-use crate::protocol::uris::{Root, document_path, folder_of};
+use crate::protocol::uris::{Root, document_path, folder_of, real};
 use crate::workspace::Workspace;
 use crate::workspace::config::Config;
 use crate::workspace::priority::Priority;
 use publishing::Sent;
 use results::Results;
 use scanning::Scan;
-use schedule::Schedule;
+use schedule::{Schedule, is_of_module};
 use worker::Queue;
 
 const WATCHED: [&str; 4] = [
@@ -131,16 +132,18 @@ impl Server {
 
     pub(crate) fn open(&mut self, document: TextDocumentItem) {
         let TextDocumentItem { uri, version, text, .. } = document;
-        let (path, before) = (document_path(&uri), self.workspace.files.clone());
+        let path = document_path(&uri);
+        for name in [&path, &real(&path)] {
+            self.schedule.versions.note_opened(name, &text);
+        }
         self.workspace.files.open(path.clone(), uri, version, text);
         self.allow_scan();
         self.look_at_disk();
-        self.text_changed(&path, before);
+        self.text_changed(&path);
     }
 
     pub(crate) fn edit(&mut self, params: DidChangeTextDocumentParams) {
-        let (path, before) =
-            (document_path(&params.text_document.uri), self.workspace.files.clone());
+        let path = document_path(&params.text_document.uri);
         let Some(document) = self.workspace.files.revise(&path) else { return };
         document.version = params.text_document.version;
         for change in params.content_changes {
@@ -150,28 +153,32 @@ impl Server {
             let replaced = change.range.map_or(0..document.text.len(), span);
             document.text.replace_range(replaced, &change.text);
         }
-        self.schedule.edited.insert(folder_of(&path).to_owned());
-        self.text_changed(&path, before);
+        if !is_of_module(&path) {
+            self.schedule.reshaped.insert(folder_of(&path).to_owned());
+        }
+        self.text_changed(&path);
     }
 
     pub(crate) fn save(&mut self, uri: &Uri) {
+        let path = document_path(uri);
+        self.schedule.versions.note_written(&path);
         // Which module a unit runs is known only from a scan.
-        if FileKind::may_be_terragrunt(&document_path(uri)) {
+        if FileKind::may_be_terragrunt(&path) {
             self.scan_again();
         }
         self.look_at_disk();
     }
 
     pub(crate) fn close(&mut self, uri: &Uri) {
-        let (path, before) = (document_path(uri), self.workspace.files.clone());
+        let path = document_path(uri);
         self.workspace.files.close(&path);
         let folder = folder_of(&path);
         if self.workspace.files.open_folders().all(|open| open != folder) {
-            self.schedule.edited.remove(folder);
-            self.schedule.reshaped.remove(folder);
             self.workspace.secret_setters.remove(folder);
         }
-        self.text_changed(&path, before);
+        let files = &self.workspace.files;
+        self.schedule.reshaped.retain(|it| files.folders_with_buffers().any(|open| open == it));
+        self.text_changed(&path);
     }
 
     /// Runs on open and save, because not every editor reports changes on disk.
@@ -193,6 +200,7 @@ impl Server {
         let mut matters_to_all = false;
         for path in events.iter().map(|event| document_path(&event.uri)) {
             self.workspace.files.forget(&path);
+            self.schedule.versions.note_written(&path);
             // The editor also reports what it has saved itself.
             if self.workspace.files.document(&path).is_none() {
                 matters_to_all |= self.note_change_on_disk(&path);

@@ -4,7 +4,7 @@
 //! follows in the background: the open modules with all their callers, and then the modules that
 //! depend on an interface that has changed.
 
-use std::collections::{BTreeMap, BTreeSet, HashSet, VecDeque};
+use std::collections::{BTreeSet, HashSet, VecDeque};
 use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 
@@ -17,10 +17,10 @@ use tower_lsp_server::ls_types::{Diagnostic, DiagnosticSeverity, NumberOrString}
 use super::Server;
 use super::background::Lane;
 use super::scanning::{Scan, has_sign_of_units};
+use super::versions::Versions;
 use crate::protocol::uris::{folder_of, real};
 use crate::workspace::Workspace;
 use crate::workspace::check::{Checked, State};
-use crate::workspace::files::Files;
 use crate::workspace::loading::Reach;
 use crate::workspace::priority::Ticket;
 
@@ -35,12 +35,10 @@ pub(super) struct Schedule {
     urgent: BTreeSet<PathBuf>,
     /// When to work out which other modules are affected.
     review_at: Option<Instant>,
-    /// The folders whose text has changed since their interface was last compared, with the buffers
-    /// as they were then. `None` if the change counts in any case.
-    changed: BTreeMap<PathBuf, Option<Files>>,
-    /// The open folders that were typed in.
-    pub(super) edited: BTreeSet<PathBuf>,
-    /// Those of them whose interface has changed. The findings of their dependents are shown too.
+    /// The folders whose buffers have changed since their calls were last noted.
+    changed: BTreeSet<PathBuf>,
+    pub(super) versions: Versions,
+    /// The open folders whose interface has changed. The findings of their dependents are shown too.
     pub(super) reshaped: BTreeSet<PathBuf>,
     /// What is left to check in the background. `None` unless that has been worked out.
     batches: Option<VecDeque<Vec<PathBuf>>>,
@@ -49,19 +47,14 @@ pub(super) struct Schedule {
 }
 
 impl Server {
-    /// `before` has the buffers as they were.
-    pub(super) fn text_changed(&mut self, path: &Path, before: Files) {
-        let is_of_module = matches!(
-            FileKind::of_path(path),
-            Some(FileKind::Configuration { .. } | FileKind::Variables | FileKind::Test)
-        );
+    pub(super) fn text_changed(&mut self, path: &Path) {
+        let always_counts = !is_of_module(path);
         for folder in [folder_of(path), folder_of(&real(path))] {
             self.results.outdate(|checked| {
                 checked.folders.contains(folder)
-                    || checked.depends_on_text && checked.inputs.contains(folder)
+                    || (always_counts || checked.depends_on_text) && checked.inputs.contains(folder)
             });
-            let earliest = self.schedule.changed.entry(folder.to_owned());
-            earliest.or_insert_with(|| Some(before.clone())).take_if(|_| !is_of_module);
+            self.schedule.changed.insert(folder.to_owned());
         }
         if SETTINGS_FILES.iter().any(|name| path.ends_with(name)) {
             self.results.outdate(|_| true);
@@ -84,9 +77,10 @@ impl Server {
     }
 
     pub(crate) fn time_to_next_step(&self) -> Option<Duration> {
-        let Schedule { urgent, review_at, batches, running, .. } = &self.schedule;
+        let Schedule { urgent, versions, review_at, batches, running, .. } = &self.schedule;
         let has_step = !urgent.is_empty()
             || !self.results.touched.is_empty()
+            || versions.has_unread()
             || matches!(self.scan, Scan::Due)
             || batches.is_some() && running.is_none();
         let to_review = || review_at.map(|time| time.saturating_duration_since(Instant::now()));
@@ -105,6 +99,8 @@ impl Server {
             }
         } else if !self.results.touched.is_empty() {
             self.publish_some();
+        } else if self.schedule.versions.has_unread() {
+            self.schedule.versions.read_one();
         } else if matches!(self.scan, Scan::Due) {
             self.start_scan();
         } else if self.schedule.review_at.take().is_some() {
@@ -168,8 +164,9 @@ impl Server {
 
     /// Compares the interface of each changed folder that others depend on.
     fn review(&mut self) {
-        let Self { workspace, schedule, results, .. } = self;
-        for folder in schedule.changed.keys() {
+        let Self { workspace, schedule, results, scan, .. } = self;
+        schedule.versions.note_pause();
+        for folder in &schedule.changed {
             // A module that has gained a caller may be checked against other providers.
             let called = workspace.index.update(&workspace.files, folder);
             results.outdate(|it| called.iter().any(|own| it.is_open || it.folders.contains(own)));
@@ -177,37 +174,39 @@ impl Server {
         if !workspace.index.is_scanned {
             return self.plan();
         }
-        schedule.changed.retain(|folder, _| {
-            let relies = |it: &Checked| it.state == State::Current && it.inputs.contains(folder);
+        schedule.changed.clear();
+        let is_relied_on = |folder: &&Path| {
+            let relies = |it: &Checked| it.state == State::Current && it.inputs.contains(*folder);
             results.all().iter().any(|checked| !checked.depends_on_text && relies(checked))
-                || schedule.edited.contains(folder)
-                    && !schedule.reshaped.contains(folder)
-                    && !workspace.index.dependents(folder).is_empty()
-        });
-        if schedule.changed.is_empty() {
-            return self.plan();
-        }
-        let changed = schedule.changed.clone();
-        let unchanged = move |now: &Workspace| {
-            let is_same = |folder: &Path, mut files: Files| {
-                files.ticket.clone_from(&now.files.ticket);
-                Workspace { files, ..now.clone() }.interface(folder) == now.interface(folder)
-            };
-            let same = |(folder, before): (PathBuf, Option<Files>)| {
-                is_same(&folder, before?).then_some(folder)
-            };
-            Some(changed.into_iter().filter_map(same).collect::<HashSet<_>>())
         };
-        self.in_background(unchanged, |server, unchanged| {
-            let mut changed = std::mem::take(&mut server.schedule.changed);
-            changed.retain(|folder, _| unchanged.as_ref().is_none_or(|it| !it.contains(folder)));
-            for folder in changed.into_keys() {
-                let reads = |it: &Checked| !it.depends_on_text && it.inputs.contains(&folder);
-                server.results.outdate(reads);
-                server.schedule.reshaped.extend(server.schedule.edited.get(&folder).cloned());
+        let relied_on: HashSet<_> =
+            schedule.versions.folders().filter(is_relied_on).map(Path::to_owned).collect();
+        let (versions, reshaped) = (schedule.versions.clone(), schedule.reshaped.clone());
+        let may_gain_dependents = !matches!(scan, Scan::Done);
+        let compare = move |now: &Workspace| {
+            Some(versions.compare(now, |folder| {
+                relied_on.contains(folder)
+                    || !reshaped.contains(folder)
+                        && (may_gain_dependents || !now.index.dependents(folder).is_empty())
+            }))
+        };
+        self.in_background(compare, |server, compared| {
+            if let Some((versions, changed)) = compared {
+                server.schedule.versions = versions;
+                changed.iter().for_each(|folder| server.interface_changed(folder));
             }
             server.plan();
         });
+    }
+
+    /// The change of a closed module counts as one of the open modules that call it.
+    fn interface_changed(&mut self, folder: &Path) {
+        let Self { workspace, schedule, results, .. } = self;
+        results.outdate(|checked| !checked.is_open && checked.inputs.contains(folder));
+        let mut open: BTreeSet<_> = workspace.files.folders_with_buffers().collect();
+        let is_open = open.contains(folder);
+        open.retain(|it| *it == folder || !is_open && workspace.index.callees(it).contains(folder));
+        schedule.reshaped.extend(open.into_iter().map(Path::to_owned));
     }
 
     /// Drops the results that are no longer shown, and lists those that are missing.
@@ -265,6 +264,14 @@ impl Server {
             self.trace(|| "All is checked.".into());
         }
     }
+}
+
+/// An edit of any other file counts as a change of the interface of its folder.
+pub(super) fn is_of_module(path: &Path) -> bool {
+    matches!(
+        FileKind::of_path(path),
+        Some(FileKind::Configuration { .. } | FileKind::Variables | FileKind::Test)
+    )
 }
 
 /// Whether a finding may be shown although files of its module may be unknown.

@@ -100,6 +100,18 @@ impl CallIndex {
         })
     }
 
+    /// The folders to which a chain of calls leads from `folder`.
+    pub(crate) fn callees(&self, folder: &Path) -> HashSet<&Path> {
+        let direct = |caller: &Path| self.calls.get(caller).into_iter().flatten().flatten();
+        let (mut found, mut pending) = (HashSet::new(), Vec::from_iter(direct(folder)));
+        while let Some(callee) = pending.pop() {
+            if found.insert(callee.as_path()) {
+                pending.extend(direct(callee));
+            }
+        }
+        found
+    }
+
     /// The folders whose findings can follow from a change in `folder`: its callers, its tests, and
     /// the Terragrunt units that use any of these.
     pub(crate) fn dependents<'i>(&'i self, folder: &'i Path) -> HashSet<&'i Path> {

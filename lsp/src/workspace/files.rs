@@ -11,6 +11,7 @@ use tfhint_syntax::File;
 use tower_lsp_server::ls_types::Uri;
 
 use super::priority::Ticket;
+use super::texts::Texts;
 use crate::protocol::uris::{self, folder_of};
 
 #[derive(Clone)]
@@ -49,6 +50,8 @@ pub(crate) struct Files {
     documents: HashMap<PathBuf, Arc<Document>>,
     revisions: u64,
     trees: Arc<Mutex<HashMap<PathBuf, Tree>>>,
+    /// A folder whose code is taken from a copy, whatever the disk and the buffers hold.
+    copied: Option<Arc<(PathBuf, Texts)>>,
     /// In background work, each file waits for its turn.
     pub(crate) ticket: Option<Ticket>,
 }
@@ -63,6 +66,18 @@ impl Files {
         Self { ticket: self.ticket.clone(), ..Self::default() }
     }
 
+    pub(crate) fn with_texts(&self, folder: &Path, texts: Texts) -> Self {
+        Self { copied: Some(Arc::new((folder.to_owned(), texts))), ..self.clone() }
+    }
+
+    fn copy_of(&self, folder: &Path) -> Option<&Texts> {
+        self.copied.as_deref().filter(|(copied, _)| copied == folder).map(|(_, texts)| texts)
+    }
+
+    fn copied_text(&self, path: &Path) -> Option<&[u8]> {
+        self.copied.as_ref()?.1.get(path)
+    }
+
     pub(crate) fn take_turn(&self) -> io::Result<()> {
         self.ticket.as_ref().map_or(Ok(()), Ticket::take_turn)
     }
@@ -75,6 +90,11 @@ impl Files {
 
     pub(crate) fn open_folders(&self) -> impl Iterator<Item = &Path> {
         self.documents.keys().map(|path| folder_of(path))
+    }
+
+    /// The open folders, and those that hold the target of an open link.
+    pub(crate) fn folders_with_buffers(&self) -> impl Iterator<Item = &Path> {
+        self.open_folders().chain(self.documents.values().map(|it| folder_of(&it.real_path)))
     }
 
     pub(crate) fn open(&mut self, path: PathBuf, uri: Uri, version: i32, text: String) {
@@ -120,17 +140,26 @@ impl Files {
 
 impl FileSystem for Files {
     fn read(&self, path: &Path) -> io::Result<Vec<u8>> {
+        if let Some(text) = self.copied_text(path) {
+            return Ok(text.to_vec());
+        }
         self.buffer(path).map_or_else(|| Disk.read(path), |buffer| Ok(buffer.text.clone().into()))
     }
 
     fn list(&self, folder: &Path) -> io::Result<Vec<Entry>> {
         self.take_turn()?;
-        let open: Vec<_> = self.documents.keys().filter(|path| folder_of(path) == folder).collect();
+        let open = self.documents.keys().map(PathBuf::as_path).filter(|it| folder_of(it) == folder);
+        let (mut held, copy): (Vec<_>, _) = (open.collect(), self.copy_of(folder));
+        if let Some(copy) = copy {
+            held.retain(|path| !Texts::covers(path));
+            held.extend(copy.paths());
+        }
         let mut entries = match Disk.list(folder) {
-            Err(_) if !open.is_empty() => Vec::new(),
+            Err(_) if !held.is_empty() => Vec::new(),
             listed => listed?,
         };
-        for name in open.iter().filter_map(|path| path.file_name()?.to_str()) {
+        entries.retain(|it| copy.is_none() || it.is_folder || !Texts::covers(Path::new(&it.name)));
+        for name in held.iter().filter_map(|path| path.file_name()?.to_str()) {
             if !entries.iter().any(|entry| entry.name == name) {
                 entries.push(Entry {
                     name: name.into(),
@@ -145,13 +174,20 @@ impl FileSystem for Files {
 
     fn real_path(&self, path: &Path) -> io::Result<PathBuf> {
         Disk.real_path(path).or_else(|error| {
-            let is_unsaved = self.documents.keys().any(|open| open.starts_with(path));
+            let copied = self.copied.iter().flat_map(|copied| copied.1.paths());
+            let mut held = self.documents.keys().map(PathBuf::as_path).chain(copied);
+            let is_unsaved = held.any(|held| held.starts_with(path));
             if is_unsaved { Ok(path.to_owned()) } else { Err(error) }
         })
     }
 
     fn parsed(&self, path: &Path, parse: &dyn Fn(Vec<u8>) -> File) -> io::Result<Arc<File>> {
         self.take_turn()?;
+        if let Some(text) = self.copied_text(path) {
+            let cached = self.trees().get(path).map(|tree| tree.file.clone());
+            let same = cached.filter(|file| file.bytes() == text);
+            return Ok(same.unwrap_or_else(|| Arc::new(parse(text.to_vec()))));
+        }
         let stamp = match self.buffer(path) {
             Some(buffer) => Stamp::Buffer(buffer.revision),
             None => Stamp::on_disk(path)?,

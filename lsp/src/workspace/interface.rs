@@ -47,14 +47,18 @@ fn hash_code(module: &Module<'_>, hasher: &mut DefaultHasher) {
     for file in module.folder.configuration().map(|source| &*source.file) {
         let mut spans = private.remove(&**file.path()).unwrap_or_default();
         spans.sort();
-        (file.path(), file.errors().len()).hash(hasher);
-        for token in file.tokens() {
-            let next = spans.get(spans.partition_point(|span| span.end <= token.span.start));
-            let is_layout = token.kind.is_comment() || token.kind == TokenKind::Newline;
-            if !is_layout && !next.is_some_and(|span| span.contains(token.span)) {
-                file.slice(token.span).hash(hasher);
-            }
+        let counts = |span: &Span| {
+            let next = spans.get(spans.partition_point(|private| private.end <= span.start));
+            !span.range().is_empty() && !next.is_some_and(|private| private.contains(*span))
+        };
+        let is_layout = |kind: TokenKind| kind.is_comment() || kind == TokenKind::Newline;
+        let code = file.tokens().iter().filter(|it| !is_layout(it.kind)).map(|it| it.span);
+        let mut code = code.filter(counts).peekable();
+        // A new file changes nothing until it has code.
+        if code.peek().is_some() || !file.errors().is_empty() {
+            (file.path(), file.errors().len()).hash(hasher);
         }
+        code.for_each(|span| file.slice(span).hash(hasher));
     }
 }
 

@@ -11,6 +11,7 @@ pub(crate) mod interface;
 pub(crate) mod loading;
 pub(crate) mod priority;
 mod rule_pages;
+pub(crate) mod texts;
 mod unit_index;
 pub(crate) mod view;
 
