@@ -132,6 +132,16 @@ fn callers_follow_a_file_that_is_deleted_and_comes_back() {
 }
 
 #[test]
+fn callers_that_are_shown_are_checked_once_for_a_new_interface_on_disk_and_not_for_a_comment() {
+    let mut editor = at_rest_with(MAIN);
+    let number = "variable \"size\" {\n  type = number\n}\n";
+    for (text, checked) in [(number, CALLERS), (SIZE, CALLERS), (&commented(), 0), (SIZE, 0)] {
+        write_and_report(&mut editor, INPUTS, text);
+        assert_eq!(callers_checked(&editor.work_until_rest()), checked, "{text}");
+    }
+}
+
+#[test]
 fn a_new_file_counts_once_it_has_code() {
     let mut editor = at_rest_with(MAIN);
     write_and_report(&mut editor, "shared/more.tf", "# Nothing yet.\n");

@@ -209,12 +209,16 @@ impl Server {
         if matters_to_all { self.check_all_again() } else { self.look_at_disk() }
     }
 
-    /// Returns whether closed modules may be affected too.
+    /// Returns whether any module may be affected.
     fn note_change_on_disk(&mut self, path: &Path) -> bool {
-        let Workspace { index, files, .. } = &mut self.workspace;
         if path.components().any(|part| part.as_os_str() == ".terraform") {
             return true;
         }
+        if self.comparison_covers(path) {
+            self.text_changed(path);
+            return false;
+        }
+        let Workspace { index, files, .. } = &mut self.workspace;
         let (is_code, may_be_unit) =
             (FileKind::of_path(path).is_some(), FileKind::may_be_terragrunt(path));
         if is_code {

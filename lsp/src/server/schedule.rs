@@ -35,7 +35,7 @@ pub(super) struct Schedule {
     urgent: BTreeSet<PathBuf>,
     /// When to work out which other modules are affected.
     review_at: Option<Instant>,
-    /// The folders whose buffers have changed since their calls were last noted.
+    /// The folders whose text has changed since their calls were last noted.
     changed: BTreeSet<PathBuf>,
     pub(super) versions: Versions,
     /// The open folders whose interface has changed. The findings of their dependents are shown too.
@@ -61,6 +61,16 @@ impl Server {
         }
         self.schedule.urgent.insert(path.to_owned());
         self.review_after_pause();
+    }
+
+    /// Whether the next comparison of interfaces tells all that follows from a change on disk. A
+    /// check that is under way may have read a text that no comparison sees.
+    pub(super) fn comparison_covers(&self, path: &Path) -> bool {
+        matches!(FileKind::of_path(path), Some(FileKind::Configuration { .. }))
+            && matches!(self.scan, Scan::Done)
+            && self.schedule.running.is_none()
+            && self.schedule.batches.is_none()
+            && self.schedule.versions.folders().any(|known| known == folder_of(path))
     }
 
     /// Drops the background work. What is still needed of it is worked out again.
