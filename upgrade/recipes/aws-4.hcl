@@ -83,8 +83,8 @@ resource "aws_s3_bucket" {
     keep      = ["object_lock_enabled"]
     import    = self.id
 
+    change "object_lock_configuration.object_lock_enabled" { map = { Enabled = true } }
     move "object_lock_configuration.object_lock_enabled" { to = "object_lock_enabled" }
-    change "object_lock_enabled" { map = { Enabled = true } }
     move "object_lock_configuration.rule" { to = "rule" }
   }
 
