@@ -1,6 +1,7 @@
 //! `tfhint upgrade`: what it writes, and when it writes nothing.
 
 mod own_recipes;
+mod provider_layers;
 mod provider_secrets;
 mod provider_surroundings;
 mod providers;

@@ -62,7 +62,7 @@ pub struct Upgrade {
     ahead: BTreeSet<PathBuf>,
     diagnostics: Vec<Diagnostic>,
     /// Those that are reported already.
-    generated_todos: BTreeSet<(Location, String)>,
+    reported_todos: BTreeSet<(Location, String)>,
     /// Nothing is written for these modules, or for those linked to them.
     failures: Failures,
 }
@@ -115,7 +115,7 @@ impl Request<'_> {
                 .map(|source| (source.real_path.to_path_buf(), source.file.bytes().to_vec()))
                 .collect(),
             diagnostics: first.diagnostics,
-            generated_todos: BTreeSet::new(),
+            reported_todos: BTreeSet::new(),
             failures: first.failures,
         };
         drop(sources);
@@ -270,12 +270,16 @@ impl Upgrade {
             }
             _ => (todo, "This file needs a change, but is excluded or is not UTF-8"),
         });
-        // Several modules may get the same generated code.
-        let new =
-            edits.generated_todos.iter().filter(|&todo| self.generated_todos.insert(todo.clone()));
+        let generated = edits.generated_todos.iter();
         let generated =
-            new.map(|todo| (todo, "The code that Terragrunt generates here is not upgraded"));
-        for ((at, message), summary) in in_files.chain(generated) {
+            generated.map(|todo| (todo, "The code that Terragrunt generates here is not upgraded"));
+        let in_units = edits.unit_todos.iter().map(|todo| {
+            (todo, "This file of a Terragrunt unit needs a change, but is not part of this upgrade")
+        });
+        // Several modules may get the same generated code, and several recipes the same change.
+        let all = in_files.chain(generated).chain(in_units);
+        let new = all.filter(|&(todo, _)| self.reported_todos.insert(todo.clone()));
+        for ((at, message), summary) in new {
             let todo = Diagnostic::new(Severity::Warning, UPGRADE_TODO, at.clone(), summary);
             self.diagnostics.push_mut(todo).detail(message);
         }
@@ -414,7 +418,8 @@ impl Upgrade {
             let mut above = module.folder.path.ancestors().filter_map(|path| sources.folder(path));
             let owner = above.find(|folder| folder.is_module());
             let owner = owner.and_then(|owner| sources.folders().element_offset(owner));
-            for other in callers.map(|caller| caller.id.index()).chain(owner) {
+            let linked = callers.chain(units::partners(&project, module));
+            for other in linked.map(|other| other.id.index()).chain(owner) {
                 sets.union(index, other);
             }
             for source in &module.folder.files {

@@ -2,7 +2,7 @@
 
 use super::providers::{SERVER, TODO, UPGRADE, project, requiring, upgrade};
 
-fn server(body: &str) -> String {
+pub(super) fn server(body: &str) -> String {
     format!("resource \"demo_server\" \"a\" {{\n  {body}\n}}\n")
 }
 

@@ -26,6 +26,10 @@ pub(crate) struct Edits {
     pub(crate) json_todos: Vec<(Location, String)>,
     /// TODOs for the code that Terragrunt generates, which are also only reported.
     pub(crate) generated_todos: Vec<(Location, String)>,
+    /// TODOs for the files of a Terragrunt unit that the upgrade does not reach.
+    pub(crate) unit_todos: Vec<(Location, String)>,
+    /// What the TODO comments say, to be reported if the edits are not made.
+    pub(crate) commented_todos: Vec<(Location, String)>,
     /// The TODOs written so far, to avoid duplicates.
     todos: FxHashSet<(Arc<Path>, Span, String)>,
 }
@@ -187,6 +191,7 @@ impl Edits {
         if let Some(edit) = todo::insertion(file, start, message)
             && self.todos.insert((file.path().clone(), edit.span, edit.text.clone()))
         {
+            self.commented_todos.push((Location::new(file, span), message.to_owned()));
             self.push(file, edit);
         }
     }

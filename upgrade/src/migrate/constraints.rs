@@ -123,8 +123,8 @@ pub(super) fn check_generated<'a>(
     for (at, file) in units::generated_code(project.sources(), module) {
         let Some(file) = file else {
             let message = format!(
-                "tfhint cannot work out this code. If it configures {address} or constrains its \
-                 version, change it for {version}."
+                "tfhint cannot work out this code. If it configures {address}, constrains its \
+                 version, or overrides or reads its resources, change it for {version}."
             );
             edits.generated_todos.push((at, message));
             continue;

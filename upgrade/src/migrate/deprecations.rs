@@ -6,11 +6,12 @@ use tfhint_config::{Diagnostic, Module, generated_type};
 use tfhint_rules::Settings;
 use tfhint_syntax::{Attribute, Block, Expr, File, Span, TextEdit};
 
-use super::files::declaration_of;
+use super::layers::OverrideFiles;
 use super::operations::{Site, make_changes};
 use super::recipe::Operation;
 use super::recipe::library::Recipes;
 use super::references::renamed;
+use super::sites::declaration_of;
 use super::standing::{Crossing, Stage, Standing, provider_and_kind};
 use super::text::draft::{Draft, Work};
 use super::text::statements::extent;
@@ -119,9 +120,12 @@ fn in_block<'a>(
         return None;
     }
     let (is_root, is_override) = (project.is_root(module), declaration.block != block);
+    // A fix changes one block, and so none of those that are merged with it.
+    let layers = OverrideFiles::of(project, module).layers(module, declaration, block);
+    let (tree, layers) = (&**project, &layers.assuming_rewritten(false));
     let mut draft = Draft::new(file.slice(extent(*block)));
     make_changes(
-        Site { module, declaration: Some(declaration), kind, is_root, is_override },
+        Site { tree, module, declaration: Some(declaration), kind, is_root, is_override, layers },
         stage,
         &changes,
         &mut draft,

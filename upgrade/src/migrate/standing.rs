@@ -68,6 +68,17 @@ pub(super) fn kind_of<'a>(
     is_named(module, name, provider).then_some(kind)
 }
 
+/// As [`kind_of`], for a resource or a data source whose declaration is not at hand.
+pub(super) fn kind_by_name<'a>(
+    module: &Module<'_>,
+    mode: Mode,
+    kind: &'a str,
+    provider: &ProviderAddress,
+) -> Option<Kind<'a>> {
+    is_named(module, kind.split('_').next()?, provider)
+        .then_some((tfhint_analyzer::section(mode), kind))
+}
+
 pub(super) fn top<'s>(schema: &'s ProviderSchema, (section, kind): Kind<'_>) -> Option<Item<'s>> {
     schema.block(section, kind).found().map(Item::Top)
 }

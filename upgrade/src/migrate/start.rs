@@ -9,6 +9,7 @@ use tfhint_providers::{Constraints, Need, Version};
 
 use super::constraints;
 use super::items::Item;
+use super::layers::is_upgraded;
 use super::recipe::{Adoption, Operation, Recipe, is_same};
 use super::standing::{Crossing, kind_of, top};
 use super::target::Target;
@@ -114,7 +115,38 @@ pub(super) fn starts<'a>(
         }
         Some((module.folder.path.clone(), start))
     };
-    project.modules().iter().filter_map(|module| start_of(module, needs(module))).collect()
+    let mut starts: HashMap<_, _> =
+        project.modules().iter().filter_map(|module| start_of(module, needs(module))).collect();
+    for module in project.modules() {
+        if let Some(start) = start_of_fragment(project, module, &starts) {
+            starts.insert(module.folder.path.clone(), start);
+        }
+    }
+    starts
+}
+
+/// A unit's own files run with the version of its module, unless they have a constraint themselves.
+fn start_of_fragment<'a>(
+    project: &Project<'a>,
+    module: &Module<'a>,
+    starts: &HashMap<PathBuf, Start>,
+) -> Option<Start> {
+    let own = starts.get(&module.folder.path);
+    if !module.folder.is_module()
+        || !units::is_fragment(project.sources(), module)
+        || own.is_some_and(|own| !own.is_out_of_reach)
+    {
+        return None;
+    }
+    let unknown = Start { oldest: 0, newest: BEYOND, exact: None, is_out_of_reach: true };
+    let Some(host) = units::host(project, module) else { return own.is_none().then_some(unknown) };
+    let start = starts.get(&host.folder.path)?.clone();
+    // The unit's lock file may be ahead of those of the module's other units.
+    let newest = start.newest.max(own.map_or(0, |own| own.oldest));
+    Some(match is_upgraded(host.folder) {
+        true => Start { newest, ..start },
+        false => Start { oldest: start.oldest, ..unknown },
+    })
 }
 
 /// The needs of the root modules above `module`, up to the nearest lock files.

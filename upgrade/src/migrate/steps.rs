@@ -7,15 +7,15 @@ use std::sync::Arc;
 use tfhint_analyzer::{Project, Schemas};
 use tfhint_config::{Module, Role};
 use tfhint_providers::{Constraints, Need, ProviderSchema};
-use tfhint_syntax::Expr;
+use tfhint_syntax::{Block, Expr};
 
 use super::constraints;
 use super::files::{Pass, rewrite};
-use super::operations::{Site, forms, make_changes};
+use super::operations::{Site, advice_on, forms, make_changes};
 use super::recipe::{Operation, Recipe, When};
-use super::references::renamed;
 use super::references::retyped::{self, Comparison};
-use super::standing::{Crossing, Stage, is_named, top};
+use super::references::{renamed, test_values};
+use super::standing::{Crossing, Stage, Standing, is_named, top};
 use super::start::{Start, major, newest_shown, starts};
 use super::target::{Outcome, Target};
 use super::text::draft::{Draft, Work};
@@ -141,32 +141,33 @@ struct ByRecipe<'p, 'a> {
 impl<'a> Pass<'a> for ByRecipe<'_, 'a> {
     fn expression(&self, module: &Module<'a>, expr: Expr<'a>, work: &mut Work) {
         renamed::follow(self.project, module, self.stage, expr, work);
+        test_values::mark(self.project, module, self.stage, expr, work);
     }
 
     fn block(&self, site: Site<'_, 'a>, draft: &mut Draft) {
         make_changes(site, self.stage, &self.stage.changes(site.kind), draft);
     }
 
-    fn unseen_changes(&self, site: Site<'_, 'a>) -> Vec<String> {
-        if !matches!(self.stage.crossing, Crossing::Certain | Crossing::Possible) {
-            return Vec::new();
-        }
+    fn unseen_changes(&self, site: Site<'_, 'a>, block: Block<'a>) -> Vec<String> {
+        let may_cross = matches!(self.stage.crossing, Crossing::Certain | Crossing::Possible);
         let (name, major) = (self.stage.provider.type_name(), self.stage.recipe.major);
-        let advice = self.stage.changes(site.kind).into_iter().filter_map(|(change, _)| {
-            let content = &site.declaration?.content;
-            let is_set = change.path.first().is_some_and(|name| content.attribute(name).is_some());
-            let path = change.path.join(".");
+        let advice = self.stage.changes(site.kind).into_iter().filter_map(|(change, standing)| {
+            let base = site.declaration.filter(|_| !site.is_override);
+            let has = |name: &String| match base {
+                Some(base) => base.content.attribute(name).is_some(),
+                None => block.body().attribute(name).is_some(),
+            };
+            let may_lack = may_cross
+                && !site.is_override
+                && change.path.first().is_some_and(has) != change.parents().is_empty();
             match &change.operation {
-                Operation::Default(Some(value)) if is_set != change.parents().is_empty() => {
-                    Some(format!("Before {name} {major}, the default of `{path}` was `{value}`."))
-                }
-                Operation::Todo(When::Missing) if is_set != change.parents().is_empty() => {
-                    Some(change.why.clone())
-                }
-                Operation::Move { to, .. } if is_set && *to == change.path => {
-                    Some(change.explained(&format!("`{path}` has a new form in {name} {major}.")))
-                }
-                _ => None,
+                Operation::Default(Some(value)) if may_lack => Some(format!(
+                    "Before {name} {major}, the default of `{}` was `{value}`.",
+                    change.path.join(".")
+                )),
+                Operation::Todo(When::Missing) if may_lack => Some(change.why.clone()),
+                _ if standing == Standing::Announced => None,
+                _ => advice_on(site, change, block),
             }
         });
         advice.collect()
@@ -189,7 +190,7 @@ impl<'a> Pass<'a> for BySchemas<'_, 'a> {
         }
     }
 
-    fn unseen_changes(&self, _: Site<'_, 'a>) -> Vec<String> {
+    fn unseen_changes(&self, _: Site<'_, 'a>, _: Block<'a>) -> Vec<String> {
         Vec::new()
     }
 }

@@ -9,9 +9,10 @@ pub(super) mod rename_type;
 mod split;
 mod switch;
 
-use tfhint_config::{Declaration, Module, mentions};
+use tfhint_config::{Declaration, Module, ModuleTree, mentions};
 use tfhint_syntax::{Block, Expr};
 
+use super::layers::{Layers, is_concerned};
 use super::recipe::{Change, Operation, When};
 use super::standing::{Kind, Stage, Standing, top};
 use super::text::blocks::{has, holders, outer, statements};
@@ -22,17 +23,20 @@ use super::text::statements::comment_out;
 /// The block that is being rewritten, and its surroundings.
 #[derive(Clone, Copy)]
 pub(super) struct Site<'s, 'a> {
+    pub(super) tree: &'s ModuleTree<'a>,
+    /// For an override, the module that has the declaration.
     pub(super) module: &'s Module<'a>,
-    /// `None` for a block in a test file, or in generated code.
+    /// `None` for a block in a test file or in generated code, and for an override of an unseen one.
     pub(super) declaration: Option<&'s Declaration<'a>>,
     pub(super) kind: Kind<'s>,
     pub(super) is_root: bool,
     /// Whether the block is in an override file.
     pub(super) is_override: bool,
+    pub(super) layers: &'s Layers<'a>,
 }
 
 impl<'a> Site<'_, 'a> {
-    /// The blocks in override files that change this declaration.
+    /// The blocks in the module's own override files that change this declaration.
     fn overrides(&self) -> &[Block<'a>] {
         self.declaration.map_or(&[], |declaration| &declaration.overrides)
     }
@@ -54,13 +58,20 @@ pub(super) fn make_changes(
     changes: &[(&Change, Standing)],
     draft: &mut Draft,
 ) {
-    let obstacle =
-        site.declaration.and_then(|own| rename_type::obstacle(site.module, own, changes));
+    let obstacle = site
+        .declaration
+        .and_then(|own| rename_type::obstacle(site.tree, site.module, own, changes));
     if let Some(message) = obstacle {
         draft.edit("this block", |block, work| work.give_up(block, &message));
         return;
     }
     for &(change, standing) in changes {
+        if let Some(reason) = site.layers.hindrance(change).filter(|_| standing == Standing::Due) {
+            draft.edit(&site.describe(&change.path), |block, work| {
+                hold_back(site, change, &reason, block, work)
+            });
+            continue;
+        }
         draft.edit(&site.describe(&change.path), |block, work| match standing {
             Standing::Due => make_change(site, stage, change, block, work),
             _ => mark(site, stage, change, standing, block, work),
@@ -72,6 +83,37 @@ pub(super) fn make_changes(
             });
         }
     }
+}
+
+/// Marks a change that must be made in an override and in its base at once.
+fn hold_back(site: Site<'_, '_>, change: &Change, reason: &str, block: Block<'_>, work: &mut Work) {
+    let Some(fate) = change.fate() else { return };
+    let message = change.explained(&format!(
+        "{} {fate}. It was not changed here, because {reason}. Change both by hand.",
+        site.describe(&change.path)
+    ));
+    let holders = places(change, block).into_iter();
+    let mut found: Vec<_> =
+        holders.filter_map(|holder| statements(holder, change.name()).first().copied()).collect();
+    let is_named = |name: &str| change.path == [name];
+    let ignored = ignored::entries(block).filter(|(_, path)| path[0].name().is_some_and(is_named));
+    found.extend(ignored.map(|(entry, _)| *entry));
+    found.extend(change.path.is_empty().then_some(*block));
+    found.into_iter().for_each(|place| work.give_up(place, &message));
+}
+
+/// What to do about a change that is due, in a block that cannot be rewritten.
+pub(super) fn advice_on(site: Site<'_, '_>, change: &Change, block: Block<'_>) -> Option<String> {
+    // The conditions of a change may be met in the base, or in a nested block that JSON hides.
+    let may_apply =
+        site.is_override || !change.parents().is_empty() || !places(change, block).is_empty();
+    let fate = match change.operation {
+        _ if !may_apply || !is_concerned(block, change) => return None,
+        Operation::Todo(When::Used) => return Some(change.why.clone()),
+        Operation::Redirect { .. } => return None,
+        _ => change.fate()?,
+    };
+    Some(change.explained(&format!("{} {fate}. Change it by hand.", site.describe(&change.path))))
 }
 
 /// The blocks that hold, or could hold, what `change` is about.

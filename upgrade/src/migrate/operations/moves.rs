@@ -31,14 +31,16 @@ pub(super) fn relocate(
         Some(conversion) => converted(site.module, conversion, argument.value()),
         None => argument.value().source().to_owned(),
     });
+    // An override file replaces the blocks of a resource whole, and its arguments one by one.
+    let overriding =
+        site.layers.overriding().filter(|_| parents.first() != change.parents().first());
+    let clash = overriding
+        .map_or_else(String::new, |it| format!("{it}, and would then replace other settings"));
     let outcome = match argument.zip(value.as_deref()) {
         Some((argument, value)) if to == change.path && value == argument.value().source() => {
             return;
         }
-        // An override file replaces the blocks of a resource whole, and its arguments one by one.
-        _ if parents.first() != change.parents().first() && !site.overrides().is_empty() => {
-            Err("an override file changes this resource, and would then replace other settings")
-        }
+        _ if !clash.is_empty() => Err(&*clash),
         // In an override file, a null undoes the value in the other file.
         Some((argument, _))
             if to != change.path && is_null(argument.value()) && !site.is_override =>

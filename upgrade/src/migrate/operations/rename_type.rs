@@ -1,12 +1,13 @@
 //! Gives a resource or a data source a new type, and takes its state along.
 
 use tfhint_config::language::Address;
-use tfhint_config::{Declaration, Module};
+use tfhint_config::{Declaration, Module, ModuleTree, mentions};
 use tfhint_syntax::Block;
 
 use super::Site;
 use super::adoption::{Instances, import};
 use crate::current::expressions::is_read_only;
+use crate::migrate::layers::OverrideFiles;
 use crate::migrate::recipe::{Adoption, Change, Operation};
 use crate::migrate::standing::Standing;
 use crate::migrate::text::draft::Work;
@@ -23,9 +24,10 @@ pub(crate) fn new_type<'c>(changes: &[(&'c Change, Standing)]) -> Option<(&'c st
 }
 
 /// The TODO for a block whose type must be renamed but cannot be. It then gets no other change.
-pub(crate) fn obstacle(
-    module: &Module<'_>,
-    declaration: &Declaration<'_>,
+pub(crate) fn obstacle<'a>(
+    tree: &ModuleTree<'a>,
+    module: &Module<'a>,
+    declaration: &Declaration<'a>,
     changes: &[(&Change, Standing)],
 ) -> Option<String> {
     let (to, adoption) = new_type(changes)?;
@@ -37,11 +39,18 @@ pub(crate) fn obstacle(
                 target.source().split('[').next() == Some(&format!("{kind}.{name}"))
             })
         });
+    let layers = OverrideFiles::of(tree, module).layers(module, declaration, declaration.block);
+    let overriding = layers.overriding();
+    let mut added = module.folder.companions.files.iter().map(|file| file.text());
+    let address = format!("{kind}.{name}");
     let reason = match adoption {
         _ if module.find(Address::Resource { mode, kind: to, name }).is_some() => {
             "one with that type has the same name"
         }
-        _ if !declaration.overrides.is_empty() => "an override file changes it",
+        _ if overriding.is_some() => overriding?,
+        _ if added.any(|text| mentions(text, &address)) => {
+            "a file that Terragrunt puts beside this one names it"
+        }
         _ if is_read_only(module, declaration.block.file())
             || files.any(|file| is_read_only(module, file)) =>
         {

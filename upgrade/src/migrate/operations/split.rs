@@ -1,7 +1,7 @@
 //! Takes arguments and blocks out of a resource, into a new one that is imported.
 
-use tfhint_config::generated_type;
 use tfhint_config::language::{Address, Mode};
+use tfhint_config::{generated_type, mentions};
 use tfhint_syntax::{Attribute, Block, Expr, Node};
 
 use super::adoption::{Instances, LoopNames, import};
@@ -32,7 +32,8 @@ pub(super) fn split(
         value.is_some_and(|value| is_null(value) || literal(value) == Some(""))
     };
     let subject = site.describe(&change.path);
-    if taken.iter().all(is_unset) {
+    // In an override file, an empty value undoes the one in the other file.
+    if taken.iter().all(is_unset) && !site.is_override {
         taken.iter().for_each(|node| work.edits.remove(*node));
     } else if let Err(reason) = take_out(site, stage, split, &taken, resource, work) {
         let advice = format!(
@@ -155,8 +156,14 @@ fn check_surroundings(
     let is_new_type = |address| matches!(address, Address::Resource { mode: Mode::Managed, kind, .. } if kind == split.to);
     let is_taken = |name: &str| split.taken.iter().any(|taken| taken == name);
     let ignores_all = ignored::list(resource).is_some_and(|list| list.as_tuple().is_none());
-    if !site.overrides().is_empty() {
-        Err("an override file changes this resource")
+    let added = module.folder.companions.files.iter().flat_map(|file| file.body().blocks());
+    let mut added = added.filter(|block| {
+        block.is("resource") && block.label(0).is_some_and(|kind| kind.text() == split.to)
+    });
+    if let Some(reason) = site.layers.overriding() {
+        Err(reason)
+    } else if added.any(|block| mentions(block.source(), name)) {
+        Err("Terragrunt adds such a resource that names this one")
     } else if references.any(|found| module[found.from].address.is_some_and(is_new_type)) {
         Err("such a resource already refers to this one")
     } else if module

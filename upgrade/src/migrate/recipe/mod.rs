@@ -214,6 +214,29 @@ impl Change {
         }
     }
 
+    /// What has become of the item, as the rest of a sentence that starts with its name.
+    pub(crate) fn fate(&self) -> Option<String> {
+        Some(match &self.operation {
+            Operation::Move { to, .. } | Operation::Redirect { to, .. } if *to == self.path => {
+                "has a new form".to_owned()
+            }
+            Operation::Move { to, conversion: Some(_) } => {
+                format!("is now `{}`, whose value has another form", to.join("."))
+            }
+            Operation::Move { to, .. } => format!("is now `{}`", to.join(".")),
+            Operation::Redirect { to, .. } => format!("is now read as `{}`", to.join(".")),
+            Operation::ToBlocks { to, .. } => format!("is now written as `{to}` blocks"),
+            Operation::ToArgument { to, .. } => format!("is now the argument `{to}`"),
+            Operation::Switch => "is gone, and its block now always takes effect".to_owned(),
+            Operation::Retire => "is retired".to_owned(),
+            Operation::RenameType { to, .. } => format!("is replaced by `{to}`"),
+            Operation::Split(split) => {
+                format!("now belongs in a resource of the type `{}`", split.to)
+            }
+            Operation::Default(_) | Operation::Todo(_) => return None,
+        })
+    }
+
     /// The reason, and then `advice`.
     pub(crate) fn explained(&self, advice: &str) -> String {
         format!("{} {advice}", self.why).trim().to_owned()

@@ -4,6 +4,7 @@ pub(super) mod origins;
 pub(super) mod renamed;
 pub(super) mod retyped;
 pub(super) mod test_runs;
+pub(super) mod test_values;
 
 use tfhint_syntax::{Attribute, Expr, ExprKind, Shape, Span, needs_parentheses};
 

@@ -1,11 +1,12 @@
 //! Follows a value back to the resources that it is a part of: through local values, loops,
 //! functions, and the variables and outputs of modules.
 
-use tfhint_config::language::Address;
+use tfhint_config::language::{Address, Mode};
 use tfhint_config::{Declaration, Module, ModuleTree, Repetition, Subject, mentions, with_stack};
 use tfhint_syntax::{Block, Call, Expr, ExprKind, Name, Splat};
 
 use super::test_runs::{is_in_test, module_of_named_run};
+use crate::units;
 
 /// How many expressions one search may visit.
 const BUDGET: usize = 5_000;
@@ -30,6 +31,8 @@ pub(crate) struct Origin<'p, 'a> {
 #[derive(Default)]
 pub(crate) struct Origins<'p, 'a> {
     pub(crate) found: Vec<Origin<'p, 'a>>,
+    /// The types of the resources that only Terragrunt brings, each with the names read from it.
+    pub(crate) unseen: Vec<(Mode, &'a str, Vec<&'a str>)>,
     /// Whether the value may also be something else, or has passed a type that names its attributes.
     pub(crate) is_mixed: bool,
     /// Whether a function or a variable's type may have given the value another type.
@@ -38,9 +41,13 @@ pub(crate) struct Origins<'p, 'a> {
 
 impl<'a> Origin<'_, 'a> {
     pub(crate) fn names(&self) -> Vec<&'a str> {
-        let name = |step: &Step<'a>| if let Step::Name(name) = step { Some(*name) } else { None };
-        self.steps.iter().filter_map(name).collect()
+        names(&self.steps)
     }
+}
+
+pub(super) fn names<'a>(steps: &[Step<'a>]) -> Vec<&'a str> {
+    let name = |step: &Step<'a>| if let Step::Name(name) = step { Some(*name) } else { None };
+    steps.iter().filter_map(name).collect()
 }
 
 /// Where the value of `expr` comes from, or with `steps` a part of it.
@@ -232,12 +239,33 @@ impl<'p, 'a> Search<'p, 'a> {
                     steps: steps.to_vec(),
                 });
             }
-            Subject::Named(address) => {
-                self.follow_declaration(module, module.find(address)?, steps)?
-            }
+            Subject::Named(address) => match module.find(address) {
+                Some(declaration) => self.follow_declaration(module, declaration, steps)?,
+                None => self.follow_into_unit(module, address, steps)?,
+            },
             _ => return None,
         }
         Some(())
+    }
+
+    /// Follows a name that another of the files of a Terragrunt unit declares.
+    fn follow_into_unit(
+        &mut self,
+        module: &'p Module<'a>,
+        address: Address<'a>,
+        steps: &[Step<'a>],
+    ) -> Option<()> {
+        let partners = units::partners(self.tree, module).into_iter();
+        let found: Vec<_> = partners.filter_map(|it| Some((it, it.find(address)?))).collect();
+        if found.is_empty() {
+            if let Address::Resource { mode, kind, .. } = address
+                && module.folder.companions.has_unit
+            {
+                self.origins.unseen.push((mode, kind, names(steps)));
+            }
+            return None;
+        }
+        found.into_iter().try_for_each(|(other, it)| self.follow_declaration(other, it, steps))
     }
 
     fn follow_declaration(

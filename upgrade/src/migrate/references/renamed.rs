@@ -9,7 +9,7 @@ use super::{Access, first_element, wrap};
 use crate::migrate::conversions::reversed;
 use crate::migrate::operations::rename_type::{new_type, obstacle};
 use crate::migrate::recipe::{Change, Operation, When};
-use crate::migrate::standing::{Crossing, Kind, Stage, Standing, kind_of, top};
+use crate::migrate::standing::{Crossing, Kind, Stage, Standing, kind_by_name, kind_of, top};
 use crate::migrate::text::blocks::{has, holders};
 use crate::migrate::text::draft::Work;
 use crate::migrate::text::formulas::filled;
@@ -29,12 +29,16 @@ pub(crate) fn follow<'a>(
     expr: Expr<'a>,
     work: &mut Work,
 ) {
-    _ = rename_type(module, stage, expr, work);
+    _ = rename_type(tree, module, stage, expr, work);
     mark_escape(tree, module, stage, expr, work);
     let Some(access) = Access::of(expr) else { return };
     let origins = origins(tree, module, access.base, &[]);
+    for (mode, kind, names) in &origins.unseen {
+        let kind = kind_by_name(module, *mode, kind, stage.provider);
+        _ = kind.and_then(|kind| mark_unseen(stage, kind, names, access, work));
+    }
     let matches: Vec<_> =
-        origins.found.iter().map(|origin| matching(stage, origin, access.name)).collect();
+        origins.found.iter().map(|origin| matching(tree, stage, origin, access.name)).collect();
     let Some(&found) = matches.iter().flatten().next() else { return };
     let Match { kind, change, standing } = found;
     let subject = format!("`{}` of `{}`", change.path.join("."), kind.1);
@@ -77,12 +81,38 @@ pub(crate) fn follow<'a>(
             is_done
         });
     if is_rewritten {
-        work.rewrites.push(format!("a reference to {subject} follows the change"));
+        work.rewrites.push(format!("a reference to {subject} now reads {new}"));
     } else {
         let advice =
             format!("This reads {subject} in a way that tfhint cannot rewrite. Read {new}.");
         work.give_up(expr, &change.explained(&advice));
     }
+}
+
+/// Marks a reference to a resource whose declaration is not at hand. `names` come before `access`.
+fn mark_unseen(
+    stage: Stage<'_>,
+    kind: Kind<'_>,
+    names: &[&str],
+    access: Access<'_>,
+    work: &mut Work,
+) -> Option<()> {
+    let schema = top(stage.schema, kind)?;
+    // The first name may be the key of an instance.
+    let is_key = names.first().is_some_and(|first| schema.get(first).is_none());
+    let path = [&names[usize::from(is_key)..], &[access.name]].concat();
+    let (change, _) = stage.changes(kind).into_iter().find(|(change, _)| {
+        change.is_about(&path) && (change.destination().is_some() || schema.at(&path).is_none())
+    })?;
+    let advice = format!(
+        "`{}` of `{}` {}. This reference was not changed, because tfhint cannot see the resource. \
+         Check it by hand.",
+        path.join("."),
+        kind.1,
+        change.fate()?
+    );
+    work.give_up(access.expr, &change.explained(&advice));
+    Some(())
 }
 
 fn is_trigger(expr: Expr<'_>) -> bool {
@@ -91,6 +121,7 @@ fn is_trigger(expr: Expr<'_>) -> bool {
 }
 
 fn matching<'s, 'a>(
+    tree: &ModuleTree<'a>,
     stage: Stage<'s>,
     origin: &Origin<'_, 'a>,
     name: &'a str,
@@ -106,7 +137,7 @@ fn matching<'s, 'a>(
                 Operation::Default(_) | Operation::Todo(When::Missing | When::OneOf { .. })
             )
     })?;
-    obstacle(origin.module, origin.resource, &changes).is_none().then_some(Match {
+    obstacle(tree, origin.module, origin.resource, &changes).is_none().then_some(Match {
         kind,
         change,
         standing,
@@ -170,6 +201,7 @@ fn new_path(
 
 /// Writes the new type in a reference to a resource that gets one.
 fn rename_type<'a>(
+    tree: &ModuleTree<'a>,
     module: &Module<'a>,
     stage: Stage<'_>,
     expr: Expr<'a>,
@@ -184,7 +216,8 @@ fn rename_type<'a>(
     let Subject::Named(address @ Address::Resource { kind, .. }) = subject else { return None };
     let resource = module.find(address)?;
     let changes = stage.changes(kind_of(module, resource, stage.provider)?);
-    let (to, _) = new_type(&changes).filter(|_| obstacle(module, resource, &changes).is_none())?;
+    let (to, _) =
+        new_type(&changes).filter(|_| obstacle(tree, module, resource, &changes).is_none())?;
     // Such a block names the address in the state, which the new `moved` block takes up.
     let mut around = expr.ancestors().filter_map(Block::cast);
     if around.any(|block| block.is("moved") || block.is("removed")) {
