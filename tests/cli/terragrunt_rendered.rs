@@ -39,7 +39,7 @@ fn to_json(value: &Value) -> Json {
 
 /// The inputs, and the Terraform files of `generate` blocks.
 fn ours(unit: &Unit, sources: &Sources<'_>) -> Json {
-    let set = unit.inputs.iter().filter(|(_, input)| !input.value.is_null());
+    let set = unit.inputs.iter().filter(|(_, input)| !input.is_absent);
     let inputs: Json = set.map(|(name, input)| (name, to_json(&input.value))).collect();
     let is_block = |at: &tfhint_config::Location| {
         sources.file(&at.path).is_some_and(|file| file.slice(at.span).starts_with("generate"))
@@ -65,7 +65,7 @@ fn theirs(program: &Path, unit: &Unit, sources: &Sources<'_>) -> Option<Json> {
     let mut command = Command::new(program);
     let output = command.args(["render", "--json"]).current_dir(&unit.folder).output().ok()?;
     let all: Json = serde_json::from_slice(&output.stdout).ok()?;
-    let inputs = all["inputs"].as_object().into_iter().flatten().filter(|(_, it)| !it.is_null());
+    let inputs = all["inputs"].as_object().into_iter().flatten();
     let blocks = all["generate"].as_object().into_iter().flatten().map(|(_, block)| block);
     let files = blocks.filter_map(|it| Some((it["path"].as_str()?, it["contents"].clone())));
     let inputs: Json = inputs.map(|(name, value)| (name, value.clone())).collect();

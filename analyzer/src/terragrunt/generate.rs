@@ -115,7 +115,15 @@ impl Reading<'_> {
                 let unknown = || Settings { is_open: true, ..Settings::default() };
                 let mut settings =
                     contents.as_ref().map_or_else(unknown, |it| settings_in(&it.file));
-                for input in settings.known.values_mut() {
+                for (name, input) in &mut settings.known {
+                    if merged
+                        .inputs
+                        .known
+                        .get(name)
+                        .is_some_and(|it| it.wins_over(Path::new(&path)))
+                    {
+                        input.value = Value::NULL;
+                    }
                     (input.at, input.keys, input.is_computed) =
                         (generate.contents_at.clone(), Vec::new(), true);
                 }

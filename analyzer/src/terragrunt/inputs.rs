@@ -29,7 +29,8 @@ impl Settings {
     }
 
     pub(super) fn value(&self) -> Value {
-        let all = self.known.iter().map(|(name, input)| (&**name, input.value.clone()));
+        let set = self.known.iter().filter(|(_, input)| !input.is_absent);
+        let all = set.map(|(name, input)| (&**name, input.value.clone()));
         if self.is_open || self.known.is_empty() {
             UNKNOWN_TO_US.clone()
         } else {
@@ -41,23 +42,27 @@ impl Settings {
     pub(super) fn overlay(&mut self, later: Self, strategy: Strategy) {
         let may_extend = self.is_open && strategy == Strategy::Deep;
         if later.is_open {
-            self.known.values_mut().for_each(|input| input.value = UNKNOWN_TO_US.clone());
-            self.is_open = true;
+            self.known.values_mut().for_each(forget_value);
         }
         for (name, mut input) in later.known {
             match self.known.remove(&name) {
                 Some(earlier) => {
-                    if strategy == Strategy::Deep {
+                    if input.is_absent {
+                        (input.value, input.at) = (earlier.value, earlier.at);
+                        input.is_absent = earlier.is_absent;
+                    } else if strategy == Strategy::Deep {
                         input.value = deeply_merged(&earlier.value, &input.value);
                     }
                     input.keys.extend(earlier.keys);
                     input.is_computed |= earlier.is_computed;
                 }
+                None if input.is_absent && self.is_open => forget_value(&mut input),
                 None if may_extend => input.value = deeply_merged(&UNKNOWN_TO_US, &input.value),
                 None => {}
             }
             self.known.insert(name, input);
         }
+        self.is_open |= later.is_open;
     }
 }
 
@@ -73,12 +78,14 @@ impl<'a> FileScope<'_, '_, 'a> {
         }
         let mut settings = self.parts(expr);
         if value.is_known() {
-            // A key of a branch that is not taken stays as a null, which Terragrunt does not pass.
-            settings.known.values_mut().for_each(|input| input.value = Value::NULL);
+            // A key of a branch that is not taken still names a variable.
+            for input in settings.known.values_mut() {
+                (input.value, input.is_absent) = (Value::NULL, true);
+            }
             for (name, own) in value.entries() {
                 let input = settings.known.entry(name.to_string());
-                input.or_insert_with(|| computed(own, expr)).value =
-                    own.clone().marked(value.marks());
+                let input = input.or_insert_with(|| computed(own, expr));
+                (input.value, input.is_absent) = (own.clone().marked(value.marks()), false);
             }
             settings.is_open = false;
         }
@@ -102,7 +109,7 @@ impl<'a> FileScope<'_, '_, 'a> {
             ExprKind::Conditional { then, otherwise, .. } => {
                 all = self.parts(then);
                 all.overlay(self.parts(otherwise), Strategy::Shallow);
-                all.known.values_mut().for_each(|input| input.value = UNKNOWN_TO_US.clone());
+                all.known.values_mut().for_each(forget_value);
             }
             _ => {
                 let value = self.quiet_value(expr);
@@ -144,8 +151,18 @@ impl<'a> FileScope<'_, '_, 'a> {
     }
 }
 
-fn computed(value: &Value, at: Expr<'_>) -> Input {
-    Input { value: value.clone(), at: at.into(), keys: Vec::new(), is_computed: true }
+pub(super) fn computed(value: &Value, at: Expr<'_>) -> Input {
+    Input {
+        value: value.clone(),
+        at: at.into(),
+        keys: Vec::new(),
+        is_computed: true,
+        is_absent: false,
+    }
+}
+
+fn forget_value(input: &mut Input) {
+    (input.value, input.is_absent) = (UNKNOWN_TO_US.clone(), false);
 }
 
 /// The value after a trip through JSON, which Terragrunt gives to all that it passes on.

@@ -8,7 +8,7 @@ use tfhint_syntax::{Block, Expr, ExprKind, File};
 use tfhint_values::Value;
 
 use super::configuration::{Configuration, Source, Strategy};
-use super::inputs::Settings;
+use super::inputs::{Settings, computed};
 use super::reading::resolved;
 use super::scope::FileScope;
 use crate::eval::constants::constant;
@@ -158,8 +158,7 @@ impl<'a> FileScope<'_, '_, 'a> {
 
 /// The variable's type decides what such text means, so the value is left unknown.
 fn set_from_text(name: &str, at: Expr<'_>) -> (String, Input) {
-    let value = UNKNOWN_TO_US.clone();
-    (name.to_owned(), Input { value, at: at.into(), keys: Vec::new(), is_computed: true })
+    (name.to_owned(), computed(&UNKNOWN_TO_US, at))
 }
 
 pub(super) fn settings_in(file: &File) -> Settings {
@@ -168,8 +167,13 @@ pub(super) fn settings_in(file: &File) -> Settings {
         let value = value.filter(Value::is_wholly_known).unwrap_or(UNKNOWN_TO_US.clone());
         let name = setting.name();
         let key = Location::new(file, tfhint_config::usage::span_of((name.text(), *name)));
-        let input =
-            Input { value, at: setting.value().into(), keys: vec![key], is_computed: false };
+        let input = Input {
+            value,
+            at: setting.value().into(),
+            keys: vec![key],
+            is_computed: false,
+            is_absent: false,
+        };
         (name.text().to_owned(), input)
     });
     Settings { known: known.collect(), is_open: !file.errors().is_empty() }

@@ -40,7 +40,7 @@ impl<'a> Run<'_, 'a> {
     ) {
         for (name, input) in &self.unit.inputs {
             match self.module.find(Address::Variable(name)) {
-                Some(_) if self.is_overridden(name) || input.value.is_null() => {}
+                Some(_) if self.is_overridden(name) || input.is_absent => {}
                 Some(variable) => self.check_value(variable, input, findings),
                 None if used_elsewhere.contains(&**name) => {}
                 None => self.report_undeclared(sources, name, input, findings),
@@ -103,6 +103,9 @@ impl<'a> Run<'_, 'a> {
 
     fn check_value(&self, variable: &Declaration<'a>, input: &Input, findings: &mut Findings) {
         let Some(port) = self.project.port(self.module, variable) else { return };
+        if input.is_null() && !port.is_nullable && port.default.is_some() {
+            return;
+        }
         let (name, at) = (variable.describe(), &input.at);
         let Some(value) = self.received(variable, &input.value) else {
             findings
@@ -141,8 +144,8 @@ impl<'a> Run<'_, 'a> {
         }
     }
 
-    /// What Terraform makes of an input, which reaches it as the text of an environment variable.
-    /// `None` if it cannot read that text.
+    /// What Terraform makes of an input, which reaches it as the text of an environment variable
+    /// unless it is null. `None` if it cannot read that text.
     pub(super) fn received(&self, variable: &Declaration<'a>, value: &Value) -> Option<Value> {
         let port = self.project.port(self.module, variable)?;
         let is_text =
@@ -153,6 +156,7 @@ impl<'a> Run<'_, 'a> {
         let unknown = || UNKNOWN_TO_US.clone().marked(marks);
         Some(match value.as_str() {
             _ if !value.is_known() => unknown(),
+            _ if value.is_null() => value,
             Some(_) if is_text => value.marked(marks),
             None if is_text => {
                 as_json(&value).filter(Value::is_known).map_or_else(unknown, |it| it.marked(marks))
@@ -175,12 +179,14 @@ impl<'a> Run<'_, 'a> {
             || uses.any(|it| mentions(self.module.argument(it).attribute.source(), "jsondecode"))
     }
 
-    /// Whether a variables file or `-var` sets it, which win over `inputs`.
+    /// Whether a variables file or `-var` sets it, and wins over `inputs`.
     pub(super) fn is_overridden(&self, name: &str) -> bool {
         let files = self.module.folder.of_kind(FileKind::Variables).map(|source| &source.file);
+        let input = self.unit.inputs.get(name);
         self.unit.overrides.contains_key(name)
             || files
                 .filter(|file| is_automatic(file.path()))
+                .filter(|file| !input.is_some_and(|it| it.wins_over(file.path())))
                 .any(|it| it.body().attribute(name).is_some())
     }
 
@@ -189,6 +195,6 @@ impl<'a> Run<'_, 'a> {
     }
 
     pub(super) fn is_set(&self, name: &str) -> bool {
-        self.is_overridden(name) || self.unit.inputs.get(name).is_some_and(|it| !it.value.is_null())
+        self.is_overridden(name) || self.unit.inputs.get(name).is_some_and(|it| !it.is_absent)
     }
 }

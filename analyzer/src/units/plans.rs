@@ -3,6 +3,7 @@
 use std::sync::OnceLock;
 
 use tfhint_config::names::FAILS_AT_PLAN;
+use tfhint_config::terragrunt::Input;
 use tfhint_config::{Declaration, Findings, Severity};
 
 use super::Run;
@@ -36,10 +37,13 @@ impl<'a> Run<'_, 'a> {
 
     fn setting(&self, variable: &Declaration<'a>, given: &Inputs) -> Option<Setting> {
         let (unit, name) = (self.unit, variable.address?.name());
-        let input = unit.inputs.get(name).filter(|input| !input.value.is_null());
+        let input = unit.inputs.get(name).filter(|input| !input.is_absent);
+        let is_in_environment = given.environment.iter().any(|it| it.0 == name);
         let (value, at) = match (unit.overrides.get(name), input) {
             (Some(setting), _) => (setting.value.clone(), setting.at.clone()),
-            _ if self.is_overridden(name) || given.environment.iter().any(|it| it.0 == name) => {
+            _ if self.is_overridden(name)
+                || is_in_environment && !input.is_some_and(Input::is_null) =>
+            {
                 return None;
             }
             (_, Some(input)) => (self.received(variable, &input.value)?, input.at.clone()),

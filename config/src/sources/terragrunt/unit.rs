@@ -25,7 +25,7 @@ pub struct Unit {
     pub source: UnitSource,
     /// The `source` argument, or else the start of the file.
     pub at: Location,
-    /// From `inputs`, which Terragrunt passes as `TF_VAR_` variables.
+    /// From `inputs`, which Terragrunt passes as `TF_VAR_` variables, or in a file if they are null.
     pub inputs: BTreeMap<String, Input>,
     /// From variables files and `-var`, which win over `inputs`.
     pub overrides: BTreeMap<String, Input>,
@@ -137,6 +137,21 @@ pub struct Input {
     pub keys: Vec<Location>,
     /// Whether the name also comes from somewhere else, such as a YAML file.
     pub is_computed: bool,
+    /// Whether the name is only written in a branch that is not taken, so that nothing is passed.
+    pub is_absent: bool,
+}
+
+impl Input {
+    /// Whether it wins over the variables file of this name, which Terraform loads by itself. Terragrunt
+    /// writes nulls to a file that is loaded after `terraform.tfvars`, and before the `.auto.tfvars`.
+    pub fn wins_over(&self, file: &Path) -> bool {
+        let name = file.file_name().unwrap_or_default().to_string_lossy();
+        self.is_null() && !name.contains(".auto.tfvars")
+    }
+
+    pub fn is_null(&self) -> bool {
+        !self.is_absent && self.value.is_null()
+    }
 }
 
 #[derive(Clone)]
