@@ -7,13 +7,16 @@ use std::path::{Component, Path, PathBuf};
 use miette::{IntoDiagnostic, Result, WrapErr, bail};
 use serde::{Deserialize, Serialize};
 use tfhint_analyzer::Report;
-use tfhint_config::{Diagnostic, Disk, FileSystem, Role, Sources, StagedWrite};
+use tfhint_config::{Diagnostic, Disk, EnvironmentName, FileSystem, Role, Sources, StagedWrite};
+use tfhint_rules::AcceptedCopies;
 use tfhint_values::counted;
 
 use crate::fingerprint::{Fingerprint, fingerprints};
 use crate::output;
 
 const VERSION: u64 = 1;
+/// Between the paths that name one environment.
+const JOINER: &str = " + ";
 
 #[derive(Deserialize)]
 struct Header {
@@ -34,6 +37,8 @@ struct Entry {
     count: usize,
     #[serde(default, skip_serializing_if = "BTreeSet::is_empty")]
     environments: BTreeSet<String>,
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    deep: bool,
 }
 
 #[derive(Default)]
@@ -41,16 +46,19 @@ struct Recorded {
     count: usize,
     /// Paths like that of the file. If there are none, it is accepted in every environment.
     environments: BTreeSet<String>,
+    /// Whether it is for units that were planned, so that only another plan can show it fixed.
+    is_deep: bool,
 }
 
 impl Recorded {
-    fn add(&mut self, count: usize, environments: BTreeSet<String>) {
+    fn add(&mut self, Self { count, environments, is_deep }: Self) {
         if environments.is_empty() || self.count > 0 && self.environments.is_empty() {
             self.environments.clear();
         } else {
             self.environments.extend(environments);
         }
         self.count = self.count.saturating_add(count);
+        self.is_deep = (self.is_deep || is_deep) && !self.environments.is_empty();
     }
 }
 
@@ -87,16 +95,20 @@ impl Baseline {
             );
         }
         let mut baseline = Self::empty(path)?;
-        for Entry { file, rule, block, code, count, environments } in
+        for Entry { file, rule, block, code, count, environments, deep } in
             serde_json::from_slice::<Document>(bytes).into_diagnostic()?.findings
         {
             let key = (file, rule, Fingerprint { block, code });
-            baseline.entries.entry(key).or_default().add(count, environments);
+            baseline.entries.entry(key).or_default().add(Recorded {
+                count,
+                environments,
+                is_deep: deep,
+            });
         }
         Ok(baseline)
     }
 
-    /// Records `report`, and keeps the file's entries for modules that this run did not lint.
+    /// Records `report`, and keeps the file's entries for what this run did not lint or plan.
     pub(crate) fn write(path: &Path, sources: &Sources<'_>, report: &Report) -> Result<Self> {
         let write = || {
             let before = match Disk.read(path) {
@@ -131,12 +143,44 @@ impl Baseline {
                 || sources.source(path).is_some() && sources.is_checked(path)
                 || sources.covers(path) && !path.exists()
         };
-        self.entries.retain(|(file, ..), _| !is_linted(&resolved(&self.folder, file)));
+        let of_roots = report.plans.iter().flat_map(|plan| &plan.environments);
+        let of_roots: BTreeSet<_> = of_roots.map(|it| self.name(it)).collect();
+        let of_units: BTreeSet<_> = report.planned_units.iter().map(|it| self.name(it)).collect();
+        let (folder, terragrunt) = (&self.folder, sources.terragrunt());
+        let unit = |name: &str| terragrunt.unit_in(&resolved(folder, name));
+        // The folder of a stack's unit is yet to be generated.
+        let is_gone = |name: &str| {
+            let path = resolved(folder, name);
+            sources.covers(&path) && !path.exists() && unit(name).is_none()
+        };
+        let is_settled = |name: &str, is_deep: bool| {
+            of_roots.contains(name)
+                || of_units.contains(name)
+                || !is_deep && unit(name).is_some_and(|unit| unit.is_checked)
+                || is_gone(name) && name.split(JOINER).any(is_gone)
+        };
+        self.entries.retain(|(file, ..), Recorded { environments, is_deep, .. }| {
+            let path = resolved(folder, file);
+            if !is_linted(&path) {
+                return true;
+            }
+            environments.retain(|name| !is_settled(name, *is_deep));
+            !environments.is_empty() && path.exists()
+        });
+
+        let mut current: BTreeMap<_, Recorded> = BTreeMap::new();
         for (key, found) in
             self.keys(sources, &report.diagnostics).into_iter().zip(&report.diagnostics)
         {
             let environments = self.environments(found);
-            self.entries.entry(key).or_default().add(1, environments);
+            let is_deep = !environments.is_disjoint(&of_units);
+            current.entry(key).or_default().add(Recorded { count: 1, environments, is_deep });
+        }
+        for (key, found) in current {
+            // What is left of the old entry counts the same places.
+            let recorded = self.entries.entry(key).or_default();
+            let count = found.count.saturating_sub(recorded.count);
+            recorded.add(Recorded { count, ..found });
         }
     }
 
@@ -148,7 +192,8 @@ impl Baseline {
             let (file, rule, Fingerprint { block, code }) = key.clone();
             write!(content, "{}\n    ", if index == 0 { "" } else { "," })?;
             let (count, environments) = (recorded.count, recorded.environments.clone());
-            let entry = Entry { file, rule, block, code, count, environments };
+            let entry =
+                Entry { file, rule, block, code, count, environments, deep: recorded.is_deep };
             serde_json::to_writer(&mut content, &entry)?;
         }
         writeln!(content, "\n  ]\n}}").map(|()| content)
@@ -158,6 +203,7 @@ impl Baseline {
     pub(crate) fn leave_out(&self, sources: &Sources<'_>, report: &mut Report) -> usize {
         let (before, mut seen) = (report.diagnostics.len(), HashMap::new());
         let mut keys = self.keys(sources, &report.diagnostics).into_iter();
+        let mut copies = AcceptedCopies::default();
         report.diagnostics.retain_mut(|found| {
             let entry = keys.next().and_then(|key| self.entries.get_key_value(&key));
             let Some((key, recorded)) = entry else { return true };
@@ -170,8 +216,14 @@ impl Baseline {
                 found.detail(format!("{} {note}", found.detail).trim_start());
                 return true;
             }
-            *seen.entry(key).and_modify(|count| *count += 1).or_insert(1) > recorded.count
+            let is_new =
+                *seen.entry(key).and_modify(|count| *count += 1).or_insert(1) > recorded.count;
+            if !is_new {
+                copies.add(found);
+            }
+            is_new
         });
+        copies.spare_new_ones(&mut report.diagnostics);
         before - report.diagnostics.len()
     }
 
@@ -180,7 +232,13 @@ impl Baseline {
     }
 
     fn environments(&self, found: &Diagnostic) -> BTreeSet<String> {
-        found.environments.iter().map(|path| self.relative(path)).collect()
+        found.environments.iter().map(|paths| self.name(paths)).collect()
+    }
+
+    fn name(&self, environment: &EnvironmentName) -> String {
+        let paths = environment.iter().map(|path| self.relative(path));
+        let parts: Vec<_> = paths.map(|it| if it.is_empty() { ".".into() } else { it }).collect();
+        parts.join(JOINER)
     }
 
     fn keys(&self, sources: &Sources<'_>, findings: &[Diagnostic]) -> Vec<Key> {

@@ -20,7 +20,8 @@ pub use files::file_system::{Disk, Entry, FileSystem, Overlay};
 pub use files::isolation::Failures;
 pub use files::staged_write::StagedWrite;
 pub use findings::diagnostic::{
-    Applicability, Diagnostic, Findings, Fix, Location, MAX_SUGGESTIONS, Related, Severity,
+    Applicability, Diagnostic, EnvironmentName, Findings, Fix, Location, MAX_SUGGESTIONS, Related,
+    Severity,
 };
 pub use findings::unchecked::{Gap, Omitted, Reason, Share, Unchecked};
 pub use flow::{Arrival, Part};

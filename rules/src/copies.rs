@@ -2,14 +2,15 @@
 
 use std::cell::LazyCell;
 
-use rustc_hash::FxHashMap;
-use tfhint_config::{Diagnostic, ModuleTree, Severity};
+use rustc_hash::{FxHashMap, FxHashSet};
+use tfhint_config::{Diagnostic, Location, ModuleTree, Severity};
 
 use crate::settings::Settings;
 
 const RULE: &str = "unused-declaration";
 /// Two equal files may be two environments that are kept by hand.
 const FEWEST_COPIES: usize = 3;
+const IN_FIRST_COPY: &str = "the warning is in this copy of the file";
 
 /// Of the unused declarations at one place in files of equal content, leaves only the first a warning.
 /// The copies must be in modules that calls connect, so that a part of a tree has them all.
@@ -41,8 +42,28 @@ pub(crate) fn warn_once(
             );
             for (_, copy) in copies {
                 copy.severity = Severity::Hint;
-                copy.related(first.location.clone(), "the warning is in this copy of the file");
+                copy.related(first.location.clone(), IN_FIRST_COPY);
             }
+        }
+    }
+}
+
+/// The places of the warnings that stand for copies which a baseline accepts.
+#[derive(Default)]
+pub struct AcceptedCopies(FxHashSet<Location>);
+
+impl AcceptedCopies {
+    pub fn add(&mut self, accepted: &Diagnostic) {
+        let firsts = accepted.related.iter().filter(|it| it.message == IN_FIRST_COPY);
+        self.0.extend(firsts.map(|it| it.location.clone()));
+    }
+
+    /// Makes a new copy a hint also if it sorts first, and so took the warning.
+    pub fn spare_new_ones(&self, findings: &mut [Diagnostic]) {
+        for found in
+            findings.iter_mut().filter(|it| it.rule == RULE && self.0.contains(&it.location))
+        {
+            found.severity = Severity::Hint;
         }
     }
 }

@@ -24,6 +24,7 @@ mod suppression;
 mod type_inference;
 mod wording;
 
+pub use copies::AcceptedCopies;
 pub use edits::add_argument;
 pub use fix::{Change, Fixed, count_fixable, fix, fix_where};
 pub use lint::{lint, lint_with};

@@ -134,3 +134,55 @@ fn writing_it_again_drops_what_was_fixed_in_a_terragrunt_file() {
     workspace.run("lint --write-baseline known.json");
     assert!(!workspace.read("known.json").contains("a/terragrunt.hcl"));
 }
+
+#[test]
+fn files_on_the_command_line_are_an_environment() {
+    // The names of the second pair look like those of placeholders, so they are not found unasked.
+    for [dev, prod] in [["envs/dev.tfvars", "envs/prod.tfvars"], ["a.dist.tfvars", "b.dist.tfvars"]]
+    {
+        let wrong = "stage = \"wrong\"\n";
+        let workspace = Workspace::with(&[("main.tf", SIZES), (dev, wrong), (prod, wrong)]);
+        let run = |file: &str, flag: &str| {
+            workspace.run(&format!("lint --deep --var-file {file} --{flag} known.json")).status
+        };
+        let statuses = || [dev, prod].map(|file| run(file, "baseline"));
+        run(dev, "write-baseline");
+        assert_eq!(statuses(), [0, 1], "{dev}");
+        run(prod, "write-baseline");
+        assert_eq!(statuses(), [0, 0], "{dev}");
+        assert_eq!(workspace.run("lint --deep --baseline known.json").status, 0, "{dev}");
+        assert!(workspace.read("known.json").contains(r#""count":1"#));
+
+        workspace.write(dev, "stage = \"dev\"\n");
+        run(dev, "write-baseline");
+        workspace.write(dev, wrong);
+        assert_eq!(statuses(), [1, 0], "{dev}");
+
+        std::fs::remove_file(workspace.path(prod)).expect("the file is removed");
+        workspace.run("lint --write-baseline known.json");
+        assert!(!workspace.read("known.json").contains("main.tf"), "{dev}");
+    }
+}
+
+#[test]
+fn only_a_plan_drops_what_a_plan_found() {
+    let unit = "terraform { source = \"../app\" }\ninputs = { stage = \"wrong\" }\n";
+    let root = "module \"a\" {\n  source = \"../app\"\n  stage  = \"wrong\"\n}\n";
+    for (file, text) in [
+        ("app/envs/dev.tfvars", "stage = \"wrong\"\n"),
+        ("app/terraform.tfvars", "stage = \"wrong\"\n"),
+        ("dev/terragrunt.hcl", unit),
+        ("dev/main.tf", root),
+    ] {
+        let workspace = Workspace::with(&[("app/main.tf", SIZES), (file, text)]);
+        let written = |flags: &str| {
+            workspace.run(&format!("lint {flags} --write-baseline known.json"));
+            workspace.read("known.json")
+        };
+        let recorded = written("--deep");
+        assert!(recorded.contains("invalid-index"), "{file}: {recorded}");
+        assert_eq!([written(""), written("--deep")], [recorded.clone(), recorded], "{file}");
+        workspace.write(file, text.replace("wrong", "dev"));
+        assert!(!written("--deep").contains("invalid-index"), "{file}");
+    }
+}

@@ -69,8 +69,12 @@ fn what_is_unused_in_many_copies_of_a_file_is_one_warning() {
     let call = |name| format!("module \"{name}\" {{\n  source = \"./{name}\"\n}}\n");
     workspace.write("main.tf", ["a", "b", "c", "other"].map(call).concat());
     assert_eq!(kinds(&workspace, "lint"), [warning, hint, hint, warning]);
+    workspace.run("lint --write-baseline known.json");
+    workspace.write("more.tf", ["_first", "last"].map(call).concat());
+    ["_first/main.tf", "last/main.tf"].iter().for_each(|path| workspace.write(path, unused));
+    assert_eq!(kinds(&workspace, "lint --baseline known.json"), [hint; 2]);
     workspace.write(".tfhint.hcl", "rule \"unused-declaration\" { severity = \"warning\" }\n");
-    assert_eq!(kinds(&workspace, "lint"), [warning; 4]);
+    assert_eq!(kinds(&workspace, "lint"), [warning; 6]);
 }
 
 #[test]

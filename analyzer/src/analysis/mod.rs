@@ -96,7 +96,7 @@ impl<'a> Project<'a> {
         report.diagnostics.retain(|found| !self.sources().is_downloaded(&found.location.path));
         let mut of_units = Unchecked::default();
         let unit_plan = plan.filter(|inputs| inputs.state.is_none());
-        report.files += self.check_units(unit_plan, &mut report.diagnostics, &mut of_units);
+        self.check_units(unit_plan, &mut report, &mut of_units);
         report.failures = [self.sources().failures.sorted(), self.failures.sorted()].concat();
         let files = self.sources().folders().iter().flat_map(|folder| &folder.files);
         let files = files.chain(self.sources().terragrunt().files());
@@ -108,6 +108,7 @@ impl<'a> Project<'a> {
             self.note_unplanned_environments(inputs, &mut report.unchecked);
         }
         report.unchecked.gaps.extend(of_units.gaps);
+        report.unchecked.resources.total += of_units.resources.total;
         report.diagnostics.retain(|found| !excluded.contains(&*found.location.path));
         report.diagnostics.par_sort_by(|a, b| order(a).cmp(&order(b)));
         report.diagnostics.dedup_by(|repeat, kept| {

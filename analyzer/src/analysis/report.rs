@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use tfhint_config::{Diagnostic, Severity, Sources, Unchecked};
+use tfhint_config::{Diagnostic, EnvironmentName, Severity, Sources, Unchecked};
 use tfhint_syntax::File;
 
 use crate::plan::outcome::Plan;
@@ -19,6 +19,8 @@ pub struct Report {
     pub secrets: Arc<Secrets>,
     /// One for each root module that was planned. Their findings are among the others.
     pub plans: Vec<Plan>,
+    /// The Terragrunt units that were planned.
+    pub planned_units: Vec<EnvironmentName>,
     /// The folders whose analysis panicked, each with the panic's message.
     pub failures: Vec<(PathBuf, String)>,
     /// Settings files that findings are in. They are not among the sources.

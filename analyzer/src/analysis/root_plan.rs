@@ -1,9 +1,12 @@
 //! Plans one root module as its users run it, and decides how certain each failure is.
 
+use std::path::Path;
+
 use rustc_hash::{FxHashMap, FxHashSet};
 use tfhint_config::names::{FAILED_CONDITION, FAILS_AT_PLAN, TOO_MANY_INSTANCES};
 use tfhint_config::{
-    Diagnostic, Environment, Extent, FileKind, Module, Reason, Severity, Unchecked, is_automatic,
+    Diagnostic, Environment, EnvironmentName, Extent, FileKind, Module, Reason, Severity,
+    Unchecked, is_automatic,
 };
 
 use crate::plan::inputs::{Inputs, Setting};
@@ -56,16 +59,38 @@ impl<'a> Project<'a> {
             }
             first.get_or_insert(plan);
         }
-        let Some(mut plan) = first else {
-            let mut plan = self.judged_plan(root, inputs, None);
-            let folder = &*root.folder.path;
-            let in_callees = plan.diagnostics.iter_mut();
-            for found in in_callees.filter(|found| found.location.path.parent() != Some(folder)) {
-                found.environments.push(folder.into());
-            }
-            return plan;
-        };
+        let Some(mut plan) = first else { return self.plan_as_given(root, inputs) };
         plan.diagnostics.extend(findings.into_iter().map(|(found, all)| naming(found, root, &all)));
+        let planned = environments.iter().take(MAX_ENVIRONMENTS).map(|it| it.path);
+        plan.environments = planned.chain([&*root.folder.path]).map(|it| vec![it.into()]).collect();
+        plan
+    }
+
+    /// Plans the module once, with the variables files that the user named, if any.
+    fn plan_as_given(&self, root: &Module<'a>, inputs: &'a Inputs) -> Plan {
+        let (mut plan, folder) = (self.judged_plan(root, inputs, None), &*root.folder.path);
+        let mut files: Vec<_> = inputs.settings.iter().filter_map(Setting::file).collect();
+        if files.is_empty() {
+            files.extend(inputs.settings_for(root).filter_map(Setting::file));
+        }
+        let is_given = |environment: &&Environment<'a>| {
+            files.iter().any(|file| file.starts_with(environment.path))
+                && files.iter().all(|file| environment.files.iter().any(|it| **it.path() == **file))
+        };
+        let name = |paths: &[&Path]| paths.iter().map(|&it| it.into()).collect::<EnvironmentName>();
+        let (in_root, in_callees) = if files.is_empty() {
+            (name(&[folder]), name(&[folder]))
+        } else if let Some(known) = self.environments(root).iter().find(is_given) {
+            (name(&[known.path]), name(&[known.path]))
+        } else {
+            // Other root modules may get the same files, and call the same modules.
+            (name(&files), [name(&[folder]), name(&files)].concat())
+        };
+        for found in &mut plan.diagnostics {
+            let is_in_root = found.location.path.parent() == Some(folder);
+            found.environments.push(if is_in_root { &in_root } else { &in_callees }.clone());
+        }
+        plan.environments = vec![in_root, in_callees];
         plan
     }
 
@@ -130,6 +155,6 @@ fn naming(mut found: Diagnostic, root: &Module<'_>, failing: &[&Environment<'_>]
     let more = failing.len() - names.len();
     names.extend((more > 0).then(|| format!("and {more} more")));
     found.summary += &format!(" (with {})", names.join(", "));
-    found.environments = failing.iter().map(|environment| environment.path.into()).collect();
+    found.environments = failing.iter().map(|environment| vec![environment.path.into()]).collect();
     found
 }

@@ -1,6 +1,6 @@
 //! The values of the root module's variables, in Terraform's order of precedence.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use rustc_hash::FxHashMap;
 use tfhint_config::language::{Address, VARIABLES_FILE, first_non_constant};
@@ -54,6 +54,12 @@ pub enum Setting {
         value: Value,
         at: Location,
     },
+}
+
+impl Setting {
+    pub(crate) fn file(&self) -> Option<&Path> {
+        if let Self::File(path) = self { Some(path) } else { None }
+    }
 }
 
 /// A variable's value, and the place to report if it is wrong.

@@ -1,6 +1,6 @@
 //! The result of a plan.
 
-use tfhint_config::Diagnostic;
+use tfhint_config::{Diagnostic, EnvironmentName};
 use tfhint_values::Value;
 
 use super::address::InstanceAddress;
@@ -8,6 +8,8 @@ use super::address::InstanceAddress;
 #[derive(Debug, Default)]
 pub struct Plan {
     pub diagnostics: Vec<Diagnostic>,
+    /// Those that the findings are complete for.
+    pub environments: Vec<EnvironmentName>,
     /// Sorted by address.
     pub changes: Vec<Change>,
     /// The root module's outputs, sorted by name.

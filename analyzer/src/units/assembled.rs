@@ -93,8 +93,10 @@ pub(super) fn relocate(sources: &Sources<'_>, unit: &Unit, found: &mut Diagnosti
         }
     }
     let own = place_of(sources, unit);
-    if found.location.path != own.path || unit.component.is_some() {
-        found.environments = vec![unit.folder.as_path().into()];
+    if found.environments.is_empty()
+        && (found.location.path != own.path || unit.component.is_some())
+    {
+        found.environments = vec![vec![unit.folder.as_path().into()]];
     }
     if found.location.path != own.path
         && found.related.iter().all(|it| it.location.path != own.path)

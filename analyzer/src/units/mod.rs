@@ -14,11 +14,12 @@ use rustc_hash::FxHashSet;
 use tfhint_config::names::INVALID_MODULE_SOURCE;
 use tfhint_config::terragrunt::{Unit, UnitSource};
 use tfhint_config::{
-    Diagnostic, FileKind, Findings, Location, Module, Reason, Role, Severity, SourceFile,
-    Unchecked, Unfollowed,
+    Diagnostic, EnvironmentName, FileKind, Findings, Location, Module, Reason, Role, Severity,
+    SourceFile, Unchecked, Unfollowed,
 };
 use tfhint_syntax::Span;
 
+use crate::analysis::report::Report;
 use crate::plan::inputs::Inputs;
 use crate::project::Project;
 use crate::terragrunt::shape;
@@ -34,14 +35,14 @@ struct Run<'p, 'a> {
 }
 
 impl<'a> Project<'a> {
-    /// Adds the findings in Terragrunt files to those of the modules, and returns how many such
-    /// files are under check. With the inputs for a `plan`, each unit is planned too.
+    /// Adds the findings in Terragrunt files to those of the modules, and counts such
+    /// files. With the inputs for a `plan`, each unit is planned too.
     pub(crate) fn check_units(
         &self,
         plan: Option<&Inputs>,
-        diagnostics: &mut Vec<Diagnostic>,
+        report: &mut Report,
         unchecked: &mut Unchecked,
-    ) -> usize {
+    ) {
         let (sources, mut findings) = (self.sources(), Findings::default());
         let terragrunt = sources.terragrunt();
         let files = self.terragrunt_files();
@@ -69,25 +70,29 @@ impl<'a> Project<'a> {
         };
         let units: Vec<_> =
             terragrunt.units.iter().filter(|it| it.is_checked || is_planned(it)).collect();
-        let reported: FxHashSet<_> = diagnostics.iter().map(|it| (&it.location, it.rule)).collect();
+        let reported: FxHashSet<_> =
+            report.diagnostics.iter().map(|it| (&it.location, it.rule)).collect();
         let used_elsewhere = inputs::used_elsewhere(terragrunt);
         let found = units.par_chunks(BATCH).filter_map(|batch| {
             self.failures
                 .isolate(&batch[0].folder, || self.check_batch(batch, plan, &used_elsewhere))
         });
-        let mut found: Vec<_> = found.flatten().collect();
+        let (found, planned): (Vec<_>, Vec<_>) = found.unzip();
+        let mut found: Vec<_> = found.into_iter().flatten().collect();
         found.retain(|it| !reported.contains(&(&it.location, it.rule)));
-        diagnostics.extend(findings.0.into_iter().chain(found));
-        files.len()
+        report.diagnostics.extend(findings.0.into_iter().chain(found));
+        report.planned_units.extend(planned.into_iter().flatten());
+        report.files += files.len();
     }
 
+    /// The findings, and the units that were planned.
     fn check_batch(
         &self,
         units: &[&Unit],
         plan: Option<&Inputs>,
         used_elsewhere: &FxHashSet<&str>,
-    ) -> Vec<Diagnostic> {
-        let sources = self.sources();
+    ) -> (Vec<Diagnostic>, Vec<EnvironmentName>) {
+        let (sources, mut planned) = (self.sources(), Vec::new());
         let mut findings: Vec<_> = units.iter().map(|it| Findings(it.findings.clone())).collect();
         let (mut folders, mut members) = (Vec::new(), Vec::new());
         for (index, (unit, findings)) in units.iter().zip(&mut findings).enumerate() {
@@ -116,9 +121,9 @@ impl<'a> Project<'a> {
             run.check_as_root(&mut own);
             let is_sound =
                 own.0.iter().chain(&findings[index].0).all(|it| it.severity != Severity::Error);
-            plan.into_iter()
-                .filter(|_| is_sound)
-                .for_each(|inputs| run.plan(inputs, &slots[index], &mut own));
+            if let Some(inputs) = plan.filter(|_| is_sound) {
+                planned.push(run.plan(inputs, &slots[index], &mut own));
+            }
             run.unit.allow_for_assumption(&mut own.0);
             findings[index].0.extend(own.0);
         }
@@ -128,7 +133,7 @@ impl<'a> Project<'a> {
             let is_asked_for = unit.entry_points().any(|file| sources.is_checked(file));
             findings.0.retain(|found| is_asked_for || sources.is_checked(&found.location.path));
         }
-        findings.into_iter().flat_map(|findings| findings.0).collect()
+        (findings.into_iter().flat_map(|findings| findings.0).collect(), planned)
     }
 
     /// Those in the folders under check, and those that the units in such folders read.

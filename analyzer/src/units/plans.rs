@@ -4,17 +4,25 @@ use std::sync::OnceLock;
 
 use tfhint_config::names::FAILS_AT_PLAN;
 use tfhint_config::terragrunt::Input;
-use tfhint_config::{Declaration, Findings, Severity};
+use tfhint_config::{Declaration, EnvironmentName, Findings, Severity};
 
 use super::Run;
 use crate::plan::inputs::{Inputs, Setting};
 use crate::walk::approximate::UNKNOWN_TO_US;
 
 impl<'a> Run<'_, 'a> {
-    /// `given` is what the command line and the environment add.
-    pub(super) fn plan(&self, given: &Inputs, slot: &'a OnceLock<Inputs>, findings: &mut Findings) {
+    /// `given` is what the command line and the environment add. Returns the name of what was planned.
+    pub(super) fn plan(
+        &self,
+        given: &Inputs,
+        slot: &'a OnceLock<Inputs>,
+        findings: &mut Findings,
+    ) -> EnvironmentName {
+        let files = given.settings.iter().filter_map(Setting::file);
+        let name: EnvironmentName =
+            [&*self.unit.folder].into_iter().chain(files).map(Into::into).collect();
         if self.unit.is_idle {
-            return;
+            return name;
         }
         let own = self.module.all("variable").filter_map(|variable| self.setting(variable, given));
         let inputs = Inputs {
@@ -32,7 +40,9 @@ impl<'a> Run<'_, 'a> {
             (found.severity, found.rule) = (Severity::Warning, FAILS_AT_PLAN);
             found.detail += " Terraform reports this unless the unit gets other values than those that tfhint can see.";
         }
+        plan.diagnostics.iter_mut().for_each(|found| found.environments.push(name.clone()));
         findings.0.extend(plan.diagnostics);
+        name
     }
 
     fn setting(&self, variable: &Declaration<'a>, given: &Inputs) -> Option<Setting> {

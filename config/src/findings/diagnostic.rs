@@ -97,10 +97,13 @@ pub struct Diagnostic {
     pub location: Location,
     pub related: Vec<Related>,
     pub fix: Option<Fix>,
-    /// The variables files, root modules or Terragrunt units for which it was found. Empty if it does
-    /// not depend on one.
-    pub environments: Vec<Arc<Path>>,
+    /// Those for which it was found. Empty if it does not depend on one.
+    pub environments: Vec<EnvironmentName>,
 }
+
+/// The paths that tell one run of Terraform from another: the folder of a root module or a Terragrunt
+/// unit, variables files, or such a folder followed by files.
+pub type EnvironmentName = Vec<Arc<Path>>;
 
 impl Diagnostic {
     pub fn new(
