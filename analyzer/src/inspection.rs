@@ -1,6 +1,7 @@
 //! How rules get to see whole blocks: once in validation, and for each instance in a plan.
 
 use tfhint_config::language::{Address, ProviderName};
+use tfhint_config::terragrunt::Unit;
 use tfhint_config::{Declaration, Diagnostic, Module, provider_name};
 use tfhint_providers::Block;
 use tfhint_syntax::Expr;
@@ -14,12 +15,17 @@ pub trait Inspector: Sync {
 
     /// The findings must be warnings: errors are taken for Terraform's own.
     fn inspect(&self, block: &Inspected<'_, '_>) -> Vec<Diagnostic>;
+
+    /// The one for the blocks that a Terragrunt unit runs, which adds the unit's own settings.
+    fn for_unit<'u>(&'u self, unit: &'u Unit) -> Box<dyn Inspector + 'u>;
 }
 
 #[derive(Clone, Copy, Default)]
 pub struct Interest {
     pub in_values: bool,
     pub in_default_tags: bool,
+    /// Whether a unit may find what the module's own analysis cannot, even without a plan.
+    pub is_particular_to_unit: bool,
 }
 
 pub struct Inspected<'i, 'a> {

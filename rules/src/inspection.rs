@@ -7,6 +7,7 @@ use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
 
 use rustc_hash::{FxHashMap, FxHashSet};
 use tfhint_analyzer::{Inspected, Inspector, Interest, Report, Secrets};
+use tfhint_config::terragrunt::Unit;
 use tfhint_config::{Declaration, Diagnostic, Location, Role, Sources};
 use tfhint_syntax::File;
 
@@ -18,6 +19,8 @@ use crate::settings::Settings;
 use crate::settings::profile::Profile;
 
 pub(crate) struct Inspection<'s> {
+    sources: &'s Sources<'s>,
+    settings: &'s Settings<'s>,
     /// Of the files for which any such rule is on.
     profiles: FxHashMap<&'s Path, Arc<Profile>>,
     /// Set before the analysis starts.
@@ -32,7 +35,7 @@ pub(crate) type Undecided = FxHashSet<(Arc<Path>, &'static str)>;
 
 impl<'s> Inspection<'s> {
     /// `None` if no such rule is on.
-    pub(crate) fn new(sources: &'s Sources<'_>, settings: &Settings<'_>) -> Option<Self> {
+    pub(crate) fn new(sources: &'s Sources<'s>, settings: &'s Settings<'s>) -> Option<Self> {
         if !settings.may_judge_blocks(sources) {
             return None;
         }
@@ -46,6 +49,8 @@ impl<'s> Inspection<'s> {
             folders.flat_map(|folder| folder.configuration()).map(|source| &**source.file.path());
         let profiles = paths.map(|path| (path, settings.profile(path, false))).collect();
         Some(Self {
+            sources,
+            settings,
             profiles,
             secrets: OnceLock::new(),
             mistakes: Mutex::default(),
@@ -68,6 +73,46 @@ impl<'s> Inspection<'s> {
             report.diagnostics.insert(position, mistake);
             report.settings_files.push(file);
         }
+    }
+
+    fn judge(
+        &self,
+        block: &Inspected<'_, '_>,
+        profile: &Profile,
+        unit: Option<&Unit>,
+    ) -> Vec<Diagnostic> {
+        let Some(secrets) = self.secrets.get() else { return Vec::new() };
+        let (mut findings, mut undecided) = (Vec::new(), Vec::new());
+        for policy in
+            profile.active_policies().filter(|policy| policy.applies_to(block.declaration))
+        {
+            let verdict = policy.judge(block, secrets);
+            findings.extend(verdict.finding);
+            if let Some(mut mistake) = verdict.mistake {
+                // A generated file cannot be shown.
+                for related in &mut mistake.related {
+                    if let Some(unit) =
+                        unit.filter(|_| self.sources.file(&related.location.path).is_none())
+                    {
+                        related.location = unit.at.clone();
+                    }
+                }
+                self.note_mistake(policy, mistake, profile);
+            }
+            undecided.extend((!verdict.is_decided).then_some(policy.name));
+        }
+        match wanted_tags(profile, block.declaration) {
+            [] => {}
+            wanted => match required_tags::check(block, wanted) {
+                Ok(finding) => findings.extend(finding),
+                Err(required_tags::Unknown) => undecided.push(required_tags::NAME),
+            },
+        }
+        if !undecided.is_empty() {
+            let path = block.declaration.block.file().path();
+            lock(&self.undecided).extend(undecided.into_iter().map(|name| (path.clone(), name)));
+        }
+        findings
     }
 
     fn note_mistake(&self, policy: &Policy, mut mistake: Diagnostic, profile: &Profile) {
@@ -98,44 +143,72 @@ fn wanted_tags<'p>(profile: &'p Profile, declaration: &Declaration<'_>) -> &'p [
     if wanted.is_empty() || profile.rules.contains(required_tags::NAME) { wanted } else { &[] }
 }
 
+fn interest_under(profile: &Profile, declaration: &Declaration<'_>) -> Interest {
+    let in_default_tags = !wanted_tags(profile, declaration).is_empty();
+    let in_values =
+        in_default_tags || profile.active_policies().any(|policy| policy.applies_to(declaration));
+    Interest { in_values, in_default_tags, is_particular_to_unit: false }
+}
+
 impl Inspector for Inspection<'_> {
     fn interest(&self, declaration: &Declaration<'_>) -> Interest {
-        let Some(profile) = self.profile(declaration) else { return Interest::default() };
-        let in_default_tags = !wanted_tags(profile, declaration).is_empty();
-        let in_values = in_default_tags
-            || profile.active_policies().any(|policy| policy.applies_to(declaration));
-        Interest { in_values, in_default_tags }
+        self.profile(declaration).map(|it| interest_under(it, declaration)).unwrap_or_default()
     }
 
     fn inspect(&self, block: &Inspected<'_, '_>) -> Vec<Diagnostic> {
-        let Some((profile, secrets)) = self.profile(block.declaration).zip(self.secrets.get())
-        else {
-            return Vec::new();
+        self.profile(block.declaration).map(|it| self.judge(block, it, None)).unwrap_or_default()
+    }
+
+    fn for_unit<'u>(&'u self, unit: &'u Unit) -> Box<dyn Inspector + 'u> {
+        Box::new(InUnit { inspection: self, unit, profiles: Mutex::default() })
+    }
+}
+
+/// The inspection of what one Terragrunt unit runs.
+struct InUnit<'u> {
+    inspection: &'u Inspection<'u>,
+    unit: &'u Unit,
+    profiles: Mutex<FxHashMap<Arc<Path>, Option<Arc<Profile>>>>,
+}
+
+impl InUnit<'_> {
+    /// `None` if the unit changes nothing for the declaration's file.
+    fn own_profile(&self, declaration: &Declaration<'_>) -> Option<Arc<Profile>> {
+        let (Inspection { sources, settings, profiles, .. }, unit) = (self.inspection, self.unit);
+        let path = declaration.block.file().path();
+        let find = || {
+            let is_downloaded = sources.is_downloaded(path);
+            if is_downloaded && !sources.is_downloaded(unit.module_folder()?) {
+                return None;
+            }
+            // The settings files of a downloaded module are a stranger's.
+            let place = if is_downloaded { &unit.file } else { path };
+            let is_new = is_downloaded || !profiles.contains_key(&**path);
+            let plain = || is_new.then(|| settings.profile(place, false));
+            settings.profile_in_unit(place, unit).or_else(plain)
         };
-        let (mut findings, mut undecided) = (Vec::new(), Vec::new());
-        for policy in
-            profile.active_policies().filter(|policy| policy.applies_to(block.declaration))
-        {
-            let verdict = policy.judge(block, secrets);
-            findings.extend(verdict.finding);
-            verdict
-                .mistake
-                .into_iter()
-                .for_each(|mistake| self.note_mistake(policy, mistake, profile));
-            undecided.extend((!verdict.is_decided).then_some(policy.name));
+        lock(&self.profiles).entry(path.clone()).or_insert_with(find).clone()
+    }
+}
+
+impl Inspector for InUnit<'_> {
+    fn interest(&self, declaration: &Declaration<'_>) -> Interest {
+        let Some(profile) = self.own_profile(declaration) else {
+            return self.inspection.interest(declaration);
+        };
+        let interest = interest_under(&profile, declaration);
+        Interest { is_particular_to_unit: interest.in_values, ..interest }
+    }
+
+    fn inspect(&self, block: &Inspected<'_, '_>) -> Vec<Diagnostic> {
+        match self.own_profile(block.declaration) {
+            Some(profile) => self.inspection.judge(block, &profile, Some(self.unit)),
+            None => self.inspection.inspect(block),
         }
-        match wanted_tags(profile, block.declaration) {
-            [] => {}
-            wanted => match required_tags::check(block, wanted) {
-                Ok(finding) => findings.extend(finding),
-                Err(required_tags::Unknown) => undecided.push(required_tags::NAME),
-            },
-        }
-        if !undecided.is_empty() {
-            let path = block.declaration.block.file().path();
-            lock(&self.undecided).extend(undecided.into_iter().map(|name| (path.clone(), name)));
-        }
-        findings
+    }
+
+    fn for_unit<'u>(&'u self, unit: &'u Unit) -> Box<dyn Inspector + 'u> {
+        self.inspection.for_unit(unit)
     }
 }
 

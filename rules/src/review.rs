@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 use std::ffi::OsString;
 use std::path::Path;
+use std::sync::Arc;
 
 use rayon::prelude::*;
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -10,7 +11,7 @@ use tfhint_analyzer::{Project, Report};
 use tfhint_config::language::Release;
 use tfhint_config::names::{INVALID_VALUE, is_engine_error};
 use tfhint_config::{
-    Applicability, Diagnostic, Module, Role, Severity, SourceFile, repository_root,
+    Applicability, Diagnostic, Module, Role, Severity, SourceFile, Sources, repository_root,
 };
 use tfhint_syntax::File;
 
@@ -68,6 +69,7 @@ pub(crate) fn review<'a>(
             Some(module);
     }
 
+    let of_units = settings.policy_names_of_units(project.sources());
     let has_plan = !report.plans.is_empty();
     let may_have_fix = |group: &Group<'_, '_>| {
         group.judged_in.is_some() || group.found.iter().any(|found| found.fix.is_some())
@@ -89,7 +91,10 @@ pub(crate) fn review<'a>(
             let profile = settings.profile(path, false);
             // A plan also has findings in called modules, which are not under check themselves.
             let mut suppressions = comments.unwrap_or_else(|| Suppressions::of(file));
-            found.retain_mut(|finding| is_kept(finding, &profile, &mut suppressions));
+            found.retain_mut(|finding| {
+                let in_unit = profile_in_units(finding, sources, settings);
+                is_kept(finding, in_unit.as_ref().unwrap_or(&profile), &mut suppressions)
+            });
             // A comment in a linked file may serve another of its modules.
             if let Some(module) = judged_in.filter(|_| {
                 profile.rules.contains(unused_suppression::NAME) && !project.is_shared(file)
@@ -103,6 +108,10 @@ pub(crate) fn review<'a>(
                         !profile.rules.contains(name)
                             || undecided.contains(&(file.path().clone(), required_tags::NAME))
                     }
+                    None if name == "all" => {
+                        of_units.iter().any(|it| profile.policies.find(it).is_none())
+                    }
+                    None if of_units.contains(name) => true,
                     None => name == INVALID_VALUE && !(has_plan && project.has_limits(module)),
                 };
                 let seen = unused_suppression::Seen {
@@ -123,19 +132,40 @@ pub(crate) fn review<'a>(
         });
     report.diagnostics = reviewed.collect::<Vec<_>>().into_iter().flatten().collect();
     copies::warn_once(project, settings, &mut report.diagnostics);
-    add_policy_pages(settings, report);
+    add_policy_pages(project.sources(), settings, report);
     let mut checked = project.sources().folders().iter().filter(|it| it.role == Role::Checked);
     if checked.any(|folder| settings.profile(&folder.path, true).rules.contains(INVALID_VALUE)) {
         project.add_unlearned_limits(&mut report.unchecked);
     }
 }
 
-fn add_policy_pages(settings: &Settings<'_>, report: &mut Report) {
+/// For what a policy or `required-tags` found in Terragrunt units, the settings of the unit that is
+/// strictest about it.
+fn profile_in_units(
+    found: &Diagnostic,
+    sources: &Sources<'_>,
+    settings: &Settings<'_>,
+) -> Option<Arc<Profile>> {
+    let is_policy = || Rule::find(found.rule).is_none() && !is_engine_error(found.rule);
+    if found.environments.is_empty() || found.rule != required_tags::NAME && !is_policy() {
+        return None;
+    }
+    let path = &found.location.path;
+    let profiles = found.environments.iter().map(|name| {
+        let unit = name.first().and_then(|folder| sources.terragrunt().unit_in(folder));
+        let in_unit = unit.and_then(|unit| settings.profile_in_unit(path, unit));
+        in_unit.unwrap_or_else(|| settings.profile(path, false))
+    });
+    profiles.max_by_key(|profile| profile.severity(found.rule))
+}
+
+fn add_policy_pages(sources: &Sources<'_>, settings: &Settings<'_>, report: &mut Report) {
     for found in report.diagnostics.iter().filter(|found| Rule::find(found.rule).is_none()) {
         if report.policy_pages.contains_key(found.rule) || is_engine_error(found.rule) {
             continue;
         }
-        let profile = settings.profile(&found.location.path, false);
+        let profile = profile_in_units(found, sources, settings)
+            .unwrap_or_else(|| settings.profile(&found.location.path, false));
         let Some((policy, _)) = profile.policies.find(found.rule) else { continue };
         let path = policy.file().path();
         let top = path.parent().map(|folder| repository_root(folder).unwrap_or(folder));

@@ -240,3 +240,57 @@ policy "small" {
     assert!(shown.contains("50 is too large") && !shown.contains("good/"), "{shown}");
     assert_eq!(shown.matches("wrong/terragrunt.hcl").count(), 2, "{shown}");
 }
+
+const UNDER_POLICIES: &str = r#"# app/main.tf
+variable "size" { type = string }
+resource "terraform_data" "a" { input = var.size }
+resource "terraform_data" "b" { input = "small" }
+# tfhint-ignore: large
+resource "terraform_data" "c" { input = "small" }
+# live/dev/app/terragrunt.hcl
+terraform { source = "../../../app" }
+inputs = { size = "small" }
+generate "more" {
+  path      = "more.tf"
+  if_exists = "overwrite"
+  contents  = <<EOF
+resource "terraform_data" "more" { input = "bad" }
+EOF
+}
+# live/prod/app/terragrunt.hcl
+terraform { source = "../../../app" }
+inputs = { size = "small" }
+# live/prod/.tfhint.hcl
+policy "large" {
+  resource      = ["terraform_data"]
+  condition     = self.input != "small"
+  error_message = "Too small."
+  severity      = "error"
+}
+# .tfhint.hcl
+policy "good" {
+  resource      = ["terraform_data"]
+  condition     = self.input != "bad"
+  error_message = "Bad."
+}
+"#;
+
+#[test]
+fn policies_judge_generated_blocks_and_hold_for_the_units_below_them() {
+    let workspace = repository(UNDER_POLICIES);
+    let all = ["app/main.tf:2 large", "app/main.tf:3 large", "live/dev/app/terragrunt.hcl:7 good"];
+    assert_eq!(workspace.findings("lint --deep"), all);
+    assert_eq!(workspace.findings("lint"), all[1..]);
+    assert_eq!(workspace.findings("lint --deep live/dev"), all[2..]);
+    assert_eq!(workspace.findings("lint --deep --select large live"), all[..2]);
+    assert_eq!(workspace.json("lint --deep")["error_count"], 2);
+
+    workspace.write("live/dev/.tfhint.hcl", "ignore = [\"good\"]\n");
+    assert_eq!(workspace.run("lint live/dev").status, 0);
+    let run = workspace.run("lint live/dev --fail-on-unchecked");
+    assert!(run.status == 1 && (run.stdout + &run.stderr).contains("the generated resources of 1"));
+
+    std::fs::remove_file(workspace.path(".tfhint.hcl")).expect("the file is removed");
+    workspace.write("live/dev/.tfhint.hcl", "");
+    assert_eq!(workspace.findings("lint --deep"), all[..2]);
+}

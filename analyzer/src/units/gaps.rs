@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use tfhint_config::terragrunt::UnitSource;
+use tfhint_config::terragrunt::{Unit, UnitSource};
 use tfhint_config::{Location, Omitted, Reason, Sources, Unchecked, Unfollowed};
 
 use super::place_of;
@@ -33,6 +33,12 @@ pub(super) fn add(sources: &Sources<'_>, unchecked: &mut Unchecked) {
             }
             _ => {}
         }
+        let resources = generated_resources(unit);
+        unchecked.resources.total += resources;
+        if resources > 0 {
+            let cause = "they are not checked against a provider's schema";
+            add("the generated resources of", Reason::new(cause, "run `terragrunt validate`"));
+        }
         if unit.gaps.is_empty() && unit.has_unknown_code() {
             let cause =
                 "a hook or a generated file of unknown content may declare and use anything";
@@ -54,4 +60,13 @@ pub(super) fn add(sources: &Sources<'_>, unchecked: &mut Unchecked) {
             reason,
         );
     }
+}
+
+fn generated_resources(unit: &Unit) -> usize {
+    let code = unit.generated.iter().filter(|it| it.is_code() && !unit.is_idle);
+    let files = code.filter_map(|it| Some(&it.contents.as_ref()?.file));
+    let blocks = files.flat_map(|file| file.body().blocks());
+    blocks
+        .filter(|block| ["resource", "data", "ephemeral", "action"].iter().any(|it| block.is(it)))
+        .count()
 }

@@ -6,6 +6,7 @@ mod gaps;
 mod inputs;
 mod outputs;
 mod plans;
+mod policies;
 
 use std::sync::OnceLock;
 
@@ -107,9 +108,12 @@ impl<'a> Project<'a> {
         let assembled = sources.of_assembled(folders);
         // A plan's inputs must outlive its project.
         let slots: Vec<_> = units.iter().map(|_| OnceLock::new()).collect();
+        let inspectors: Vec<_> =
+            units.iter().map(|it| Some(self.inspector?.for_unit(it))).collect();
         let mut project = Project::new(&assembled, self.providers.supply);
-        self.inspector.inspect(|inspector| project.set_inspector(*inspector));
-        for (module, index) in project.modules().iter().zip(members) {
+        for (position, index) in members.into_iter().enumerate() {
+            project.inspector = inspectors[index].as_deref();
+            let module = &project.modules()[position];
             let (run, mut own) =
                 (Run { project: &project, module, unit: units[index] }, Findings::default());
             if !module.folder.is_module()
@@ -124,6 +128,7 @@ impl<'a> Project<'a> {
             if let Some(inputs) = plan.filter(|_| is_sound) {
                 planned.push(run.plan(inputs, &slots[index], &mut own));
             }
+            run.judge_blocks(&mut own);
             run.unit.allow_for_assumption(&mut own.0);
             findings[index].0.extend(own.0);
         }

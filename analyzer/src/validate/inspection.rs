@@ -5,7 +5,7 @@ use tfhint_config::language::ProviderName;
 use tfhint_config::{Diagnostic, Extent, Module};
 use tfhint_values::Value;
 
-use super::facts::Facts;
+use super::facts::{Facts, Kept};
 use super::pass::Validation;
 use super::passed_values;
 use crate::inspection::{Inspected, ProviderSource, is_empty_in_root, passed_as};
@@ -48,6 +48,26 @@ pub(crate) fn run<'a>(
     }
     findings.extend(passed_values::check(project, module, facts));
     findings
+}
+
+/// Evaluates a module only to have the project's inspector judge its blocks.
+pub(crate) fn by_rules_alone<'a>(project: &Project<'a>, module: &Module<'a>) -> Vec<Diagnostic> {
+    let facts = Walk::new(project, module, Validation::new(Knowledge::Inferred)).run().pass.facts;
+    let Some(inspector) = project.inspector else { return Vec::new() };
+    // The callers in a project of units are those of several units.
+    let is_top = project.callers(module).next().is_none();
+    let judge = |kept: &Kept<'a>| {
+        let declaration = &module[kept.declaration];
+        let provider = declaration.provider().filter(|_| is_top && kept.interest.in_default_tags);
+        let tags = provider.map(|name| default_tags(project, module, name));
+        Some(inspector.inspect(&Inspected {
+            declaration,
+            schema: project.schemas(module).resource(declaration),
+            configured: kept.whole.as_ref()?,
+            default_tags: &tags.unwrap_or_default(),
+        }))
+    };
+    facts.kept.iter().filter_map(judge).flatten().collect()
 }
 
 /// The default tags of each configuration that a module's provider may have.

@@ -6,6 +6,7 @@ mod native;
 pub(crate) mod policies;
 mod policy_search;
 pub(crate) mod profile;
+mod units;
 
 use std::ffi::OsString;
 use std::io;
@@ -122,7 +123,9 @@ impl<'d> Settings<'d> {
     pub fn remarks(&self, sources: &Sources<'_>) -> Vec<Remarks> {
         let mut all = self.all_remarks();
         let checked = sources.folders().iter().filter(|folder| folder.role == Role::Checked);
+        let units = sources.terragrunt().units.iter().filter(|unit| unit.is_checked);
         let folders = checked.map(|folder| &folder.path).chain(sources.roots());
+        let folders = folders.chain(units.map(|unit| &unit.folder));
         let applies = |above: &Path| folders.clone().any(|folder| folder.starts_with(above));
         all.retain(|remarks| remarks.file.path().parent().is_some_and(applies));
         all.sort_by(|a, b| a.file.path().cmp(b.file.path()));

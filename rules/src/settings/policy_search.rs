@@ -40,24 +40,21 @@ impl Settings<'_> {
     /// The names of the policies that are defined for any of the modules.
     pub fn policy_names(&self, sources: &Sources<'_>) -> BTreeSet<&'static str> {
         let folders = sources.folders().iter().map(|folder| &folder.path).chain(sources.roots());
-        folders.flat_map(|folder| self.chain(folder).policy_names()).collect()
+        let names = folders.flat_map(|folder| self.chain(folder).policy_names());
+        names.chain(self.policy_names_of_units(sources)).collect()
     }
 
-    /// Whether a policy or required tags are defined for any of the modules.
+    /// Whether a policy or required tags are defined for any of the modules or units.
     pub(crate) fn may_judge_blocks(&self, sources: &Sources<'_>) -> bool {
         let has_any = |section: &Section| {
             !section.policies.is_empty()
                 || section.rules.iter().any(|rule| rule.options.contains_key("tags"))
         };
-        let mut folders =
-            sources.folders().iter().filter(|folder| folder.role != Role::Surrounding);
+        let folders = sources.folders().iter().filter(|folder| folder.role != Role::Surrounding);
+        let units = sources.terragrunt().units.iter().map(|unit| &unit.folder);
         !self.choices.is_like_terraform
-            && folders.any(|folder| {
-                self.chain(&folder.path)
-                    .layers
-                    .iter()
-                    .flat_map(|layer| layer.sections())
-                    .any(has_any)
+            && folders.map(|folder| &folder.path).chain(units).any(|folder| {
+                self.chain(folder).layers.iter().flat_map(|layer| layer.sections()).any(has_any)
             })
     }
 }
