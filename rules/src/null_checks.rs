@@ -6,6 +6,14 @@ use tfhint_config::{Declaration, Module};
 use tfhint_syntax::BinaryOperator::{And, Equal, NotEqual, Or};
 use tfhint_syntax::{Block, Expr, ExprKind, ObjectItem, Template, TemplatePart};
 
+/// How far back a chain of `&&` or `||` is searched for a check, so that a long one stays cheap.
+const MOST_OPERANDS: usize = 32;
+/// The functions that return null only if an argument is null.
+const PASSING_NULL: [&str; 7] =
+    ["merge", "nonsensitive", "sensitive", "tolist", "tomap", "toset", "try"];
+/// Those that may return it anyway.
+const MAKING_NULL: [&str; 5] = ["element", "jsondecode", "lookup", "one", "yamldecode"];
+
 /// The `x.a` of `x == null || x.a` or `x != null && x.a`, if `x` may be null there. Older releases
 /// evaluate both sides. `expr` is in `owner`.
 pub(crate) fn read_after_null_check<'a>(
@@ -14,16 +22,42 @@ pub(crate) fn read_after_null_check<'a>(
     expr: Expr<'a>,
 ) -> Option<Expr<'a>> {
     let ExprKind::Binary { operator, left, right } = expr.kind() else { return None };
-    let ExprKind::Binary { operator: test, left: checked, right: null } = left.unwrapped().kind()
-    else {
-        return None;
+    let test = match operator {
+        Or => Equal,
+        And => NotEqual,
+        _ => return None,
     };
-    if !matches!(
-        (operator, test, null.kind()),
-        (Or, Equal, ExprKind::Null) | (And, NotEqual, ExprKind::Null)
-    ) {
-        return None;
+    let (mut next, mut pending) = (Some(left), Vec::new());
+    for _ in 0..MOST_OPERANDS {
+        let operand = next.take().or_else(|| pending.pop())?.unwrapped();
+        let ExprKind::Binary { operator: own, left: a, right: b } = operand.kind() else {
+            continue;
+        };
+        if own == operator {
+            next = Some(b);
+            pending.push(a);
+        } else if own == test && is_null(a) != is_null(b) {
+            let checked = if is_null(a) { b } else { a }.unwrapped();
+            if let Some(read) = failing_read(module, owner, expr, checked, right) {
+                return Some(read);
+            }
+        }
     }
+    None
+}
+
+fn is_null(expr: Expr<'_>) -> bool {
+    matches!(expr.unwrapped().kind(), ExprKind::Null)
+}
+
+/// The read of `checked` in `right`, which is the right side of `expr`.
+fn failing_read<'a>(
+    module: &Module<'a>,
+    owner: &Declaration<'a>,
+    expr: Expr<'a>,
+    checked: Expr<'a>,
+    right: Expr<'a>,
+) -> Option<Expr<'a>> {
     let is_always_read = |read: &Expr<'_>| {
         let mut around = read.ancestors().filter_map(Expr::cast).take_while(|outer| *outer != expr);
         !is_guarded(*read)
@@ -88,8 +122,41 @@ fn may_test<'a>(module: &Module<'a>, gate: Expr<'a>, checked: Expr<'a>) -> bool 
     false
 }
 
-/// A variable with `nullable = false`, or an attribute that a variable's type gives a default.
+/// Follows local values to everything that may be the result.
 fn is_never_null<'a>(module: &Module<'a>, checked: Expr<'a>) -> bool {
+    let (mut pending, mut seen) = (vec![checked], FxHashSet::default());
+    while let Some(expr) = pending.pop().map(Expr::unwrapped) {
+        let target = module.reference(expr).and_then(|reference| reference.target);
+        if let Some((id, local)) = target.and_then(|id| Some((id, module[id].local()?))) {
+            pending.extend(seen.insert(id).then(|| local.value()));
+            continue;
+        }
+        match expr.kind() {
+            ExprKind::Conditional { condition, then, otherwise } => {
+                // As in `x != null ? x : {}`.
+                let is_tested = |branch: Expr<'a>| {
+                    !is_null(branch)
+                        && condition.descendants().any(|it| it.source() == branch.source())
+                };
+                pending.extend([then, otherwise].into_iter().filter(|&it| !is_tested(it)));
+            }
+            ExprKind::Call(call) if PASSING_NULL.contains(&call.function()) => {
+                // `merge` gives null only if all its arguments are.
+                let is_filled = call.function() == "merge"
+                    && call.arguments().any(|it| matches!(it.kind(), ExprKind::Object(_)));
+                pending.extend(call.arguments().filter(|_| !is_filled));
+            }
+            ExprKind::Call(call) if !MAKING_NULL.contains(&call.function()) => {}
+            ExprKind::Object(_) | ExprKind::Tuple(_) | ExprKind::For(_) | ExprKind::Splat(_) => {}
+            _ if is_declared_not_null(module, expr) => {}
+            _ => return false,
+        }
+    }
+    true
+}
+
+/// A variable with `nullable = false`, or an attribute that a variable's type gives a default.
+fn is_declared_not_null<'a>(module: &Module<'a>, checked: Expr<'a>) -> bool {
     if let Some(target) = module.reference(checked).and_then(|reference| reference.target) {
         let variable = &module[target];
         return matches!(variable.address, Some(Address::Variable(_)))

@@ -89,6 +89,11 @@ variable "set" {
 }
 locals {
   has_x   = var.x != null
+  same    = var.x
+  maybe   = var.on ? var.x : null
+  filled  = coalesce(var.x, { a = 1 })
+  chosen  = var.x != null ? var.x : local.filled
+  merged  = merge({ a = 1 }, var.x)
   present = { for name, it in var.all : name => it if it != null }
 }
 "#;
@@ -98,6 +103,15 @@ locals {
     };
     for (text, count) in [
         (input("", check), 1),
+        (input("", "null == var.x || var.x.a > 0"), 1),
+        (input("", "var.x != null && var.on && var.x.a > 0"), 1),
+        (input("", "var.on || (var.x == null) || var.x.a > 0"), 1),
+        (input("", "local.same != null && local.same.a > 0"), 1),
+        (input("", "local.maybe != null && local.maybe.a > 0"), 1),
+        (input("", "local.filled != null && local.filled.a > 0"), 0),
+        (input("", "local.chosen != null && local.chosen.a > 0"), 0),
+        (input("", "local.merged != null && local.merged.a > 0"), 0),
+        (input("", "var.x != null && var.on && try(var.x.a, 0) > 0"), 0),
         (input("count = var.on ? 1 : 0", &format!("var.on ? ({check}) : true")), 1),
         (input("", "[for it in var.all : it != null && it.a > 0]"), 1),
         (input("", &format!("var.x == null ? true : ({check})")), 0),
