@@ -96,7 +96,8 @@ impl<'a> Project<'a> {
         report.diagnostics.retain(|found| !self.sources().is_downloaded(&found.location.path));
         let mut of_units = Unchecked::default();
         let unit_plan = plan.filter(|inputs| inputs.state.is_none());
-        self.check_units(unit_plan, &mut report, &mut of_units);
+        let (files, planned) = self.check_units(unit_plan, &mut report.diagnostics, &mut of_units);
+        (report.files, report.planned_units) = (report.files + files, planned);
         report.failures = [self.sources().failures.sorted(), self.failures.sorted()].concat();
         let files = self.sources().folders().iter().flat_map(|folder| &folder.files);
         let files = files.chain(self.sources().terragrunt().files());

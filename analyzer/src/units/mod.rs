@@ -20,7 +20,6 @@ use tfhint_config::{
 };
 use tfhint_syntax::Span;
 
-use crate::analysis::report::Report;
 use crate::plan::inputs::Inputs;
 use crate::project::Project;
 use crate::terragrunt::shape;
@@ -36,14 +35,14 @@ struct Run<'p, 'a> {
 }
 
 impl<'a> Project<'a> {
-    /// Adds the findings in Terragrunt files to those of the modules, and counts such
-    /// files. With the inputs for a `plan`, each unit is planned too.
+    /// Adds the findings in Terragrunt files to those of the modules, and with the inputs for a `plan`,
+    /// plans each unit. Returns how many such files are under check, and the units that were planned.
     pub(crate) fn check_units(
         &self,
         plan: Option<&Inputs>,
-        report: &mut Report,
+        diagnostics: &mut Vec<Diagnostic>,
         unchecked: &mut Unchecked,
-    ) {
+    ) -> (usize, Vec<EnvironmentName>) {
         let (sources, mut findings) = (self.sources(), Findings::default());
         let terragrunt = sources.terragrunt();
         let files = self.terragrunt_files();
@@ -71,8 +70,7 @@ impl<'a> Project<'a> {
         };
         let units: Vec<_> =
             terragrunt.units.iter().filter(|it| it.is_checked || is_planned(it)).collect();
-        let reported: FxHashSet<_> =
-            report.diagnostics.iter().map(|it| (&it.location, it.rule)).collect();
+        let reported: FxHashSet<_> = diagnostics.iter().map(|it| (&it.location, it.rule)).collect();
         let used_elsewhere = inputs::used_elsewhere(terragrunt);
         let found = units.par_chunks(BATCH).filter_map(|batch| {
             self.failures
@@ -81,9 +79,8 @@ impl<'a> Project<'a> {
         let (found, planned): (Vec<_>, Vec<_>) = found.unzip();
         let mut found: Vec<_> = found.into_iter().flatten().collect();
         found.retain(|it| !reported.contains(&(&it.location, it.rule)));
-        report.diagnostics.extend(findings.0.into_iter().chain(found));
-        report.planned_units.extend(planned.into_iter().flatten());
-        report.files += files.len();
+        diagnostics.extend(findings.0.into_iter().chain(found));
+        (files.len(), planned.concat())
     }
 
     /// The findings, and the units that were planned.
