@@ -2,7 +2,7 @@
 
 use tfhint_config::language::{Address, ProviderName};
 use tfhint_config::terragrunt::Unit;
-use tfhint_config::{Declaration, Diagnostic, Module, provider_name};
+use tfhint_config::{Declaration, Diagnostic, Module, mentions, provider_name};
 use tfhint_providers::Block;
 use tfhint_syntax::Expr;
 use tfhint_values::Value;
@@ -41,7 +41,8 @@ pub struct Inspected<'i, 'a> {
 pub(crate) enum ProviderSource<'a> {
     /// A block in the module, with the expression for its default tags if it has one.
     Own(Option<Expr<'a>>),
-    /// A block in the module whose default tags are not written as one expression.
+    /// A block in the module whose default tags are not written as one expression, or one that
+    /// Terragrunt may add.
     Unclear,
     Caller,
 }
@@ -51,7 +52,12 @@ impl<'a> ProviderSource<'a> {
         let is_it = |provider: &&Declaration<'a>| provider.address == Some(Address::Provider(name));
         let Some(provider) = module.all("provider").find(is_it).filter(|p| p.configures_provider())
         else {
-            return Self::Caller;
+            let companions = &module.folder.companions;
+            let has_tags =
+                |text| mentions(text, "default_tags") || mentions(text, "default_labels");
+            let may_be_added =
+                companions.has_unknown || companions.files.iter().any(|it| has_tags(it.text()));
+            return if may_be_added { Self::Unclear } else { Self::Caller };
         };
         let content = &provider.content;
         let is_generated = content
