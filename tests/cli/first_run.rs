@@ -91,7 +91,7 @@ locals {
   has_x   = var.x != null
   same    = var.x
   maybe   = var.on ? var.x : null
-  filled  = coalesce(var.x, { a = 1 })
+  filled  = coalesce(var.x, { a = 1, b = { a = 1 } })
   chosen  = var.x != null ? var.x : local.filled
   merged  = merge({ a = 1 }, var.x)
   present = { for name, it in var.all : name => it if it != null }

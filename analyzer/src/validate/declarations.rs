@@ -46,7 +46,8 @@ impl<'a> ValidateWalk<'_, 'a> {
         }
         let may_have_instances = self.repetition(declaration);
         let before = self.findings.0.len();
-        let is_judged = self.infers() && self.module.folder.role == Role::Checked;
+        let is_judged =
+            self.infers() && (self.module.folder.role == Role::Checked || self.pass.is_for_unit);
         let interest = if is_judged && may_have_instances {
             self.interest(declaration)
         } else {

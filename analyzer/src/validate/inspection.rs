@@ -52,8 +52,10 @@ pub(crate) fn run<'a>(
 
 /// Evaluates a module only to have the project's inspector judge its blocks.
 pub(crate) fn by_rules_alone<'a>(project: &Project<'a>, module: &Module<'a>) -> Vec<Diagnostic> {
-    let facts = Walk::new(project, module, Validation::new(Knowledge::Inferred)).run().pass.facts;
     let Some(inspector) = project.inspector else { return Vec::new() };
+    let mut pass = Validation::new(Knowledge::Inferred);
+    pass.is_for_unit = true;
+    let facts = Walk::new(project, module, pass).run().pass.facts;
     // The callers in a project of units are those of several units.
     let is_top = project.callers(module).next().is_none();
     let judge = |kept: &Kept<'a>| {

@@ -22,6 +22,8 @@ pub(super) struct Validation<'a> {
     pub(super) given: FxHashMap<DeclarationId, Value>,
     /// Whether Terraform may see an error that this pass does not report.
     pub(super) needs_second_pass: bool,
+    /// Whether blocks are kept for rules even if the module is not under check.
+    pub(super) is_for_unit: bool,
     pub(super) facts: Facts<'a>,
     pub(super) uncertain_types: Searched<'a>,
     pub(super) outputs: Outputs,
@@ -35,6 +37,7 @@ impl Validation<'_> {
             calls: FxHashMap::default(),
             given: FxHashMap::default(),
             needs_second_pass: false,
+            is_for_unit: false,
             facts: Facts::default(),
             uncertain_types: Searched::default(),
             outputs: Outputs::default(),
