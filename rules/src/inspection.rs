@@ -8,7 +8,7 @@ use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
 use rustc_hash::{FxHashMap, FxHashSet};
 use tfhint_analyzer::{Inspected, Inspector, Interest, Report, Secrets};
 use tfhint_config::terragrunt::Unit;
-use tfhint_config::{Declaration, Diagnostic, Location, Role, Sources};
+use tfhint_config::{Declaration, Diagnostic, Location, Role, Sources, mentions};
 use tfhint_syntax::File;
 
 use crate::options::value::OptionValue;
@@ -82,6 +82,14 @@ impl<'s> Inspection<'s> {
         unit: Option<&Unit>,
     ) -> Vec<Diagnostic> {
         let Some(secrets) = self.secrets.get() else { return Vec::new() };
+        // The secrets of a generated file have no known places. With none known, all is withheld.
+        let (unknown, file) = (Secrets::default(), block.declaration.block.file());
+        let mut generated = unit.iter().flat_map(|it| &it.generated).flat_map(|it| &it.contents);
+        let may_hold_secret = generated.any(|it| {
+            it.file.path() == file.path()
+                && (secrets.goes_into(&it.at) || mentions(file.text(), "sensitive"))
+        });
+        let secrets = if may_hold_secret { &unknown } else { &**secrets };
         let (mut findings, mut undecided) = (Vec::new(), Vec::new());
         for policy in
             profile.active_policies().filter(|policy| policy.applies_to(block.declaration))

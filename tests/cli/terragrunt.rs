@@ -287,10 +287,39 @@ fn policies_judge_generated_blocks_and_hold_for_the_units_below_them() {
 
     workspace.write("live/dev/.tfhint.hcl", "ignore = [\"good\"]\n");
     assert_eq!(workspace.run("lint live/dev").status, 0);
+    assert_eq!(workspace.run("lint --deep live/dev --fail-on-unchecked").status, 0);
     let run = workspace.run("lint live/dev --fail-on-unchecked");
     assert!(run.status == 1 && (run.stdout + &run.stderr).contains("the generated resources of 1"));
 
     std::fs::remove_file(workspace.path(".tfhint.hcl")).expect("the file is removed");
     workspace.write("live/dev/.tfhint.hcl", "");
     assert_eq!(workspace.findings("lint --deep"), all[..2]);
+}
+
+#[test]
+fn a_policy_shows_no_secret_of_a_generated_file() {
+    let workspace = repository(
+        r#"# terragrunt.hcl
+generate "pin" {
+  path      = "pin.tf"
+  if_exists = "overwrite"
+  contents  = <<EOT
+variable "pin" {
+  sensitive = true
+  default   = "hunter2"
+}
+EOT
+}
+# main.tf
+output "a" { value = 1 }
+# .tfhint.hcl
+policy "no-default" {
+  variable      = ["*"]
+  condition     = self.default == null
+  error_message = "It is ${upper(self.default)}."
+}
+"#,
+    );
+    let shown = workspace.run("lint").stdout.to_lowercase();
+    assert!(shown.contains("no-default") && !shown.contains("hunter"), "{shown}");
 }

@@ -35,3 +35,16 @@ fn a_unit_is_checked_and_planned_against_the_downloaded_module() {
     ];
     assert_eq!(world.findings("lint --deep --sync"), wanted);
 }
+
+#[test]
+fn a_unit_brings_its_policies_to_the_downloaded_module() {
+    let world = World::new();
+    world.commit("net", &[("main.tf", PICKING)], Some("v1"));
+    world.write("a/terragrunt.hcl", unit("git::https://git.invalid/net.git?ref=v1", "zones = [1]"));
+    world.write(
+        "a/.tfhint.hcl",
+        "policy \"described\" {\n output = [\"*\"]\n condition = self.description != null\n \
+         error_message = \"Describe it.\"\n}\n",
+    );
+    assert_eq!(world.findings("lint --sync"), ["a/terragrunt.hcl:2 warning described"]);
+}

@@ -110,6 +110,7 @@ impl<'a> Project<'a> {
         }
         report.unchecked.gaps.extend(of_units.gaps);
         report.unchecked.resources.total += of_units.resources.total;
+        report.unchecked.resources.checked += of_units.resources.checked;
         report.diagnostics.retain(|found| !excluded.contains(&*found.location.path));
         report.diagnostics.par_sort_by(|a, b| order(a).cmp(&order(b)));
         report.diagnostics.dedup_by(|repeat, kept| {

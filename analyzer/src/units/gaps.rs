@@ -1,15 +1,19 @@
 //! What could not be checked of the units.
 
 use std::collections::BTreeMap;
+use std::path::Path;
 
 use tfhint_config::terragrunt::{Unit, UnitSource};
-use tfhint_config::{Location, Omitted, Reason, Sources, Unchecked, Unfollowed};
+use tfhint_config::{FileKind, Location, Omitted, Reason, Sources, Unchecked, Unfollowed};
+use tfhint_syntax::File;
 
-use super::place_of;
+use super::{Planned, Run, place_of};
 
 const INPUTS: &str = "the inputs of";
 
-pub(super) fn add(sources: &Sources<'_>, unchecked: &mut Unchecked) {
+pub(super) fn add(sources: &Sources<'_>, planned: &[Planned], unchecked: &mut Unchecked) {
+    let checked: BTreeMap<_, _> =
+        planned.iter().filter_map(|it| Some((&**it.name.first()?, it.checked_resources))).collect();
     let terragrunt = sources.terragrunt();
     let mut groups: BTreeMap<(&str, Reason), Vec<Location>> = BTreeMap::new();
     let units = terragrunt.units.iter();
@@ -33,11 +37,14 @@ pub(super) fn add(sources: &Sources<'_>, unchecked: &mut Unchecked) {
             }
             _ => {}
         }
-        let resources = generated_resources(unit);
-        unchecked.resources.total += resources;
-        if resources > 0 {
-            let cause = "they are not checked against a provider's schema";
-            add("the generated resources of", Reason::new(cause, "run `terragrunt validate`"));
+        let total = generated_resources(unit);
+        let with_schema = checked.get(&*unit.folder).map_or(0, |&count| count.min(total));
+        unchecked.resources.total += total;
+        unchecked.resources.checked += with_schema;
+        if with_schema < total {
+            let cause = "they need a plan and a provider's schema";
+            let remedy = "add `--deep`, or run `terragrunt validate`";
+            add("the generated resources of", Reason::new(cause, remedy));
         }
         if unit.gaps.is_empty() && unit.has_unknown_code() {
             let cause =
@@ -62,11 +69,29 @@ pub(super) fn add(sources: &Sources<'_>, unchecked: &mut Unchecked) {
     }
 }
 
+/// Without override files, which declare nothing of their own.
+fn generated_code(unit: &Unit) -> impl Iterator<Item = &File> {
+    let code = unit.generated.iter().filter(|it| {
+        let kind = FileKind::of_path(Path::new(&it.path));
+        !unit.is_idle && matches!(kind, Some(FileKind::Configuration { is_override: false, .. }))
+    });
+    code.filter_map(|it| Some(&*it.contents.as_ref()?.file))
+}
+
 fn generated_resources(unit: &Unit) -> usize {
-    let code = unit.generated.iter().filter(|it| it.is_code() && !unit.is_idle);
-    let files = code.filter_map(|it| Some(&it.contents.as_ref()?.file));
-    let blocks = files.flat_map(|file| file.body().blocks());
+    let blocks = generated_code(unit).flat_map(|file| file.body().blocks());
     blocks
-        .filter(|block| ["resource", "data", "ephemeral", "action"].iter().any(|it| block.is(it)))
+        .filter(|block| matches!(block.keyword().text(), "resource" | "data" | "ephemeral"))
         .count()
+}
+
+impl Run<'_, '_> {
+    pub(super) fn generated_with_schema(&self) -> usize {
+        let declarations = self.module.declarations().iter();
+        let generated = declarations.filter(|it| {
+            generated_code(self.unit).any(|file| file.path() == it.block.file().path())
+        });
+        let providers = generated.filter_map(|resource| resource.provider());
+        providers.filter(|it| self.project.provider_schema(self.module, it.name).is_some()).count()
+    }
 }

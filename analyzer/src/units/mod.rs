@@ -34,6 +34,14 @@ struct Run<'p, 'a> {
     unit: &'p Unit,
 }
 
+/// A unit that was planned.
+#[derive(Clone)]
+struct Planned {
+    name: EnvironmentName,
+    /// How many of its generated resources had a schema.
+    checked_resources: usize,
+}
+
 impl<'a> Project<'a> {
     /// Adds the findings in Terragrunt files to those of the modules, and with the inputs for a `plan`,
     /// plans each unit. Returns how many such files are under check, and the units that were planned.
@@ -62,7 +70,6 @@ impl<'a> Project<'a> {
             terragrunt.findings.iter().filter(|it| sources.is_checked(&it.location.path));
         findings.0.extend(in_stacks.cloned());
         cycles::check(sources, &mut findings);
-        gaps::add(sources, unchecked);
 
         let is_planned = |unit: &Unit| {
             plan.is_some()
@@ -77,10 +84,11 @@ impl<'a> Project<'a> {
                 .isolate(&batch[0].folder, || self.check_batch(batch, plan, &used_elsewhere))
         });
         let (found, planned): (Vec<_>, Vec<_>) = found.unzip();
-        let mut found: Vec<_> = found.into_iter().flatten().collect();
+        let (mut found, planned) = (Vec::from_iter(found.into_iter().flatten()), planned.concat());
+        gaps::add(sources, &planned, unchecked);
         found.retain(|it| !reported.contains(&(&it.location, it.rule)));
         diagnostics.extend(findings.0.into_iter().chain(found));
-        (files.len(), planned.concat())
+        (files.len(), planned.into_iter().map(|it| it.name).collect())
     }
 
     /// The findings, and the units that were planned.
@@ -89,7 +97,7 @@ impl<'a> Project<'a> {
         units: &[&Unit],
         plan: Option<&Inputs>,
         used_elsewhere: &FxHashSet<&str>,
-    ) -> (Vec<Diagnostic>, Vec<EnvironmentName>) {
+    ) -> (Vec<Diagnostic>, Vec<Planned>) {
         let (sources, mut planned) = (self.sources(), Vec::new());
         let mut findings: Vec<_> = units.iter().map(|it| Findings(it.findings.clone())).collect();
         let (mut folders, mut members) = (Vec::new(), Vec::new());
@@ -123,7 +131,8 @@ impl<'a> Project<'a> {
             let is_sound =
                 own.0.iter().chain(&findings[index].0).all(|it| it.severity != Severity::Error);
             if let Some(inputs) = plan.filter(|_| is_sound) {
-                planned.push(run.plan(inputs, &slots[index], &mut own));
+                let name = run.plan(inputs, &slots[index], &mut own);
+                planned.push(Planned { name, checked_resources: run.generated_with_schema() });
             }
             run.judge_blocks(&mut own);
             run.unit.allow_for_assumption(&mut own.0);
