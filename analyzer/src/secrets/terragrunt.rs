@@ -54,6 +54,7 @@ pub(super) fn secrets<'a>(
             let name = written.strip_prefix(VARIABLE_PREFIX).unwrap_or(written);
             names.contains(name)
                 || is_credential(name)
+                || name == "default" && text.source().contains("sensitive")
                 || !name.starts_with('-') && is_doubtful(name, text)
         };
         assignments(text, is_secret, &mut found.in_texts, &mut pending);
