@@ -9,8 +9,8 @@ pub(super) fn in_variables_file(text: &str, is_secret: impl Fn(&str, bool) -> bo
     values(text, 0, |name, indentation| is_secret(name, is_json || indentation == 0))
 }
 
-/// The spans of the arguments that `is_secret_argument` accepts, and of the defaults of variables
-/// that `is_secret_variable` accepts or that are declared secret.
+/// The spans of the arguments that `is_secret_argument` accepts, of the defaults of variables that
+/// `is_secret_variable` accepts or that are declared secret, and of the values that are sensitive.
 pub(super) fn in_configuration(
     text: &str,
     is_secret_argument: impl Fn(&str) -> bool,
@@ -28,13 +28,44 @@ pub(super) fn in_configuration(
             matches!(word, "sensitive" | "ephemeral")
                 && words(&block[end..]).next().is_some_and(|(_, value)| value == "true")
         };
-        let hides_default = header.next() == Some("variable")
+        let keyword = header.next();
+        let hides_value = keyword == Some("output") && words(block).any(is_flag);
+        let hides_default = keyword == Some("variable")
             && (header.next().is_some_and(&is_secret_variable) || words(block).any(is_flag));
-        let is_secret =
-            |name: &str, _| is_secret_argument(name) || hides_default && name == "default";
+        let is_secret = |name: &str, _| {
+            is_secret_argument(name)
+                || hides_default && name == "default"
+                || hides_value && name == "value"
+        };
         values(block, bounds[0], is_secret)
     };
-    bounds.windows(2).flat_map(in_block).collect()
+    let all = bounds.windows(2).flat_map(in_block).chain(in_sensitive_calls(text));
+    all.filter(|span| !text.get(span.range()).is_some_and(is_reference)).collect()
+}
+
+/// A reference spells out no secret, and a message may need to name it.
+fn is_reference(value: &str) -> bool {
+    ["var.", "local.", "module.", "data.", "each."].iter().any(|root| value.starts_with(root))
+        && value.chars().all(|character| character.is_alphanumeric() || "._-)".contains(character))
+}
+
+/// What follows `sensitive(` on its line, and on the lines below that are indented further.
+fn in_sensitive_calls(text: &str) -> Vec<Span> {
+    let (mut spans, mut open) = (Vec::new(), None);
+    for (start, line) in lines(text).filter(|(_, line)| !line.is_empty()) {
+        let indentation = line.len() - line.trim_start().len();
+        let from = if open.is_some_and(|outer| indentation > outer) {
+            Some(indentation)
+        } else {
+            let is_call =
+                |&(end, word): &(usize, &str)| word == "sensitive" && line[end..].starts_with('(');
+            let call = words(line).find(is_call);
+            open = call.map(|_| indentation);
+            call.map(|(end, _)| end + 1)
+        };
+        spans.extend(from.map(|from| Span::of(start + from..start + line.len())));
+    }
+    spans
 }
 
 /// The text after each name that `is_secret` accepts, up to the next setting that is indented no
@@ -73,7 +104,7 @@ fn lines(text: &str) -> impl Iterator<Item = (usize, &str)> {
 }
 
 /// Each word with the offset of its end.
-fn words(text: &str) -> impl Iterator<Item = (usize, &str)> {
+pub(super) fn words(text: &str) -> impl Iterator<Item = (usize, &str)> {
     let is_outside = |character: char| !character.is_alphanumeric() && !"_-".contains(character);
     let pieces = text.split_inclusive(is_outside).scan(0, move |next, piece| {
         let (start, word) =

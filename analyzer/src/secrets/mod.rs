@@ -4,6 +4,9 @@
 //! excerpts, diffs and fixes that show it, and the messages that quote it.
 
 mod carried;
+mod computed_inputs;
+mod credentials;
+mod damaged;
 mod lines;
 mod logins;
 mod names;
@@ -89,7 +92,7 @@ impl Secrets {
         let mut by_real_path: FxHashMap<&Arc<Path>, (Vec<_>, Vec<Span>)> = FxHashMap::default();
         let search::Found { mut spans, variables, readers, unwritten } =
             search::find_secrets(schemas, needs_readers);
-        for (source, login) in logins::in_sources(&schemas.tree) {
+        for (source, login) in logins::in_tree(&schemas.tree) {
             spans.entry(source.file().path()).or_default().push(login);
         }
         for (path, spans) in spans {
@@ -97,6 +100,12 @@ impl Secrets {
             let (names, all) = by_real_path.entry(&source.real_path).or_default();
             names.push(&source.file);
             all.extend(spans);
+        }
+        // A file may set a secret under only one of its names.
+        for link in schemas.tree.sources().files().filter(|it| it.real_path != *it.file.path()) {
+            if let Some((names, _)) = by_real_path.get_mut(&link.real_path) {
+                names.push(&link.file);
+            }
         }
         let (readers, unwritten) = (readers.map(Starts::of), Starts::of(unwritten));
         let mut secrets = Self { variables, readers, unwritten, ..Self::default() };
@@ -112,8 +121,17 @@ impl Secrets {
     /// For a file that belongs to no module, such as standard input.
     pub fn in_lone_file(file: &Arc<File>) -> Self {
         let mut secrets = Self::default();
-        secrets.add(file.path(), file, lines::in_configuration(file.text(), |_| false, |_| false));
+        secrets.add_lone_file(file);
         secrets
+    }
+
+    /// Adds a file that no module or unit reads, such as the settings of a backend.
+    pub fn add_lone_file(&mut self, file: &Arc<File>) {
+        let variables: FxHashSet<_> = self.variable_names().collect();
+        let is_secret = |name: &str| names::is_credential(name) || variables.contains(name);
+        let mut spans = lines::in_configuration(file.text(), is_secret, |_| false);
+        spans.extend(logins::in_lone_file(file));
+        self.add(file.path(), file, spans);
     }
 
     fn add(&mut self, path: &Arc<Path>, file: &Arc<File>, mut spans: Vec<Span>) {

@@ -11,6 +11,8 @@ use tfhint_syntax::Expr;
 pub(super) type Keys<'a> = Vec<&'a str>;
 /// Among the keys, stands for every element of a `for_each`.
 pub(super) const ANY_KEY: &str = "*";
+pub(super) type Holders<'a> = FxHashSet<(&'a str, Option<&'a str>)>;
+type Holder<'a> = (ModuleId, DeclarationId, Keys<'a>);
 
 pub(super) fn leading_keys<'a>(reference: &Reference<'a>) -> impl Iterator<Item = &'a str> {
     reference.static_steps().map_while(|(segment, _)| match segment {
@@ -24,6 +26,27 @@ pub(super) fn readers<'s, 'a: 's>(
     tree: &ModuleTree<'a>,
     secrets: impl Iterator<Item = &'s (ModuleId, Address<'a>, Keys<'a>)>,
 ) -> FxHashSet<Expr<'a>> {
+    spread(tree, secrets).0
+}
+
+/// The names of what holds one of the `secrets`: a local value or an output, or a resource with its
+/// argument.
+pub(super) fn holders<'s, 'a: 's>(
+    tree: &ModuleTree<'a>,
+    secrets: impl Iterator<Item = &'s (ModuleId, Address<'a>, Keys<'a>)>,
+) -> Holders<'a> {
+    let named = |(module, holder, keys): Holder<'a>| match tree.module(module)[holder].address? {
+        Address::Resource { name, .. } => Some((name, keys.first().copied())),
+        Address::Local(name) | Address::Output(name) => Some((name, None)),
+        _ => None,
+    };
+    spread(tree, secrets).1.into_iter().filter_map(named).collect()
+}
+
+fn spread<'s, 'a: 's>(
+    tree: &ModuleTree<'a>,
+    secrets: impl Iterator<Item = &'s (ModuleId, Address<'a>, Keys<'a>)>,
+) -> (FxHashSet<Expr<'a>>, FxHashSet<Holder<'a>>) {
     let mut spread = Spread { tree, pending: Vec::new(), holders: FxHashSet::default() };
     for (module, address, keys) in secrets {
         let module = tree.module(*module);
@@ -35,13 +58,13 @@ pub(super) fn readers<'s, 'a: 's>(
             spread.pass_on(module, reference);
         }
     }
-    found
+    (found, spread.holders)
 }
 
 struct Spread<'p, 'a> {
     tree: &'p ModuleTree<'a>,
     pending: Vec<(&'p Module<'a>, &'p Reference<'a>)>,
-    holders: FxHashSet<(ModuleId, DeclarationId, Keys<'a>)>,
+    holders: FxHashSet<Holder<'a>>,
 }
 
 impl<'p, 'a> Spread<'p, 'a> {

@@ -12,9 +12,10 @@ use tfhint_config::{
 use tfhint_providers::Block as Schema;
 use tfhint_syntax::{Attribute, Call, Expr, ExprKind, File, Span, TokenKind};
 
-use super::names::{is_credential, named_value, telling_parts};
-use super::readers::{ANY_KEY, Keys, leading_keys, readers};
-use super::{lines, nested, terragrunt, test_values};
+use super::damaged::{self, Damage};
+use super::names::is_credential;
+use super::readers::{ANY_KEY, Keys, holders, leading_keys, readers};
+use super::{credentials, lines, nested, terragrunt, test_values};
 use crate::schemas::{ModuleSchemas, TreeSchemas};
 
 pub(super) struct Found<'a> {
@@ -40,20 +41,30 @@ pub(super) fn find_secrets<'a>(schemas: &TreeSchemas<'a>, needs_readers: bool) -
     let modules = tree.modules().iter();
     search.pending.extend(modules.flat_map(|module| {
         let written = written_secrets(schemas.of(module), module).into_iter();
+        let written = written.chain(credentials::in_module(tree, module));
         written.map(move |expr| (module, expr, Keys::new()))
     }));
     for module in tree.modules() {
         let is_secret =
             |found: &&Declaration<'a>| found.keyword() == "variable" && is_marked(found);
-        for variable in module.declarations().iter().filter(is_secret) {
+        let mut secrets = module.declarations().iter().filter(is_secret).peekable();
+        if secrets.peek().is_some() {
+            search.doubt_undeclared_inputs(module);
+        }
+        for variable in secrets {
             search.reach(module, variable, Keys::new());
             optional_defaults(variable).for_each(|default| _ = search.hide(None, default));
         }
     }
-    let mut followed = FxHashSet::default();
-    while let Some((module, expr, keys)) = search.pending.pop() {
-        if followed.insert((expr, keys.clone())) {
-            search.follow(module, expr, keys);
+    let (mut followed, mut damage) = (FxHashSet::default(), damaged::in_tree(tree));
+    loop {
+        while let Some((module, expr, keys)) = search.pending.pop() {
+            if followed.insert((expr, keys.clone())) {
+                search.follow(module, expr, keys);
+            }
+        }
+        if !search.doubt_damage(&mut damage) {
+            break;
         }
     }
     let objects = search.secret_objects.iter();
@@ -79,14 +90,11 @@ fn is_marked(declaration: &Declaration<'_>) -> bool {
 }
 
 /// The secrets that do not come from variables: the arguments of `sensitive()`, the values of
-/// sensitive outputs, a backend's credentials, and the arguments that a schema marks sensitive. What
-/// they refer to may be public.
+/// sensitive outputs, and the arguments that a schema marks sensitive. What they refer to may be
+/// public.
 fn written_secrets<'a>(schemas: &ModuleSchemas<'a>, module: &Module<'a>) -> Vec<Expr<'a>> {
     let mut found: Vec<_> = sensitive_calls(module).into_iter().flat_map(Call::arguments).collect();
-    let of_backend = module.settings("backend").flat_map(|block| block.subtree());
-    let credentials = of_backend.filter_map(named_value).filter(|(name, _)| is_credential(name));
-    found.extend(credentials.flat_map(|(_, value)| telling_parts(value)));
-    for declaration in module.sound_declarations() {
+    for declaration in module.declarations() {
         if matches!(declaration.address, Some(Address::Output(_))) && is_marked(declaration) {
             found.extend(declaration.content.value("value"));
         }
@@ -173,6 +181,41 @@ impl<'p, 'a> Search<'p, 'a> {
         for (caller, call) in tree.callers(module).filter(|_| own == "default") {
             self.pending.extend(written(call, name).into_iter().map(|e| (caller, e, keys.clone())));
         }
+    }
+
+    /// An input that a module with secrets does not declare may be a misspelt one of those.
+    fn doubt_undeclared_inputs(&mut self, module: &'p Module<'a>) {
+        let tree = self.tree;
+        for (caller, call) in tree.callers(module) {
+            let undeclared = call.content.attributes.iter().filter(|input| {
+                let name = input.name().text();
+                module.find(Address::Variable(name)).is_none() && call.spec.argument(name).is_none()
+            });
+            self.pending.extend(undeclared.map(|input| (caller, input.value(), Keys::new())));
+        }
+    }
+
+    /// Takes out the damage that may involve a secret, and reaches all that it mentions. Returns
+    /// whether there was any.
+    fn doubt_damage(&mut self, damage: &mut Vec<Damage<'p, 'a>>) -> bool {
+        if damage.is_empty() {
+            return false;
+        }
+        let holding: FxHashSet<_> = self.secret_objects.iter().map(|(module, _)| *module).collect();
+        let has_secret = |module: &Module<'a>| {
+            let mut files = module.folder.configuration();
+            holding.contains(&module.id)
+                || files.any(|source| self.spans.contains_key(&**source.file.path()))
+        };
+        let doubtful: Vec<_> =
+            damage.extract_if(.., |it| it.may_make_secret() || has_secret(it.module)).collect();
+        for text in &doubtful {
+            self.doubt_undeclared_inputs(text.module);
+            for (module, declaration) in text.mentions(self.tree) {
+                self.reach(module, declaration, Keys::new());
+            }
+        }
+        !doubtful.is_empty()
     }
 
     fn follow(&mut self, module: &'p Module<'a>, expr: Expr<'a>, keys: Keys<'a>) {
@@ -270,7 +313,9 @@ impl<'p, 'a> Search<'p, 'a> {
         });
         // An undeclared name may be a misspelt secret, or a secret of a module that was not loaded.
         let has_secrets = !names.is_empty() || tree.sources().is_part();
-        let may_be_secret = |name: &str| !has_modules || has_secrets && !declared.contains(name);
+        let may_be_secret = |name: &str| {
+            !has_modules || (has_secrets || is_credential(name)) && !declared.contains(name)
+        };
         let in_folders = tree.modules().iter().flat_map(|module| {
             module.folder.files.iter().map(move |source| (Some(module), source))
         });
@@ -286,6 +331,8 @@ impl<'p, 'a> Search<'p, 'a> {
             let all = tree.modules().iter().flat_map(|module| module.all("output"));
             all.filter(|it| is_marked(it)).filter_map(|it| Some(it.address?.name())).collect()
         });
+        let reached = std::mem::take(&mut self.reached);
+        let holders = std::cell::LazyCell::new(|| holders(tree, reached.iter()));
         let mut tests = Vec::new();
         for (module, source) in in_folders.chain(named).chain(of_units) {
             let file = &*source.file;
@@ -310,7 +357,8 @@ impl<'p, 'a> Search<'p, 'a> {
                     secret.flat_map(|setting| all_words(file, setting.value().span())).collect()
                 }
                 FileKind::Test if !is_broken => {
-                    let secrets = test_values::in_test(file, &names, &outputs, may_be_secret);
+                    let secrets =
+                        test_values::in_test(file, &names, &outputs, &holders, may_be_secret);
                     secrets.into_iter().for_each(|secret| _ = self.hide(None, secret));
                     tests.push(file);
                     continue;
@@ -318,7 +366,9 @@ impl<'p, 'a> Search<'p, 'a> {
                 FileKind::Terragrunt if !is_broken => continue,
                 FileKind::Terragrunt | FileKind::Stack => lines::in_configuration(
                     file.text(),
-                    |name| names.contains(name) || name == "inputs" && is_broken,
+                    |name| {
+                        names.contains(name) || is_credential(name) || name == "inputs" && is_broken
+                    },
                     |_| false,
                 ),
                 FileKind::Configuration { .. }
@@ -328,7 +378,11 @@ impl<'p, 'a> Search<'p, 'a> {
                 }
                 FileKind::Configuration { .. } | FileKind::Test => lines::in_configuration(
                     file.text(),
-                    |name| names.contains(name) || is_own(Address::Local(name)) == Some(true),
+                    |name| {
+                        names.contains(name)
+                            || is_own(Address::Local(name)) == Some(true)
+                            || is_broken && !file.is_legacy() && is_credential(name)
+                    },
                     |name| is_own(Address::Variable(name)) == Some(true),
                 ),
                 FileKind::Lock => continue,

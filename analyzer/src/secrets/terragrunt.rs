@@ -10,8 +10,8 @@ use tfhint_config::terragrunt::Terragrunt;
 use tfhint_config::{FileKind, ModuleTree};
 use tfhint_syntax::{Attribute, Block, Call, Expr, ExprKind, File, ObjectItem, Span, TokenKind};
 
-use super::lines;
 use super::names::{is_credential, named_value, names_after, telling_parts};
+use super::{computed_inputs, lines, logins};
 
 const VARIABLE_PREFIX: &str = "TF_VAR_";
 
@@ -48,6 +48,7 @@ pub(super) fn secrets<'a>(
         let variable = name.strip_prefix(VARIABLE_PREFIX);
         let is_secret = is_credential(name) || variable.is_some_and(|it| is_doubtful(it, value));
         pending.extend((is_secret && !matches!(value.kind(), ExprKind::Bool(_))).then_some(value));
+        pending.extend(logins::interpolated(value).filter(|_| logins::is_for_login(value)));
     }
     for text in nodes().filter_map(Expr::cast) {
         let is_secret = |written: &str| {
@@ -64,6 +65,8 @@ pub(super) fn secrets<'a>(
         .flat_map(settings)
         .for_each(|(name, it)| all.entry(name).or_default().push(it));
     pending.extend(all.iter().filter(|(name, _)| names.contains(*name)).flat_map(|(_, it)| it));
+    let is_secret = |name: &str| names.contains(name) || may_be_secret(name);
+    pending.extend(computed_inputs::possible_secrets(tree, &all, is_secret));
 
     let mut followed = FxHashSet::default();
     while let Some(expr) = pending.pop() {
@@ -85,11 +88,11 @@ pub(super) fn secrets<'a>(
             }),
         );
     }
-    found.expressions.extend(doubtful_inputs(tree, may_be_secret).flat_map(telling_parts));
+    found.expressions.extend(doubtful_inputs(tree, is_secret).flat_map(telling_parts));
     found
 }
 
-/// The values of the inputs that may be misspelt secrets, or are for a module that is not at hand.
+/// The values of the inputs that are secrets, may be misspelt ones, or are for a module that is not at hand.
 fn doubtful_inputs<'a>(
     tree: &ModuleTree<'a>,
     may_be_secret: impl Fn(&str) -> bool,
@@ -177,7 +180,7 @@ fn settings(file: &File) -> impl Iterator<Item = (&str, Expr<'_>)> {
 }
 
 /// The last name in the reference that starts at `root`. For `local.NAME`, also its file.
-fn last_name(root: Expr<'_>) -> Option<(&str, Option<&File>)> {
+pub(super) fn last_name(root: Expr<'_>) -> Option<(&str, Option<&File>)> {
     let (position, name) = names_after(root).enumerate().last()?;
     Some((name, (position == 0 && root.as_variable() == Some("local")).then(|| root.file())))
 }

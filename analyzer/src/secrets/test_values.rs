@@ -8,8 +8,9 @@ use tfhint_syntax::{Attribute, Block, Expr, ExprKind, File, Span, TokenKind};
 
 use super::SHORTEST_RECOGNIZED;
 use super::names::{is_credential, named_value, names_after, telling_parts};
+use super::readers::Holders;
 
-/// A shorter secret is taken for one only where it is a whole string.
+/// A shorter secret is taken for one only where it is not part of a longer word.
 const SHORTEST_PART: usize = 6;
 /// How many secrets are looked for inside each string.
 const MOST_PARTS: usize = 1000;
@@ -20,6 +21,7 @@ pub(super) fn in_test<'a>(
     file: &'a File,
     names: &FxHashSet<&'a str>,
     outputs: &FxHashSet<&'a str>,
+    holders: &Holders<'a>,
     may_be_secret: impl Fn(&str) -> bool,
 ) -> Vec<Expr<'a>> {
     let blocks = || file.root().subtree().filter_map(Block::cast);
@@ -54,7 +56,8 @@ pub(super) fn in_test<'a>(
     // In mocks, overrides and provider blocks.
     let named = file.root().subtree().filter_map(named_value).filter(|(name, _)| is_secret(name));
     let doubtful = misspelt.copied().chain(named).map(|(_, value)| value);
-    let compared = all().filter(|expr| compares_secret(*expr, is_secret));
+    let reads_secret = |root| names_after(root).any(is_secret) || reads_holder(root, holders);
+    let compared = all().filter(|expr| compares_secret(*expr, reads_secret));
     secrets.extend(doubtful.chain(compared).flat_map(telling_parts));
     secrets
 }
@@ -67,9 +70,17 @@ fn variables_in(value: Expr<'_>) -> impl Iterator<Item = &str> {
     value.descendants().filter_map(variable_at)
 }
 
-/// As in `var.pin == "1234"` or `startswith(output.key, "ab")`.
-fn compares_secret(expr: Expr<'_>, is_secret: impl Fn(&str) -> bool) -> bool {
-    let reads_secret = |side: Expr<'_>| side.descendants().flat_map(names_after).any(&is_secret);
+fn reads_holder<'a>(root: Expr<'a>, holders: &Holders<'a>) -> bool {
+    // The `output` of a `terraform_data` is its `input`.
+    let arguments = || names_after(root).map(|name| if name == "output" { "input" } else { name });
+    names_after(root).take(2).any(|name| {
+        holders.contains(&(name, None)) || arguments().any(|it| holders.contains(&(name, Some(it))))
+    })
+}
+
+/// As in `var.pin == "1234"` or `contains(["ab"], output.key)`.
+fn compares_secret<'a>(expr: Expr<'a>, starts_secret: impl Fn(Expr<'a>) -> bool) -> bool {
+    let reads_secret = |side: Expr<'a>| side.descendants().any(&starts_secret);
     let is_equality =
         |it: Expr<'_>| matches!(it.kind(), ExprKind::Binary { operator: Equal | NotEqual, .. });
     match expr.kind() {
@@ -78,7 +89,7 @@ fn compares_secret(expr: Expr<'_>, is_secret: impl Fn(&str) -> bool) -> bool {
             !expr.parent_expr().is_some_and(is_equality) && reads_secret(expr)
         }
         ExprKind::Call(call) => {
-            call.arguments().any(Expr::is_literal) && call.arguments().any(reads_secret)
+            call.arguments().any(reads_secret) && !call.arguments().all(reads_secret)
         }
         _ => false,
     }
@@ -87,8 +98,8 @@ fn compares_secret(expr: Expr<'_>, is_secret: impl Fn(&str) -> bool) -> bool {
 /// The strings and numbers of a test that are one of the `secrets`, or hold one.
 pub(super) fn repeats<'s>(test: &File, secrets: impl Iterator<Item = &'s str>) -> Vec<Span> {
     let secrets: BTreeSet<_> = secrets.filter(|it| it.len() >= SHORTEST_RECOGNIZED).collect();
-    let parts: Vec<_> =
-        secrets.iter().filter(|it| it.len() >= SHORTEST_PART).take(MOST_PARTS).collect();
+    let (long, short): (Vec<&str>, Vec<&str>) =
+        secrets.iter().copied().partition(|it| it.len() >= SHORTEST_PART);
     let literals = test.root().subtree().filter_map(Expr::cast).filter(|_| !secrets.is_empty());
     let is_plain = |expr: &Expr<'_>| expr.is_literal() || expr.template_style().is_some();
     let tokens = literals.filter(is_plain).flat_map(|expr| test.tokens_in(expr.span()));
@@ -99,7 +110,16 @@ pub(super) fn repeats<'s>(test: &File, secrets: impl Iterator<Item = &'s str>) -
     });
     let is_repeat = |span: &Span| {
         let text = test.slice(*span);
-        secrets.contains(text.trim()) || parts.iter().any(|part| text.contains(**part))
+        secrets.contains(text.trim())
+            || long.iter().take(MOST_PARTS).any(|part| text.contains(part))
+            || short.iter().take(MOST_PARTS).any(|part| has_word(text, part))
     };
     texts.filter(is_repeat).collect()
+}
+
+fn has_word(text: &str, word: &str) -> bool {
+    text.match_indices(word).any(|(at, _)| {
+        !text[..at].ends_with(char::is_alphanumeric)
+            && !text[at + word.len()..].starts_with(char::is_alphanumeric)
+    })
 }
