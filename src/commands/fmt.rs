@@ -232,9 +232,16 @@ fn secrets_around(outcomes: &[Outcome]) -> [Arc<Secrets>; 2] {
     [before, after].map(|disk| {
         let settings = Settings::new(&disk, Choices::default());
         let sources = Sources::load(&disk, &paths, Extent::TreeWithCallers, &settings);
-        let Ok(mut sources) = sources else { return Arc::default() };
-        read_units(&mut sources, &settings);
-        secrets_in(&sources, &Options::default())
+        let mut sources = sources.ok();
+        let mut secrets = sources.as_mut().map_or_else(Arc::default, |sources| {
+            read_units(sources, &settings);
+            secrets_in(sources, &Options::default())
+        });
+        let is_read = |path: &Path| sources.as_ref().is_some_and(|it| it.source(path).is_some());
+        for (path, bytes) in disk.0.iter().filter(|(path, _)| !is_read(path)) {
+            Arc::make_mut(&mut secrets).add_lone_file(&Arc::new(File::parse(path, bytes.clone())));
+        }
+        secrets
     })
 }
 

@@ -176,8 +176,101 @@ fn a_test_shows_no_secret_that_it_misspells_or_repeats() {
             &run("path.module == \"a/hunter2-a\""),
             &run("var.pw != \"hunter2-b\""),
             &run("startswith(output.o[0], \"hunter2\")"),
+            &run("contains([\"hunter2\"], var.pw)"),
+            &(run("terraform_data.a.output[0] == \"hunter2\"")
+                + "\n# m/more.tf\nresource \"terraform_data\" \"a\" { input = [var.pw] }"),
+            &run("path.module == \"db://hunter2:abcd@a\"").replace("hunter2-a", "abcd"),
         ],
     );
+}
+
+#[test]
+fn what_a_half_typed_block_mentions_is_not_shown() {
+    let uses = [
+        "output \"o\" {\n  value = local.db.\n  sensitive = true\n}",
+        "output \"o\" {\n  value = upper(local.db\n  sensitive = true\n}",
+        "output \"o\" {\n  value = local.db\n  description = \"\n  sensitive = true\n}",
+        "output \"o\" {\n  value = local.db\n  sensitive = true\n",
+        "output \"o\"\n  value = local.db\n  sensitive = true\n}",
+        "output {\n  value = local.db\n  sensitive = true\n}",
+        "locals {\n  a = sensitive([local.db, \"hunter2\"\n}",
+        "locals {\n  a = local.db +\n}\noutput \"o\" {\n  value = local.a\n  sensitive = true\n}",
+        "resource \"a_b\" \"c\" {\n  pin = local.db +\n  password = \"hunter2\n}",
+        "module \"m\" {\n  source = \"../m\"\n  pw = local.db +\n}",
+        "module \"m\" {\n  source = \"../m\"\n  p = local.db\n}",
+        "module \"m\" {\n  source = \"a/b/c\"\n  password = local.db\n}",
+        "module \"c\" {\n  source = \"../c\"\n  pin = local.db\n}\n\
+         # c/main.tf\nvariable \"pin\" {\n  description = \"a\n  sensitive = true\n",
+        "module \"c\" {\n  source = \"../c\"\n  pin = local.db\n}\n\
+         # c/main.tf\nvariable \"pin {\n  sensitive = true\n}",
+    ];
+    let start = "# u/main.tf\nlocals {\n  db = [\"hunter2\", var.no]\n}\n\
+        locals {\n  open = [\"public\", var.none]\n}\n";
+    let texts = uses.map(|text| format!("{start}# u/use.tf\n{text}"));
+    assert_hidden("", &texts.each_ref().map(String::as_str));
+}
+
+#[test]
+fn damage_far_from_any_secret_masks_nothing() {
+    let text = "locals {\n  a = [\"public\", var.no]\n}\noutput \"o\" {\n  value = local.a.\n}\n";
+    let shown = printed(&Workspace::main(text), "lint");
+    assert!(shown.contains("public") && !shown.contains("***"), "{shown}");
+}
+
+#[cfg(unix)]
+#[test]
+fn a_secret_is_masked_under_every_name_of_its_file() {
+    let workspace = Workspace::with(&[
+        ("a/main.tf", "variable \"pw\" { type = string }\n"),
+        ("b/main.tf", "variable \"pw\" {\n  type = string\n  sensitive = true\n}\n"),
+        ("values.txt", "pw = [\"hunter2\"]\n"),
+    ]);
+    workspace.link("a/terraform.tfvars", "../values.txt");
+    workspace.link("b/terraform.tfvars", "../values.txt");
+    let shown = printed(&workspace, "lint");
+    assert_eq!(shown.matches("pw = [\"*******\"]").count(), 2, "{shown}");
+}
+
+#[test]
+fn inputs_with_computed_names_show_no_secret() {
+    assert_hidden(
+        "# m/n.tf\nvariable \"n\" { type = number }\n# u/terragrunt.hcl\nterraform { source = \"../m\" }\n",
+        &[
+            r#"inputs = { for k, v in { PW = "hunter2", N = "a" } : lower(k) => v }"#,
+            r#"inputs = jsondecode("{\"pw\": \"hunter2\", \"n\": []}")"#,
+            r#"inputs = merge(zipmap(["pw"], ["hunter2"]), { size = ["public", local.no] })"#,
+            r#"inputs = zipmap(["pw", "size"], ["hunter2", local.no])"#,
+            r#"inputs = { (lower("PW")) = "hunter2", size = local.no }"#,
+            "locals {\n  raw = { PW = \"hunter2\", SIZE = local.no }\n  \
+             all = { for k, v in local.raw : lower(k) => v }\n}\ninputs = local.all",
+        ],
+    );
+}
+
+#[test]
+fn no_login_to_a_backend_or_a_provider_is_shown() {
+    let local = "locals {\n  a = [\"hunter2\", var.no]\n}\n";
+    assert_hidden(
+        "# u/main.tf\n",
+        &[
+            "terraform {\n  cloud { token = \"hunter2${var.no}\" }\n}",
+            "terraform {\n  backend \"http\" { address = \"https://me:hunter2@public/${var.no}\" }\n}",
+            "data \"terraform_remote_state\" \"a\" {\n  backend = \"s3\"\n  \
+             config = { secret_key = \"hunter2\", bucket = \"public\", key = var.no }\n}",
+            &format!("{local}provider \"a\" {{ secret_key = local.a[0] }}"),
+            &format!("{local}provider \"a\" {{ url = \"https://me:${{local.a[0]}}@a.invalid\" }}"),
+            "# v/terragrunt.hcl\nremote_state {\n  backend = \"http\"\n  \
+             config = { address = \"https://me:hunter2@public/${local.no}\" }\n}",
+        ],
+    );
+}
+
+#[test]
+fn formatting_shows_no_secret_of_a_file_that_nothing_reads() {
+    let text = "secret_key   = \"hunter2\"\naddress = \"https://me:hunter2@public\"\n";
+    let workspace = Workspace::with(&[("main.tf", ""), ("backend.hcl", text)]);
+    let shown = printed(&workspace, "fmt --diff --check --terragrunt");
+    assert!(shown.contains("public") && !shown.contains(SECRET), "{shown}");
 }
 
 #[test]
