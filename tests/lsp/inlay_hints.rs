@@ -86,6 +86,35 @@ output "secret" {
 }
 
 #[test]
+fn a_half_typed_use_or_a_login_shows_no_secret() {
+    let main = r#"locals {
+  db   = lower("HIDDEN")
+  data = yamldecode(file("${path.module}/a.yaml"))
+  open = upper("shown")
+}
+"#;
+    let uses = [
+        "output \"o\" {\n  value = local.db.\n  sensitive = true\n}\n",
+        "output \"o\" {\n  value = local.db\n  description = \"\n  sensitive = true\n}\n",
+        "resource \"demo_thing\" \"a\" {\n  pin = upper(local.db\n}\n",
+        "module \"child\" {\n  source = \"./child\"\n  pin = local.db\n}\n",
+        "provider \"demo\" {\n  secret_key = local.db\n}\n",
+    ];
+    let child = "variable \"pin\" {\n  description = \"a\n  sensitive = true\n";
+    for text in uses {
+        let mut editor = Editor::with(&[
+            ("main.tf", main),
+            ("use.tf", text),
+            ("child/main.tf", child),
+            ("a.yaml", "hidden: 1\n"),
+        ]);
+        let hover = editor.at("hover", "main.tf", "  ‸db").to_string();
+        let shown = hints(&mut editor, "main.tf").concat() + &hover;
+        assert!(shown.contains("SHOWN") && !shown.contains("hidden"), "{text}\n{shown}");
+    }
+}
+
+#[test]
 fn only_the_range_is_answered_and_the_editor_is_told_to_ask_again() {
     let files = [("main.tf", "locals {\n  a = 1 + 1\n  b = 2 + 2\n}\n")];
     let support = json!({"workspace": {"inlayHint": {"refreshSupport": true}}});

@@ -40,12 +40,13 @@ pub(crate) fn hints(workspace: &Workspace, params: InlayHintParams) -> Option<Ve
                 let lacks_type = matches!(owner.address, Some(Address::Local(_)))
                     || owner.keyword() == "output" && owner.meta_argument("type").is_none();
                 let is_evident = matches!(expr.kind(), ExprKind::Tuple(_) | ExprKind::Object(_));
-                if lacks_type && !is_evident && !value.ty().is_dynamic() {
-                    let label = format!(": {}", type_name(value.ty(), is_secret));
-                    found.push((argument.attribute.name().span().end, label, true));
-                }
                 // A file may hold a key that nothing marks, and a path depends on the caller.
                 let is_local_to_machine = reads_disk(expr) || from_disk.is_read_by(module, expr);
+                if lacks_type && !is_evident && !value.ty().is_dynamic() {
+                    let label =
+                        format!(": {}", type_name(value.ty(), is_secret || is_local_to_machine));
+                    found.push((argument.attribute.name().span().end, label, true));
+                }
                 let is_settled = value.is_wholly_known() && !value.deep_marks().has(Marks::IMPURE);
                 if is_settled && !is_secret && !is_local_to_machine && !ends_in_heredoc(expr) {
                     found.push((expr.span().end, format!("= {}", brief(value)), false));
