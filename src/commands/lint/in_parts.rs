@@ -1,6 +1,6 @@
 //! Lints a large tree one part after another, and keeps only what is to be printed.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 use std::process::ExitCode;
 
 use miette::Result;
@@ -19,8 +19,7 @@ struct Linted {
     fixable: Option<[usize; 2]>,
     known: usize,
     secret_names: BTreeSet<String>,
-    /// The text of the files that findings show, and in which secrets are known by name alone.
-    shown_values: Vec<String>,
+    shown_settings: BTreeSet<String>,
 }
 
 impl Run<'_> {
@@ -77,32 +76,49 @@ impl Run<'_> {
         let fixable = self.fixable(&sources, &report);
         let known = self.leave_out_known(&sources, &mut report);
         let printout = Printout::new(&sources, &report, &self.presentation())?;
+        let shown_settings = shown_settings(&sources, &report);
         // The secrets hold on to files.
         let secrets = std::mem::take(&mut report.secrets);
         let secret_names = secrets.variable_names().map(String::from).collect();
-        let shown_values = shown_values(&sources, &report);
-        Ok(Linted { report, printout, fixable, known, secret_names, shown_values })
+        Ok(Linted { report, printout, fixable, known, secret_names, shown_settings })
     }
 }
 
-fn shown_values(sources: &Sources<'_>, report: &Report) -> Vec<String> {
+/// What names the values that the excerpts may show: the settings around a finding in a variables
+/// file, and all of a file that does not parse.
+fn shown_settings(sources: &Sources<'_>, report: &Report) -> BTreeSet<String> {
     let places = report.diagnostics.iter().flat_map(|found| {
         found.related.iter().map(|related| &related.location).chain([&found.location])
     });
-    let paths: BTreeSet<_> = places.map(|place| place.path.as_os_str()).collect();
-    let shown = paths.into_iter().filter_map(|path| sources.source(path.as_ref()));
-    let is_by_name = |source: &&SourceFile| {
-        matches!(source.kind, FileKind::Variables | FileKind::Test)
-            || !source.file.errors().is_empty()
-    };
-    shown.filter(is_by_name).map(|source| source.file.text().to_owned()).collect()
+    let mut spans_by_file = BTreeMap::<_, Vec<_>>::new();
+    places.for_each(|at| spans_by_file.entry(at.path.as_os_str()).or_default().push(at.span));
+    let mut shown = BTreeSet::new();
+    for (path, spans) in spans_by_file {
+        let Some(SourceFile { file, kind, .. }) = sources.source(path.as_ref()) else { continue };
+        let is_variables = *kind == FileKind::Variables;
+        if !file.errors().is_empty() || is_variables && file.body().blocks().next().is_some() {
+            shown.insert(file.text().to_owned());
+        } else if is_variables {
+            let settings: Vec<_> = file.body().attributes().collect();
+            for span in spans {
+                let line = |offset| file.line_number(offset);
+                let first =
+                    settings.partition_point(|it| line(it.span().end) + 1 < line(span.start));
+                let near = settings[first..].iter();
+                let near = near.take_while(|it| line(it.span().start) <= line(span.end) + 1);
+                let plain = near.filter(|it| !report.secrets.is_in(&it.value().into()));
+                shown.extend(plain.map(|setting| setting.name().text().to_owned()));
+            }
+        }
+    }
+    shown
 }
 
-/// Whether a part shows a file that may set what only another part knows to be secret.
+/// Whether a part may show a value that only another part knows to be secret.
 fn may_show_foreign_secret(parts: &[Linted]) -> bool {
     let names: BTreeSet<_> = parts.iter().flat_map(|part| &part.secret_names).collect();
     parts.par_iter().any(|part| {
         let mut foreign = names.iter().filter(|name| !part.secret_names.contains(**name));
-        foreign.any(|name| part.shown_values.iter().any(|text| mentions(text, name)))
+        foreign.any(|name| part.shown_settings.iter().any(|text| mentions(text, name)))
     })
 }
