@@ -73,7 +73,10 @@ impl Printout {
             whole.gap_ranges.0.extend(gap_ranges.0);
             report.add_coverage(part);
         }
-        findings.sort_by(|(a, _), (b, _)| place_of(a).cmp(&place_of(b)));
+        rayon::join(
+            || report.unchecked.join_providers(),
+            || findings.sort_by(|(a, _), (b, _)| place_of(a).cmp(&place_of(b))),
+        );
         // Each part that a broken policy applies to has found its mistake.
         let settings = &report.settings_files;
         findings.dedup_by(|(a, _), (b, _)| {

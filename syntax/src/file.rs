@@ -224,6 +224,14 @@ impl File {
         })
     }
 
+    /// Reads the tree and the text in order, which brings them into the processor's cache several
+    /// times as fast as a walk that jumps about in them.
+    pub fn prefetch(&self) {
+        let nodes = self.nodes.iter().step_by(2).map(|node| node.parent);
+        let text = self.text.as_bytes().iter().step_by(64).map(|&byte| u32::from(byte));
+        std::hint::black_box((nodes.fold(0, u32::wrapping_add), text.fold(0, u32::wrapping_add)));
+    }
+
     pub fn node_count(&self) -> usize {
         self.nodes.len()
     }

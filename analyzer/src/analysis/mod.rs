@@ -159,6 +159,7 @@ impl<'a> Project<'a> {
         module: &Module<'a>,
         inspect: &impl Fn(&Analysis<'_, 'a>) -> Vec<Diagnostic>,
     ) -> Vec<Diagnostic> {
+        module.folder.prefetch();
         let mut findings = Findings::default();
         if let Some(constraint) = legacy_constraint(module) {
             findings

@@ -1,6 +1,7 @@
 //! What a run could not check.
 
 use std::borrow::Cow;
+use std::collections::BTreeMap;
 use std::fmt;
 use std::path::Path;
 
@@ -81,18 +82,18 @@ impl Unchecked {
         {
             *own = Share { checked: own.checked + other.checked, total: own.total + other.total };
         }
-        // Providers come first, so that the search for one ends soon.
-        let is_provider = |gap: &Gap| matches!(gap.omitted, Omitted::Provider(_));
-        self.gaps.sort_by_key(|gap| !is_provider(gap));
-        for gap in other.gaps {
-            let mut providers = self.gaps.iter_mut().take_while(|own| is_provider(own));
-            match providers.find(|own| own.omitted == gap.omitted && own.reason == gap.reason) {
-                Some(own) => {
-                    own.places.extend(gap.places);
-                    own.places.sort();
-                }
-                None => self.gaps.push(gap),
-            }
+        self.gaps.extend(other.gaps);
+    }
+
+    /// Leaves one gap for each provider, after the gaps of several parts were merged.
+    pub fn join_providers(&mut self) {
+        let mut joined = BTreeMap::<_, Vec<_>>::new();
+        for gap in self.gaps.extract_if(.., |gap| matches!(gap.omitted, Omitted::Provider(_))) {
+            joined.entry((gap.omitted, gap.reason)).or_default().extend(gap.places);
+        }
+        for ((omitted, reason), mut places) in joined {
+            places.sort();
+            self.gaps.push(Gap { omitted, places, reason });
         }
     }
 

@@ -20,7 +20,7 @@ pub use spelling::{may_spell, mentions, unescaped};
 use std::sync::OnceLock;
 
 use rustc_hash::FxHashMap;
-use tfhint_syntax::{Attribute, Block, Call, Expr, File, fitted};
+use tfhint_syntax::{Attribute, Block, Call, Expr, File};
 
 use crate::findings::diagnostic::{Diagnostic, Findings};
 use crate::language::Meaning;
@@ -103,6 +103,7 @@ impl<'a> Module<'a> {
     pub fn new(id: ModuleId, folder: &'a Folder) -> Self {
         let has_unread_parts = folder.has_unread_configuration();
         let mut module = Self { has_unread_parts, ..Self::unread(id, folder) };
+        folder.prefetch();
         let mut findings = Findings::default();
         folder.configuration().for_each(|source| findings.add_syntax_errors(&source.file));
         // In a module for 0.11, the files that happen to parse do not mean what they seem to.
@@ -173,7 +174,7 @@ impl<'a> Module<'a> {
                 *earlier = index;
             }
         }
-        (self.arguments, self.references) = (fitted(arguments), fitted(references));
+        (self.arguments, self.references) = (arguments, references);
     }
 
     pub fn dialect(&self) -> Dialect {

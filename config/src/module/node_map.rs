@@ -25,8 +25,11 @@ impl<T> NodeMap<T> {
 
     /// Sets the value of `node` to what `new` makes, or if it has one, returns that.
     pub fn insert_with(&mut self, node: Node<'_>, new: impl FnOnce() -> T) -> Option<&mut T> {
-        let slots =
-            self.slots.entry(file_key(node)).or_insert_with(|| vec![0; node.file().node_count()]);
+        let slots = self.slots.entry(file_key(node)).or_insert_with(|| {
+            // Growing in small steps would touch twice the memory.
+            self.values.reserve(node.file().node_count() / 2);
+            vec![0; node.file().node_count()]
+        });
         let slot = &mut slots[node.id().index()];
         if *slot > 0 {
             return self.values.get_mut(*slot as usize - 1);

@@ -2,6 +2,7 @@
 
 use std::borrow::Borrow;
 use std::collections::{BTreeSet, HashSet};
+use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, PoisonError};
 
@@ -71,44 +72,44 @@ fn visit<'s>(
     scope: &Scope<'s>,
 ) {
     let found_so_far = || found.lock().unwrap_or_else(PoisonError::into_inner);
-    let fail = |error: walkdir::Error| {
-        let path = error.path().unwrap_or(&folder).to_owned();
-        found_so_far().failures.push(ReadFailure { path, error: error.into() });
+    let (mut entries, mut is_whole) = (Vec::new(), true);
+    let mut fail = |error| {
+        is_whole = false;
+        found_so_far().failures.push(ReadFailure { path: folder.clone(), error });
     };
-    let listing = WalkDir::new(&folder).min_depth(1).max_depth(1).into_iter();
-    let mut is_whole = true;
-    let entries: Vec<_> = listing
-        .inspect(|it| is_whole &= it.is_ok())
-        .filter_map(|it| it.map_err(fail).ok())
-        .collect();
-    if let Some(own) = entries.iter().find(|entry| entry.file_name() == ".gitignore") {
-        rules.push(Arc::new(read_rules(&folder, own.path())));
+    for entry in std::fs::read_dir(&folder).map_err(&mut fail).into_iter().flatten() {
+        let described = entry.and_then(|it| Ok((it.file_name(), it.file_type()?)));
+        entries.extend(described.map_err(&mut fail));
     }
-    let listing: Vec<_> = entries
-        .iter()
-        .map(|it| Entry::new(it.file_name(), it.file_type(), || it.path().is_dir()))
-        .collect();
+    if entries.iter().any(|(name, _)| name == ".gitignore") {
+        rules.push(Arc::new(read_rules(&folder, &folder.join(".gitignore"))));
+    }
     let mut has_files = false;
-    for entry in entries {
-        let name = entry.file_name().to_string_lossy();
-        if entry.file_type().is_dir() {
-            if !SKIPPED_FOLDERS.contains(&&*name) && !is_ignored(&rules, entry.path(), true) {
+    for (name, file_type) in &entries {
+        let text = name.to_string_lossy();
+        if file_type.is_dir() {
+            let path = folder.join(name);
+            if !SKIPPED_FOLDERS.contains(&&*text) && !is_ignored(&rules, &path, true) {
                 let rules = rules.clone();
-                scope.spawn(move |scope| visit(entry.into_path(), rules, found, scope));
+                scope.spawn(move |scope| visit(path, rules, found, scope));
             }
-        } else if let Some(kind) = FileKind::of(&name) {
+        } else if let Some(kind) = FileKind::of(&text) {
             has_files = true;
             if kind == FileKind::Terragrunt {
                 found_so_far().terragrunt_folders.insert(folder.clone());
             }
-            if is_ignored(&rules, entry.path(), false) {
-                found_so_far().ignored_files.insert(entry.into_path());
+            let path = folder.join(name);
+            if is_ignored(&rules, &path, false) {
+                found_so_far().ignored_files.insert(path);
             }
         }
     }
     if has_files {
+        let describe =
+            |(name, kind): &(OsString, _)| Entry::new(name, *kind, || folder.join(name).is_dir());
+        let listing = is_whole.then(|| (folder.clone(), entries.iter().map(describe).collect()));
         let mut found = found_so_far();
-        found.listings.extend(is_whole.then(|| (folder.clone(), listing)));
+        found.listings.extend(listing);
         found.folders.insert(folder);
     }
 }

@@ -242,6 +242,11 @@ impl Folder {
         }
     }
 
+    /// See [`File::prefetch`]. In a large run, the files have left the cache between two passes.
+    pub fn prefetch(&self) {
+        self.configuration().for_each(|source| source.file.prefetch());
+    }
+
     pub fn is_module(&self) -> bool {
         self.configuration().next().is_some()
     }
