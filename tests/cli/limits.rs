@@ -66,7 +66,7 @@ fn a_file_that_is_too_large_or_too_dense_is_refused() {
 #[test]
 fn the_tokens_in_the_strings_of_json_count_too() {
     let template = |length| format!("\"{}\"", "${1}".repeat(length));
-    for value in [template(700_000), format!("[{}]", vec![template(1000); 700].join(","))] {
+    for value in [template(1_400_000), format!("[{}]", vec![template(1000); 1400].join(","))] {
         let text = format!("{{\"output\": {{\"a\": {{\"value\": {value}}}}}}}");
         assert_eq!(refusals(&Workspace::with(&[("main.tf.json", text)])), ["File is too large"]);
     }
