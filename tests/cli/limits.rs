@@ -86,6 +86,16 @@ fn a_huge_module_that_may_be_for_the_old_language_gets_no_fixes() {
     assert!(workspace.read("main.tf").contains("value = var.a"));
 }
 
+#[test]
+fn a_huge_string_is_not_read_as_json() {
+    let findings = |length| {
+        let text = format!("\"[{}1]\"", r#"\"a\","#.repeat(length));
+        Workspace::main(output(&text)).findings("lint --select json-in-template")
+    };
+    assert_eq!(findings(10), ["main.tf:5 json-in-template"]);
+    assert_eq!(findings(200_000), [""; 0]);
+}
+
 fn levels(depth: usize, calls: &[&str]) -> Workspace {
     let workspace = Workspace::with(&[(
         &*format!("m{depth}/main.tf"),

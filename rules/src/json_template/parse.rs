@@ -4,6 +4,9 @@ use tfhint_syntax::{Expr, ExprKind, MAX_NESTING, Template, TemplatePart};
 
 use super::{Fragment, Json};
 
+/// Reading a text takes many times its size in memory, and nobody edits a longer one by hand.
+const MAX_BYTES: usize = 1 << 20;
+
 #[derive(Clone, Copy, PartialEq)]
 enum Unit<'a> {
     Character(char),
@@ -29,6 +32,9 @@ struct Parser<'a> {
 
 /// `None` unless the string or template is a JSON object or array, or very nearly.
 pub(crate) fn parse(expr: Expr<'_>) -> Option<Parsed<'_>> {
+    if expr.source().len() > MAX_BYTES {
+        return None;
+    }
     let opens = |text: &str| text.trim_start().starts_with(['{', '[']);
     let mut parser = Parser {
         units: Vec::new(),
