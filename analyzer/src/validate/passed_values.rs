@@ -278,10 +278,16 @@ impl<'p, 'a> Search<'p, 'a> {
             return Some(judge.breaches(&configured, Scope::Certain).values);
         }
         let child = self.project.callee(walk.module, declaration)?;
-        let inputs = declaration.configuration().attributes.into_iter();
-        let inputs: Vec<_> = inputs.map(|input| (input, walk.argument(input))).collect();
-        let in_question = inputs.iter().filter(|(input, _)| names.contains(&input.name().text()));
-        let suspects = self.suspects(child, &in_question.cloned().collect::<Vec<_>>());
+        let (in_question, others): (Vec<_>, Vec<_>) = (declaration.configuration().attributes)
+            .into_iter()
+            .partition(|input| names.contains(&input.name().text()));
+        let mut evaluated = |input| (input, walk.argument(input));
+        let mut inputs: Vec<_> = in_question.into_iter().map(&mut evaluated).collect();
+        let suspects = self.suspects(child, &inputs);
+        if suspects.is_empty() {
+            return None;
+        }
+        inputs.extend(others.into_iter().map(evaluated));
         let refusals = self.refusals(child, &inputs, &suspects, depth + 1);
         Some(refusals.into_iter().map(|(_, refusal)| refusal).collect())
     }
@@ -289,14 +295,16 @@ impl<'p, 'a> Search<'p, 'a> {
 
 impl<'a> ValidateWalk<'_, 'a> {
     fn set_inputs(&mut self, inputs: &[Input<'a>]) {
+        let by_name: FxHashMap<_, _> =
+            inputs.iter().map(|(input, value)| (input.name().text(), value)).collect();
         for variable in self.module.all("variable") {
             let (Some(port), Some(name)) = (self.interface.port(variable.id), variable.name())
             else {
                 continue;
             };
-            let given = inputs.iter().find(|(input, _)| input.name().text() == name.text());
-            let value = match given.filter(|(_, value)| port.is_nullable || !value.is_null()) {
-                Some((_, value)) => {
+            let given = by_name.get(name.text());
+            let value = match given.filter(|value| port.is_nullable || !value.is_null()) {
+                Some(value) => {
                     accept(port, variable, value, &variable.location(), &mut Findings::default())
                 }
                 None => port.default.clone(),
