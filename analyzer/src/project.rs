@@ -22,6 +22,8 @@ pub struct Project<'a> {
     tree: Arc<ModuleTree<'a>>,
     pub(crate) providers: TreeSchemas<'a>,
     pub(crate) inspector: Option<&'a dyn Inspector>,
+    /// Whether validation keeps the value of each expression for rules.
+    pub(crate) records_facts: bool,
     derived: Vec<Derived>,
     twin_ports: TwinPorts,
     secrets: OnceLock<Arc<Secrets>>,
@@ -64,12 +66,18 @@ impl<'a> Project<'a> {
             twin_ports: TwinPorts::default(),
             secrets: OnceLock::new(),
             inspector: None,
+            records_facts: true,
             tree,
         }
     }
 
     pub fn set_inspector(&mut self, inspector: &'a dyn Inspector) {
         self.inspector = Some(inspector);
+    }
+
+    /// For a run in which no rule asks for the value or the expected type of an expression.
+    pub fn forgo_values(&mut self) {
+        self.records_facts = false;
     }
 
     /// The providers whose schemas are needed to check the modules, without duplicates.

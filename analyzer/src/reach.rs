@@ -10,7 +10,8 @@ use tfhint_config::{Content, Declaration, DeclarationId, Module, Subject, genera
 use tfhint_providers::Limits;
 use tfhint_syntax::{Expr, ExprKind};
 
-/// A resource, with the names of the nested blocks and the argument. Or a call, with an input.
+/// A resource, with the names of the nested blocks and the argument. Or a call, with an input and
+/// the keys of the objects written in it.
 pub(crate) type Target<'a> = (DeclarationId, Arc<[&'a str]>);
 
 #[derive(Default)]
@@ -30,12 +31,29 @@ impl<'a> Reach<'a> {
                 reach.add_body(module, declaration.id, &declaration.content, limits, &[]);
             } else if declaration.keyword() == "module" {
                 for input in &declaration.content.attributes {
-                    let target = (declaration.id, [input.name().text()].into());
-                    add(&mut reach.inputs, names_in(module, input.value(), true), &target);
+                    reach.add_input(module, declaration.id, input.value(), &[input.name().text()]);
                 }
             }
         }
         reach
+    }
+
+    fn add_input(
+        &mut self,
+        module: &Module<'a>,
+        call: DeclarationId,
+        value: Expr<'a>,
+        path: &[&'a str],
+    ) {
+        match value.kind() {
+            ExprKind::Tuple(items) => items.for_each(|it| self.add_input(module, call, it, path)),
+            ExprKind::Object(items) => items.for_each(|item| {
+                let path = [path, item.key_text().as_slice()].concat();
+                self.add_input(module, call, item.value(), &path);
+            }),
+            _ if value.is_literal() => {}
+            _ => add(&mut self.inputs, names_in(module, value), &(call, path.into())),
+        }
     }
 
     fn add_body(
@@ -50,7 +68,7 @@ impl<'a> Reach<'a> {
             let name = attribute.name().text();
             if limits.argument(name).is_some() && !attribute.value().is_literal() {
                 let target = (resource, [path, &[name]].concat().into());
-                add(&mut self.arguments, names_in(module, attribute.value(), false), &target);
+                add(&mut self.arguments, names_in(module, attribute.value()), &target);
             }
         }
         for &block in &content.blocks {
@@ -75,8 +93,8 @@ fn add<'a>(
 }
 
 /// The last name of each path that an expression reads, as `mode` of `var.settings.mode` and of
-/// `lookup(var.settings, "mode")`, also through locals and loops. With `all_steps`, every name.
-fn names_in<'a>(module: &Module<'a>, start: Expr<'a>, all_steps: bool) -> Vec<&'a str> {
+/// `lookup(var.settings, "mode")`, also through locals and loops.
+fn names_in<'a>(module: &Module<'a>, start: Expr<'a>) -> Vec<&'a str> {
     let (mut names, mut pending, mut followed) = (Vec::new(), vec![start], FxHashSet::default());
     while let Some(expr) = pending.pop() {
         for part in expr.descendants() {
@@ -85,10 +103,9 @@ fn names_in<'a>(module: &Module<'a>, start: Expr<'a>, all_steps: bool) -> Vec<&'
                 ExprKind::String(key) => key,
                 _ => continue,
             };
-            let is_last = all_steps
-                || !part
-                    .postfix()
-                    .is_some_and(|next| matches!(next.kind(), ExprKind::GetAttribute { .. }));
+            let is_last = !part
+                .postfix()
+                .is_some_and(|next| matches!(next.kind(), ExprKind::GetAttribute { .. }));
             let reference = module
                 .leading_reference(part)
                 .filter(|found| part.span().contains(found.expr.span()));

@@ -1,5 +1,6 @@
 //! Runs the selected rules on every module, in one walk of each.
 
+use std::borrow::Cow;
 use std::path::Path;
 use std::sync::Arc;
 
@@ -36,6 +37,9 @@ pub fn lint_with(
         project.set_inspector(inspection);
         inspection.secrets.get_or_init(|| project.secrets().clone());
     }
+    if settings.ignores_lint_rules() {
+        project.forgo_values();
+    }
     let comments = in_checked_files(sources);
     let mut report = project.analyze(options.plan.as_ref(), |analysis| {
         let switches = FileSwitches::new(analysis.module.folder, settings, &comments);
@@ -48,6 +52,9 @@ pub fn lint_with(
     review(&project, settings, comments, &undecided, &mut report);
     inspection.iter().for_each(|inspection| inspection.add_mistakes(&mut report));
     add_fixes(&project, &mut report);
+    if options.is_last {
+        std::mem::forget(project);
+    }
     report
 }
 
@@ -69,9 +76,10 @@ impl<'r, 's> FileSwitches<'r, 's> {
         Self { settings, comments, profiles: profiles.collect() }
     }
 
-    fn profile(&self, file: &File) -> Arc<Profile> {
-        let known = self.profiles.get(&std::ptr::from_ref(file)).cloned();
-        known.unwrap_or_else(|| self.settings.profile(file.path(), false))
+    /// Borrowed where it can be, since all threads share the counter of one profile.
+    fn profile(&self, file: &File) -> Cow<'_, Arc<Profile>> {
+        let known = self.profiles.get(&std::ptr::from_ref(file)).map(Cow::Borrowed);
+        known.unwrap_or_else(|| Cow::Owned(self.settings.profile(file.path(), false)))
     }
 }
 
@@ -130,6 +138,9 @@ fn run_rules(analysis: &Analysis<'_, '_>, switches: &FileSwitches<'_, '_>) -> Ve
                 .for_each(|source| check(&source.file, &mut cx)),
             Check::Engine | Check::Plan | Check::Blocks | Check::Review => {}
         }
+    }
+    if expression_rules.is_empty() {
+        return cx.findings.0;
     }
     for argument in analysis.arguments().filter(|argument| argument.meaning.holds_value()) {
         for expr in argument.attribute.value().descendants() {

@@ -3,6 +3,7 @@ use std::process::ExitCode;
 
 use clap::Args;
 use miette::{Result, bail};
+use tfhint_analyzer::Options;
 use tfhint_config::{Omitted, Reason, Severity};
 use tfhint_rules::Choices;
 
@@ -45,8 +46,8 @@ pub(crate) struct Arguments {
     engine: EngineArguments,
 }
 
-/// The flags of `terraform validate` and `tofu validate` that change nothing here: query files
-/// are not validated, variables count as unknown, and each finding is shown in full.
+// The flags of `terraform validate` and `tofu validate` that change nothing here: query files
+// are not validated, variables count as unknown, and each finding is shown in full.
 #[derive(Args)]
 struct UnusedFlags {
     #[arg(long, hide = true)]
@@ -88,6 +89,7 @@ pub(crate) fn run(arguments: &Arguments) -> Result<ExitCode> {
     let tests = (!arguments.no_tests).then(|| arguments.test_directory.clone());
     let (sources, options, settings) =
         arguments.engine.load_with_tests(&arguments.folder, choices, tests)?;
+    let options = Options { is_last: true, ..options };
     let mut report = tfhint_rules::lint(&sources, &options, &settings);
     if arguments.unused.query {
         let reason = Reason::new("tfhint does not read them", "run `terraform validate -query`");

@@ -74,6 +74,58 @@ resource "demo_volume" "b" {
 }
 
 #[test]
+fn a_value_is_followed_through_calls_that_take_it_apart_and_wrap_it() {
+    // How a value is wrapped, and how it is read again.
+    let shapes = [
+        ("@", "@"),
+        ("{ level = @ }", "@.level"),
+        ("{ a = { b = @ } }", "try(@.a.b, null)"),
+        ("[{ c = @ }]", "@[0].c"),
+        ("{ d = @ }", "lookup(@, \"d\", null)"),
+    ];
+    let workspace = workspace("");
+    let pairs = shapes.iter().flat_map(|outer| shapes.iter().map(move |inner| (outer, inner)));
+    let mut expected = Vec::new();
+    for (number, (outer, inner)) in (10..).zip(pairs) {
+        let call = |variable: &str, value: String| {
+            format!("module \"m\" {{\n  source = \"./m\"\n  {variable} = {value}\n}}\n")
+        };
+        let passed_on = inner.0.replace('@', &outer.1.replace('@', "var.first"));
+        let volume =
+            "variable \"last\" {}\nresource \"demo_volume\" \"v\" {\n  tier = var.last\n}\n";
+        for (folder, text) in [
+            ("", call("first", outer.0.replace('@', "\"cold\""))),
+            ("m/", call("next", passed_on) + "variable \"first\" {}\n"),
+            ("m/m/", call("last", inner.1.replace('@', "var.next")) + "variable \"next\" {}\n"),
+            ("m/m/m/", volume.to_owned()),
+        ] {
+            workspace.write(&format!("r{number}/{folder}main.tf"), text);
+        }
+        expected.push(format!("r{number}/main.tf:3 invalid-value"));
+    }
+    assert_eq!(workspace.findings("lint --select invalid-value"), expected);
+    // `validate` keeps fewer values than `lint`.
+    assert_eq!(workspace.findings("validate r34"), expected[24..]);
+}
+
+#[test]
+fn calls_that_wrap_a_value_in_many_ways_hide_no_other_call() {
+    let copies: String = (0..40).map(|key| format!("k{key} = var.all, ")).collect();
+    let call = |name: &str, value: &str| {
+        format!("module \"{name}\" {{\n  source = \"./{name}\"\n  all = {value}\n}}\n")
+    };
+    let volume = "variable \"all\" {}\nresource \"demo_volume\" \"v\" {\n  tier = var.all\n}\n";
+    let workspace = workspace(&(call("m", "\"archive\"") + &call("plain", "\"cold\"")));
+    workspace.write("plain/main.tf", volume);
+    for depth in 1..7 {
+        let text = call("m", &format!("{{ {copies} }}")) + "variable \"all\" {}\n";
+        workspace.write(&("m/".repeat(depth) + "main.tf"), text);
+    }
+    workspace.write(&("m/".repeat(7) + "main.tf"), volume);
+    assert_eq!(workspace.findings("lint --select invalid-value"), ["main.tf:7 invalid-value"]);
+}
+
+#[test]
 fn a_secret_is_not_shown_nor_which_limit_it_breaks() {
     let workspace = workspace("resource \"demo_volume\" \"a\" {\n  password = \"hunter2\"\n}\n");
     let shown = workspace.run("lint").stdout;

@@ -5,7 +5,7 @@ use crate::marks::Marks;
 use crate::suggest::did_you_mean;
 use crate::text::{counted, normalized, quoted};
 use crate::types::{Type, TypeKind};
-use crate::value::Value;
+use crate::value::{Value, ValueKind};
 
 impl Value {
     pub fn attribute(&self, name: &str) -> Result<Self, Error> {
@@ -36,6 +36,11 @@ impl Value {
                 holder()
             )),
         }
+    }
+
+    /// Whether it is a known map or object without this attribute.
+    pub fn lacks(&self, name: &str) -> bool {
+        matches!(self.kind(), ValueKind::Mapping(..)) && self.get(&normalized(name)).is_none()
     }
 
     /// In an error, argument 0 is the collection and 1 the key.

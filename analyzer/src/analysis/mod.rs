@@ -34,6 +34,8 @@ pub struct Options {
     pub schemas: Schemas,
     /// If set, each root module is also planned with these inputs.
     pub plan: Option<Inputs>,
+    /// Whether the process ends after this analysis, which then need not free its memory.
+    pub is_last: bool,
 }
 
 /// One module after validation, as rules see it.
@@ -189,8 +191,8 @@ impl<'a> Project<'a> {
         }
         let validated = || {
             let mut own = Findings::default();
-            let suspects = checks::run(self, module, &mut own);
-            let (facts, outputs) = validate::run(self, module, suspects, &mut own);
+            let checks = |findings: &mut Findings| checks::run(self, module, findings);
+            let (facts, outputs) = validate::run(self, module, checks, &mut own);
             self.providers.excuse_settings_from_environment(module, &mut own.0);
             (own.0, facts, outputs)
         };

@@ -241,11 +241,18 @@ impl<'a> Evaluator<'a, '_> {
     }
 
     /// The value of an argument of `try` or `can`, or the detail of its first error.
-    fn guarded(&mut self, (expr, expanded): Argument<'a>) -> Result<Value, String> {
+    fn guarded(
+        &mut self,
+        (expr, expanded): Argument<'a>,
+        needs_reason: bool,
+    ) -> Result<Value, String> {
         if let Some(value) = expanded {
             return Ok(value);
         }
+        let was_catching = self.is_catching;
+        self.is_catching |= !needs_reason;
         let attempt = self.attempt(expr);
+        self.is_catching = was_catching;
         if let Some(error) = attempt.errors.iter().find(|error| error.stops_terraform()) {
             return Err(error.detail.clone());
         }
@@ -257,7 +264,7 @@ impl<'a> Evaluator<'a, '_> {
         let mut last_failure = String::new();
         let mut arguments = arguments.into_iter();
         while let Some(argument) = arguments.next() {
-            match self.guarded(argument) {
+            match self.guarded(argument, arguments.as_slice().is_empty()) {
                 Ok(value) => {
                     let start = self.errors.len();
                     let fallbacks: Marks = arguments.map(|(expr, _)| self.explore(expr)).collect();
@@ -276,7 +283,7 @@ impl<'a> Evaluator<'a, '_> {
     }
 
     fn succeeds(&mut self, arguments: Vec<Argument<'a>>) -> Value {
-        match arguments.into_iter().next().map(|argument| self.guarded(argument)) {
+        match arguments.into_iter().next().map(|argument| self.guarded(argument, false)) {
             Some(Ok(value)) if value.is_wholly_known() => true.into(),
             Some(Ok(value)) => Value::unknown(Type::BOOL).marked(value.deep_marks().own()),
             _ => false.into(),

@@ -62,6 +62,8 @@ struct Evaluator<'a, 's> {
     depth: usize,
     /// Whether loop variables are placeholders, whose values [`Scope::observe`] must not see.
     is_probing: bool,
+    /// Whether `try` or `can` will catch an error, so that nobody reads its message.
+    is_catching: bool,
     nesting: template_functions::Nesting,
 }
 
@@ -98,6 +100,7 @@ impl<'a, 's> Evaluator<'a, 's> {
             held: 0,
             depth: 0,
             is_probing: false,
+            is_catching: false,
             nesting: template_functions::Nesting::default(),
         }
     }
@@ -280,6 +283,10 @@ impl<'a, 's> Evaluator<'a, 's> {
 
     fn step(&mut self, step: Expr<'a>, base: &Value) -> Value {
         let (result, attribute, start) = match step.kind() {
+            // Modules try many attributes, and a suggestion for each takes long.
+            ExprKind::GetAttribute { name, .. } if self.is_catching && base.lacks(name.text()) => {
+                return self.fail(step, ErrorKind::UnknownAttribute.into(), "", "");
+            }
             ExprKind::GetAttribute { base: before, name } => {
                 (base.attribute(name.text()), Some(name.text()), before.span().end)
             }
@@ -304,8 +311,8 @@ impl<'a, 's> Evaluator<'a, 's> {
         for item in items {
             let (key, value) = (self.object_key(item.key()), self.value(item.value()));
             marks |= key.marks();
-            match key.as_str() {
-                Some(name) => attributes.push((std::sync::Arc::<str>::from(name), value)),
+            match key.as_shared_str() {
+                Some(name) => attributes.push((name.clone(), value)),
                 None => (is_known, marks) = (false, marks | value.deep_marks().own()),
             }
         }

@@ -49,7 +49,7 @@ impl Run<'_, '_> {
         let suspects = checks::run(project, module, &mut found);
         let is_real = |text: &str| !text.contains(HOLE);
         if suspects.iter().any(|suspect| is_real(&suspect.diagnostic.summary)) {
-            validate::run(project, module, suspects, &mut found);
+            validate::run(project, module, |_| suspects, &mut found);
         }
         found.0.retain(|found| ACROSS_FILES.contains(&found.rule));
         found.0.extend(module.errors.iter().cloned());

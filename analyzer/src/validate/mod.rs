@@ -16,6 +16,7 @@ mod pass;
 mod passed_values;
 mod remote_state;
 mod resources;
+mod routes;
 mod scope;
 mod test_files;
 mod variable_files;
@@ -43,12 +44,15 @@ pub(crate) fn outputs<'a>(project: &Project<'a>, module: &Module<'a>) -> Outputs
     Walk::new(project, module, Validation::new(Knowledge::Inferred)).run().pass.outputs
 }
 
+/// `checks` are those that evaluate nothing. They return the bad references.
 pub(crate) fn run<'a>(
     project: &Project<'a>,
     module: &Module<'a>,
-    suspects: Vec<Suspect<'a>>,
+    checks: impl FnOnce(&mut Findings) -> Vec<Suspect<'a>> + Send,
     findings: &mut Findings,
 ) -> (Facts<'a>, Outputs) {
+    let infer = || Walk::new(project, module, Validation::new(Knowledge::Inferred)).run();
+    let (inferred, suspects) = rayon::join(infer, || checks(findings));
     findings.0.extend(project.interface(module).findings.0.iter().cloned());
     variable_files::check(project, module, findings);
     let is_validating = project.sources().extent() == Extent::Configuration;
@@ -59,7 +63,6 @@ pub(crate) fn run<'a>(
         findings.0.extend(unset_failing_defaults(project, module));
     }
 
-    let inferred = Walk::new(project, module, Validation::new(Knowledge::Inferred)).run();
     let (later, warnings): (Vec<_>, Vec<_>) =
         inferred.findings.0.into_iter().partition(|found| found.severity == Severity::Error);
     findings.0.extend(warnings);

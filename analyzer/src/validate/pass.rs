@@ -20,6 +20,8 @@ pub(super) struct Validation<'a> {
     pub(super) calls: FxHashMap<(DeclarationId, bool), Value>,
     /// The variables whose values are known, while those of a caller or a file are tried.
     pub(super) given: FxHashMap<DeclarationId, Value>,
+    /// While the inputs of a call are tried, those by name. Each becomes `given` when it is read.
+    pub(super) inputs: Option<FxHashMap<&'a str, Value>>,
     /// Whether Terraform may see an error that this pass does not report.
     pub(super) needs_second_pass: bool,
     /// Whether blocks are kept for rules even if the module is not under check.
@@ -36,6 +38,7 @@ impl Validation<'_> {
             locals: FxHashMap::default(),
             calls: FxHashMap::default(),
             given: FxHashMap::default(),
+            inputs: None,
             needs_second_pass: false,
             is_for_unit: false,
             facts: Facts::default(),
@@ -73,7 +76,10 @@ impl<'w, 'a> Pass<'w, 'a> for Validation<'a> {
     }
 
     fn observe(walk: &mut ValidateWalk<'w, 'a>, expr: Expr<'a>, value: &Value) {
-        if walk.infers() {
+        // The search for refused values reads what calls pass.
+        let is_in_call =
+            || walk.frame.owner.is_some_and(|it| walk.module[it].keyword() == "module");
+        if walk.infers() && (walk.project.records_facts || is_in_call()) {
             // Measure before recording, which shares the value and so would make this zero.
             let bytes = value.unshared_bytes();
             if walk.pass.facts.record(expr, value) {
@@ -83,7 +89,13 @@ impl<'w, 'a> Pass<'w, 'a> for Validation<'a> {
     }
 
     fn expect(walk: &mut ValidateWalk<'w, 'a>, expr: Expr<'a>, ty: &Type) {
-        walk.pass.facts.expect(expr, ty);
+        if walk.project.records_facts {
+            walk.pass.facts.expect(expr, ty);
+        }
+    }
+
+    fn earlier_value(walk: &ValidateWalk<'w, 'a>, expr: Expr<'a>) -> Option<Value> {
+        walk.pass.facts.get(expr).cloned()
     }
 }
 

@@ -1,41 +1,32 @@
 //! Values that a call passes to a module, and that a provider refuses in one of its resources.
 //!
-//! Evaluating each module again for each call would be slow. So only a value that a limit within
-//! its [`Reach`](crate::reach::Reach) refuses is followed, and only to the blocks in question. It is
+//! Evaluating each module again for each call would be slow. So only a value that a limit on its
+//! [routes](super::routes) refuses is followed, and only to the blocks in question. It is
 //! reported if it arrives, in an instance that is certain to exist.
 
 use std::collections::{BTreeMap, BTreeSet};
-use std::rc::Rc;
+use std::sync::Arc;
 
-use rustc_hash::{FxHashMap, FxHashSet};
-use tfhint_config::language::Address;
-use tfhint_config::{
-    Declaration, DeclarationId, Diagnostic, Findings, Module, ModuleId, Repetition, generated_type,
-};
+use tfhint_config::{Declaration, DeclarationId, Diagnostic, Module, Repetition, generated_type};
 use tfhint_providers::{Scalar, ValueLimit};
 use tfhint_syntax::Attribute;
 use tfhint_values::{Type, Value, ValueKind};
 
 use super::facts::Facts;
 use super::pass::{ValidateWalk, Validation};
+use super::routes::{MOST_DEPTH, Route, Routes, Target};
 use crate::limits::Scope;
 use crate::limits::refusal::Refusal;
 use crate::project::Project;
 use crate::walk::body::Receiver;
 use crate::walk::layout::Layout;
-use crate::walk::ports::accept;
 use crate::walk::{Knowledge, Walk};
 
-/// How many calls deep a value is followed.
-const MOST_DEPTH: usize = 6;
 /// The most strings and numbers of one call that are looked at, and the most instances.
 const MOST_LEAVES: usize = 10_000;
 const MOST_INSTANCES: usize = 256;
 
 type Input<'a> = (Attribute<'a>, Value);
-/// A resource or a call, and one of its arguments or types of nested block.
-type Target<'a> = (DeclarationId, &'a str);
-
 /// A string or a number in an input, and the declarations of the called module that may refuse it.
 struct Suspect<'a> {
     input: Attribute<'a>,
@@ -49,7 +40,7 @@ pub(super) fn check<'a>(
     facts: &Facts<'a>,
 ) -> Vec<Diagnostic> {
     let mut findings = Vec::new();
-    let mut search = Search { project, instances_left: 0, users: FxHashMap::default() };
+    let mut search = Search { project, instances_left: 0, routes: Routes::new(project) };
     for call in module.all("module").filter(|call| !call.is_damaged && !is_off(call, facts)) {
         let Some(child) =
             project.callee(module, call).filter(|child| may_have_limits(project, child))
@@ -61,6 +52,7 @@ pub(super) fn check<'a>(
         };
         let inputs: Vec<_> = call.configuration().attributes.into_iter().map(value).collect();
         search.instances_left = MOST_INSTANCES;
+        search.routes.make_room();
         let suspects = search.suspects(child, &inputs);
         for (target, refusal) in search.refusals(child, &inputs, &suspects, 0) {
             let is_cause = |suspect: &&Suspect<'a>| {
@@ -138,47 +130,28 @@ fn may_refuse(limit: &ValueLimit, leaf: &Value) -> bool {
 struct Search<'p, 'a> {
     project: &'p Project<'a>,
     instances_left: usize,
-    /// For a variable, the declarations that read it, also through local values.
-    users: FxHashMap<(ModuleId, DeclarationId), Rc<FxHashSet<DeclarationId>>>,
+    routes: Routes<'p, 'a>,
 }
 
 impl<'p, 'a> Search<'p, 'a> {
-    fn users_of(
-        &mut self,
-        module: &Module<'a>,
-        variable: DeclarationId,
-    ) -> Rc<FxHashSet<DeclarationId>> {
-        let find = || {
-            let (mut users, mut pending) = (FxHashSet::default(), vec![variable]);
-            while let Some(next) = pending.pop() {
-                let readers = module.references_to(next).map(|reference| reference.from);
-                pending.extend(
-                    readers.filter(|&user| users.insert(user) && module[user].local().is_some()),
-                );
-            }
-            Rc::new(users)
-        };
-        self.users.entry((module.id, variable)).or_insert_with(find).clone()
-    }
-
     fn suspects(&mut self, module: &Module<'a>, inputs: &[Input<'a>]) -> Vec<Suspect<'a>> {
         let (mut suspects, mut leaves_left) = (Vec::new(), MOST_LEAVES);
         for (input, value) in inputs {
-            // Each with the marks around it, its nearest key, and how many keys lead to it.
-            let mut pending = vec![(value, value.marks(), None, 0)];
+            // Each with the marks around it, its own key, and how many keys lead to what holds it.
+            let (mut pending, mut keys) = (vec![(value, value.marks(), None, 0)], Vec::new());
             while let Some((value, marks, key, depth)) = pending.pop().filter(|_| leaves_left > 0) {
+                keys.truncate(depth);
+                keys.extend(key.map(Arc::clone));
                 for (position, element) in value.elements().iter().enumerate() {
-                    let own = value.keys().get(position).map(|key| &**key);
-                    pending.push((
-                        element,
-                        marks | element.marks(),
-                        own.or(key),
-                        depth + usize::from(own.is_some()),
-                    ));
+                    let own = value.keys().get(position);
+                    pending.push((element, marks | element.marks(), own, keys.len()));
                 }
                 if matches!(value.kind(), ValueKind::String(_) | ValueKind::Number(_)) {
                     leaves_left -= 1;
-                    let targets = self.targets(module, (input.name().text(), key, depth), value, 0);
+                    let route = Route { variable: input.name().text(), keys: keys.clone() };
+                    let ends = self.routes.ends(module, route);
+                    let refusing = ends.iter().filter(|(_, limit)| may_refuse(limit, value));
+                    let targets: BTreeSet<_> = refusing.map(|(target, _)| *target).collect();
                     let leaf = || value.clone().marked(marks);
                     suspects.extend((!targets.is_empty()).then(|| Suspect {
                         input: *input,
@@ -189,42 +162,6 @@ impl<'p, 'a> Search<'p, 'a> {
             }
         }
         suspects
-    }
-
-    fn targets(
-        &mut self,
-        module: &Module<'a>,
-        (variable, key, keys): (&str, Option<&str>, usize),
-        leaf: &Value,
-        depth: usize,
-    ) -> BTreeSet<Target<'a>> {
-        let (project, mut targets) = (self.project, BTreeSet::new());
-        let Some(declared) = module.find(Address::Variable(variable)) else { return targets };
-        let (schemas, users) = (project.schemas(module), self.users_of(module, declared.id));
-        let reach = schemas.reach(module);
-        let names = key.into_iter().chain((keys <= 1).then_some(variable));
-        let arguments = names.flat_map(|name| reach.arguments.get(name)).flatten();
-        for (resource, path) in arguments.filter(|(resource, _)| users.contains(resource)) {
-            let limit = path.split_last().and_then(|(name, blocks)| {
-                let top = schemas.resource_limits(&module[*resource])?;
-                blocks.iter().try_fold(top, |limits, block| limits.nested(block))?.argument(name)
-            });
-            targets.extend(
-                limit.filter(|limit| may_refuse(limit, leaf)).map(|_| (*resource, path[0])),
-            );
-        }
-        let names = key.into_iter().chain([variable]).filter(|_| depth < MOST_DEPTH);
-        let inputs = names.flat_map(|name| reach.inputs.get(name)).flatten();
-        for (call, input) in inputs.filter(|(call, _)| users.contains(call)) {
-            let Some(child) = project.callee(module, &module[*call]) else { continue };
-            let (target, inner) =
-                ((*call, input[0]), (input[0], key, if key == Some(input[0]) { 0 } else { keys }));
-            if !targets.contains(&target) && !self.targets(child, inner, leaf, depth + 1).is_empty()
-            {
-                targets.insert(target);
-            }
-        }
-        targets
     }
 
     /// What is refused in the suspects' targets, when `module` gets these inputs.
@@ -244,7 +181,8 @@ impl<'p, 'a> Search<'p, 'a> {
         }
         let mut walk = Walk::new(self.project, module, Validation::new(Knowledge::Terraform));
         walk.keeps_values = true;
-        walk.set_inputs(inputs);
+        let by_name = inputs.iter().map(|(input, value)| (input.name().text(), value.clone()));
+        walk.pass.inputs = Some(by_name.collect());
         let mut found = Vec::new();
         for (target, names) in targets {
             let declaration = &module[target];
@@ -294,25 +232,6 @@ impl<'p, 'a> Search<'p, 'a> {
 }
 
 impl<'a> ValidateWalk<'_, 'a> {
-    fn set_inputs(&mut self, inputs: &[Input<'a>]) {
-        let by_name: FxHashMap<_, _> =
-            inputs.iter().map(|(input, value)| (input.name().text(), value)).collect();
-        for variable in self.module.all("variable") {
-            let (Some(port), Some(name)) = (self.interface.port(variable.id), variable.name())
-            else {
-                continue;
-            };
-            let given = by_name.get(name.text());
-            let value = match given.filter(|value| port.is_nullable || !value.is_null()) {
-                Some(value) => {
-                    accept(port, variable, value, &variable.location(), &mut Findings::default())
-                }
-                None => port.default.clone(),
-            };
-            self.pass.given.extend(value.map(|value| (variable.id, value)));
-        }
-    }
-
     /// The `each.value` of the instances that are certain to exist. One stands for all of a `count`.
     fn certain_instances(&mut self, declaration: &Declaration<'a>) -> Vec<Option<Value>> {
         let enabled =

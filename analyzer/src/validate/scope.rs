@@ -1,17 +1,19 @@
 //! What references stand for during validation.
 
 use tfhint_config::language::{Address, Dialect, Mode};
-use tfhint_config::{Declaration, Repetition, Subject};
+use tfhint_config::{Declaration, Findings, Repetition, Subject};
 use tfhint_syntax::{Attribute, Expr, ExprKind};
 use tfhint_values::{Marks, Type, Value};
 
 use super::pass::ValidateWalk;
+use crate::walk::ports::accept;
 
 impl<'a> ValidateWalk<'_, 'a> {
     pub(super) fn subject(&mut self, expr: Expr<'a>, subject: Subject<'a>) -> Value {
         match subject {
             Subject::Named(address) => {
-                self.module.find(address).map_or(Value::DYNAMIC, |target| self.named(target, expr))
+                let target = self.module.target(expr).or_else(|| self.module.find(address));
+                target.map_or(Value::DYNAMIC, |target| self.named(target, expr))
             }
             Subject::CountIndex => Value::unknown(Type::NUMBER),
             Subject::EachKey
@@ -53,14 +55,7 @@ impl<'a> ValidateWalk<'_, 'a> {
         let is_repeated = !matches!(target.repetition(), Repetition::Single);
         match target.address {
             Some(Address::Local(_)) => self.local(target),
-            Some(Address::Variable(_)) => {
-                match (self.pass.given.get(&target.id), self.interface.port(target.id)) {
-                    (Some(value), _) => value.clone(),
-                    (_, port) => {
-                        port.map_or(Value::DYNAMIC, |port| port.unknown().marked(port.marks))
-                    }
-                }
-            }
+            Some(Address::Variable(name)) => self.variable(target, name),
             Some(Address::Module(_)) => {
                 self.call_value(target, self.infers() && (!is_repeated || takes_instances(at)))
             }
@@ -85,6 +80,22 @@ impl<'a> ValidateWalk<'_, 'a> {
                 Value::unknown(collection(instance.ty().clone())).marked(instance.marks())
             }
         }
+    }
+
+    fn variable(&mut self, variable: &Declaration<'a>, name: &str) -> Value {
+        if let Some(value) = self.pass.given.get(&variable.id) {
+            return value.clone();
+        }
+        let Some(port) = self.interface.port(variable.id) else { return Value::DYNAMIC };
+        let unknown = || port.unknown().marked(port.marks);
+        let Some(inputs) = &self.pass.inputs else { return unknown() };
+        let value = match inputs.get(name).filter(|value| port.is_nullable || !value.is_null()) {
+            Some(value) => {
+                accept(port, variable, value, &variable.location(), &mut Findings::default())
+            }
+            None => port.default.clone(),
+        };
+        self.pass.given.entry(variable.id).or_insert(value.unwrap_or_else(unknown)).clone()
     }
 
     fn instance(&self, resource: &Declaration<'a>) -> Value {

@@ -1,5 +1,7 @@
 //! The condition and the message of a `validation`, `precondition`, `postcondition` or `assert`.
 
+use std::sync::Arc;
+
 use tfhint_config::names::{FAILED_CONDITION, INVALID_ARGUMENT};
 use tfhint_config::{Diagnostic, Location, Severity};
 use tfhint_syntax::{Attribute, Block};
@@ -11,7 +13,7 @@ pub(crate) struct Verdict<'a> {
     pub(crate) condition: Attribute<'a>,
     /// `None` is unknown.
     pub(crate) result: Option<bool>,
-    message: Option<String>,
+    message: Option<Arc<str>>,
 }
 
 impl Verdict<'_> {
@@ -22,7 +24,8 @@ impl Verdict<'_> {
     /// The finding for a condition that is false.
     pub(crate) fn report(&self, at: Location, summary: String) -> Diagnostic {
         let mut finding = Diagnostic::new(Severity::Error, FAILED_CONDITION, at.clone(), summary);
-        finding.detail(self.message.as_deref().unwrap_or_default());
+        let words = self.message.as_deref().unwrap_or_default().split_whitespace();
+        finding.detail(words.collect::<Vec<_>>().join(" "));
         if at != self.condition.value().into() {
             finding.related(self.condition.value(), "this is false");
         }
@@ -60,8 +63,8 @@ impl<'w, 'a, P: Pass<'w, 'a>> Walk<'w, 'a, P> {
         Some(Verdict { condition, result: result?.as_bool(), message })
     }
 
-    /// The text on one line, if it is known and may be shown.
-    pub(crate) fn message(&mut self, message: Attribute<'a>, is_checked: bool) -> Option<String> {
+    /// The text, if it is known and may be shown.
+    pub(crate) fn message(&mut self, message: Attribute<'a>, is_checked: bool) -> Option<Arc<str>> {
         let text = match is_checked {
             true => self.typed_argument(message, &Type::STRING)?,
             false => self.argument(message).convert(&Type::STRING).ok()?,
@@ -71,7 +74,6 @@ impl<'w, 'a, P: Pass<'w, 'a>> Walk<'w, 'a, P> {
                 .error(INVALID_ARGUMENT, message.value(), "`error_message` is null")
                 .detail("Say what is wrong when the condition is false.");
         }
-        let words = text.as_str().filter(|_| !text.marks().has(Marks::SECRET))?.split_whitespace();
-        Some(words.collect::<Vec<_>>().join(" "))
+        text.as_shared_str().filter(|_| !text.marks().has(Marks::SECRET)).cloned()
     }
 }

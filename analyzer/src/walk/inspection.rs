@@ -71,7 +71,9 @@ impl<'w, 'a, P: Pass<'w, 'a>> Walk<'w, 'a, P> {
             Meaning::Expression if is_nested && first_non_constant(expr).is_some() => {
                 Value::DYNAMIC
             }
-            Meaning::Expression | Meaning::Repetition => self.evaluate(expr),
+            Meaning::Expression | Meaning::Repetition => {
+                P::earlier_value(self, expr).unwrap_or_else(|| self.evaluate(expr))
+            }
             Meaning::Setting
             | Meaning::Text
             | Meaning::Flag

@@ -88,6 +88,11 @@ pub(crate) trait Pass<'w, 'a>: Sized {
     /// Receives the value of each expression.
     fn observe(_: &mut Walk<'w, 'a, Self>, _: Expr<'a>, _: &Value) {}
 
+    /// The value of an expression that this pass has evaluated, if it keeps that.
+    fn earlier_value(_: &Walk<'w, 'a, Self>, _: Expr<'a>) -> Option<Value> {
+        None
+    }
+
     /// Receives the type that an argument takes, if its value is just a reference.
     fn expect(_: &mut Walk<'w, 'a, Self>, _: Expr<'a>, _: &Type) {}
 }

@@ -17,11 +17,10 @@ pub(crate) fn accept(
     at: &Location,
     findings: &mut Findings,
 ) -> Option<Value> {
-    let (name, at) = (|| variable.describe(), at.clone());
-    let is_elsewhere = at != variable.location();
+    let name = || variable.describe();
     let problem = match port.constraint.convert(&value.clone().marked(port.marks)) {
         Err(error) => findings.conversion_error(
-            at,
+            at.clone(),
             &error,
             format!("This value does not fit the type of `{}`", name()),
         )?,
@@ -29,19 +28,19 @@ pub(crate) fn accept(
             findings
                 .error(
                     INVALID_ARGUMENT,
-                    at,
+                    at.clone(),
                     format!("`{}` does not take an ephemeral value", name()),
                 )
                 .detail("Add `ephemeral = true` to the `variable` block.")
         }
         Ok(converted) if converted.is_null() && !port.is_nullable && port.default.is_none() => {
             findings
-                .error(TYPE_MISMATCH, at, format!("`{}` cannot be null", name()))
+                .error(TYPE_MISMATCH, at.clone(), format!("`{}` cannot be null", name()))
                 .detail("The variable sets `nullable = false` and has no default to use instead.")
         }
         Ok(converted) => return Some(converted),
     };
-    if is_elsewhere {
+    if *at != variable.location() {
         problem.related(variable.location(), "declared here");
     }
     None

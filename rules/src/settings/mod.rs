@@ -158,6 +158,14 @@ impl<'d> Settings<'d> {
         self.profile(folder, true).recipes.clone()
     }
 
+    /// Whether only the engine's findings are wanted, whatever the files say.
+    pub(crate) fn ignores_lint_rules(&self) -> bool {
+        Selection::matching(|_| true)
+            .without(self.choices.ignore)
+            .rules()
+            .all(|it| it.is_from_engine())
+    }
+
     pub(crate) fn respects_versions(&self) -> bool {
         self.disk.is_some()
     }

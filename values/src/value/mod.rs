@@ -140,6 +140,11 @@ impl Value {
     }
 
     pub fn as_str(&self) -> Option<&str> {
+        self.as_shared_str().map(|text| &**text)
+    }
+
+    /// As [`Value::as_str`], to keep without a copy.
+    pub fn as_shared_str(&self) -> Option<&Arc<str>> {
         match &self.data {
             Data::String(text) => Some(text),
             _ => None,
