@@ -2,6 +2,7 @@
 //! others, they run again on each instance of a plan.
 
 use std::collections::BTreeMap;
+use std::ffi::OsStr;
 use std::path::Path;
 use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
 
@@ -22,7 +23,7 @@ pub(crate) struct Inspection<'s> {
     sources: &'s Sources<'s>,
     settings: &'s Settings<'s>,
     /// Of the files for which any such rule is on.
-    profiles: FxHashMap<&'s Path, Arc<Profile>>,
+    profiles: FxHashMap<&'s OsStr, Arc<Profile>>,
     /// Set before the analysis starts.
     pub(crate) secrets: OnceLock<Arc<Secrets>>,
     /// For each policy that has a mistake, the first block that showed it.
@@ -47,7 +48,8 @@ impl<'s> Inspection<'s> {
         });
         let paths =
             folders.flat_map(|folder| folder.configuration()).map(|source| &**source.file.path());
-        let profiles = paths.map(|path| (path, settings.profile(path, false))).collect();
+        let profiles =
+            paths.map(|path| (path.as_os_str(), settings.profile(path, false))).collect();
         Some(Self {
             sources,
             settings,
@@ -138,7 +140,7 @@ impl<'s> Inspection<'s> {
     }
 
     fn profile(&self, declaration: &Declaration<'_>) -> Option<&Profile> {
-        self.profiles.get(&**declaration.block.file().path()).map(Arc::as_ref)
+        self.profiles.get(declaration.block.file().path().as_os_str()).map(Arc::as_ref)
     }
 }
 
@@ -191,7 +193,7 @@ impl InUnit<'_> {
             }
             // The settings files of a downloaded module are a stranger's.
             let place = if is_downloaded { &unit.file } else { path };
-            let is_new = is_downloaded || !profiles.contains_key(&**path);
+            let is_new = is_downloaded || !profiles.contains_key(path.as_os_str());
             let plain = || is_new.then(|| settings.profile(place, false));
             settings.profile_in_unit(place, unit).or_else(plain)
         };

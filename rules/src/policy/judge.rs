@@ -5,7 +5,7 @@ use std::sync::atomic::Ordering;
 
 use tfhint_analyzer::{Configured, Inspected, Secrets};
 use tfhint_config::names::LIMIT_EXCEEDED;
-use tfhint_config::{Diagnostic, Severity};
+use tfhint_config::{Declaration, Diagnostic, Severity};
 use tfhint_syntax::Expr;
 use tfhint_values::{Type, Value};
 
@@ -34,7 +34,7 @@ impl Policy {
         let Some(condition) = self.expression(self.condition).filter(|_| is_usable) else {
             return Verdict::default();
         };
-        let about = describe_block(block.declaration, block.configured, self.folder());
+        let about = self.about(block.declaration, block.configured);
         // A name that one of several types lacks may be meant for another.
         let is_for_one_type = matches!(&self.targets[..], [(_, only)] if !only.contains('*'));
         let is_strict = is_for_one_type && block.schema.is_some();
@@ -79,8 +79,14 @@ impl Policy {
         }
     }
 
-    fn folder(&self) -> &Path {
-        self.file.path().parent().unwrap_or(Path::new(""))
+    /// The value of `block`, with only what the policy reads.
+    fn about(&self, declaration: &Declaration<'_>, configured: &Configured<'_>) -> Value {
+        if self.mentions.about_block.is_empty() {
+            return Value::NULL;
+        }
+        let folder = || self.file.path().parent().unwrap_or(Path::new(""));
+        let attribute = |&name| (name, describe_block(name, declaration, configured, folder));
+        Value::object(self.mentions.about_block.iter().map(attribute))
     }
 
     fn refusal(
@@ -92,7 +98,7 @@ impl Policy {
         secrets: &Secrets,
     ) -> Verdict {
         let is_false = |changed: &Configured<'_>| {
-            let about = &describe_block(block.declaration, changed, self.folder());
+            let about = &self.about(block.declaration, changed);
             subject.names(&subject.value(changed), about).is_false(condition)
         };
         let place = deciding_place(block.configured, &self.mentions.names, is_false);

@@ -46,6 +46,8 @@ struct Mentions {
     sequences: BTreeSet<Arc<str>>,
     /// Whether `self` is used other than by a name, so that it needs all that is set.
     needs_all: bool,
+    /// The attributes of `block` that may be read.
+    about_block: BTreeSet<&'static str>,
 }
 
 impl Policy {
@@ -94,6 +96,9 @@ impl Policy {
 
 /// Whether `text` is `pattern`, where `*` stands for any characters.
 pub(crate) fn matches_wildcards(pattern: &str, text: &str) -> bool {
+    if pattern == "*" {
+        return true;
+    }
     let Some((start, rest)) = pattern.split_once('*') else { return pattern == text };
     let (middle, end) = rest.rsplit_once('*').unwrap_or(("", rest));
     let inside = text.strip_prefix(start).and_then(|text| text.strip_suffix(end));

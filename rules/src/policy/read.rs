@@ -129,6 +129,17 @@ fn mentions(expressions: [Expr<'_>; 2]) -> Mentions {
         let is_named = |next: Expr<'_>| matches!(next.kind(), ExprKind::GetAttribute { .. });
         match part.kind() {
             ExprKind::Variable("self") => found.needs_all |= !part.postfix().is_some_and(is_named),
+            ExprKind::Variable("block") => {
+                let read = part.postfix().and_then(|next| match next.kind() {
+                    ExprKind::GetAttribute { name, .. } => {
+                        ABOUT_BLOCK.into_iter().find(|own| *own == name.text())
+                    }
+                    _ => None,
+                });
+                found
+                    .about_block
+                    .extend(read.as_ref().map_or(&ABOUT_BLOCK[..], std::slice::from_ref));
+            }
             ExprKind::GetAttribute { name, .. } => {
                 found.names.retain(|earlier| **earlier != *name.text());
                 found.names.push(name.text().into());

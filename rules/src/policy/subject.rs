@@ -11,7 +11,7 @@ use tfhint_syntax::Expr;
 use tfhint_values::{Marks, Type, Value};
 
 use super::Mentions;
-use super::evaluate::{ABOUT_BLOCK, Names};
+use super::evaluate::Names;
 
 /// Each name that may be a map or a block doubles the work.
 const MOST_AMBIGUOUS: usize = 6;
@@ -143,25 +143,25 @@ impl Subject<'_> {
     }
 }
 
-/// `folder` is that of the settings file, from which the block's file is named.
-pub(super) fn describe_block(
+/// One attribute of `block`. `folder` is that of the settings file, from which the block's file is
+/// named.
+pub(super) fn describe_block<'p>(
+    attribute: &str,
     declaration: &Declaration<'_>,
     configured: &Configured<'_>,
-    folder: &Path,
+    folder: impl Fn() -> &'p Path,
 ) -> Value {
-    let label = match declaration.address {
-        Some(Address::Resource { kind, .. }) => kind,
-        _ => declaration.keyword(),
-    };
-    let path = declaration.block.file().path();
-    let file = path.strip_prefix(folder).unwrap_or(path).to_string_lossy().replace('\\', "/");
-    let source = configured.part("source").filter(|_| declaration.keyword() == "module");
-    let values = [
-        declaration.keyword().into(),
-        label.into(),
-        declaration.address.map_or("", Address::name).into(),
-        file.as_str().into(),
-        source.map_or(Value::null(Type::STRING), Part::value),
-    ];
-    Value::object(ABOUT_BLOCK.into_iter().zip(values))
+    match (attribute, declaration.address) {
+        ("type", Some(Address::Resource { kind, .. })) => kind.into(),
+        ("kind" | "type", _) => declaration.keyword().into(),
+        ("name", address) => address.map_or("", Address::name).into(),
+        ("file", _) => {
+            let path = declaration.block.file().path();
+            path.strip_prefix(folder()).unwrap_or(path).to_string_lossy().replace('\\', "/").into()
+        }
+        _ => {
+            let source = configured.part("source").filter(|_| declaration.keyword() == "module");
+            source.map_or(Value::null(Type::STRING), Part::value)
+        }
+    }
 }
