@@ -3,6 +3,7 @@
 
 use std::io::Read;
 
+use crc32fast::Hasher;
 use serde::de::{DeserializeOwned, Error as _, IgnoredAny};
 use serde_json::{Deserializer, Error, Result};
 
@@ -64,16 +65,20 @@ impl<'r> Cursor<'r> {
 
     /// Where the next value lies. If that is an object, it may hold mistakes.
     pub(super) fn extent(&mut self) -> Result<Extent> {
-        let length = match self.peek(1)? {
-            [b'{', ..] => self.object_length()?,
-            _ => self.parse::<IgnoredAny>()?.1,
-        };
-        let (start, json) = (self.dropped + self.taken, &self.rest()[..length]);
-        std::str::from_utf8(json).map_err(Error::custom)?;
-        let checksum = crc32fast::hash(json);
-        self.taken += length;
-        u32::try_from(start + length).map_err(Error::custom)?;
-        Ok(Extent { start: start as u32, length: length as u32, checksum })
+        let is_object = self.peek(1)?.starts_with(b"{");
+        let (start, mut checksum) = (self.dropped + self.taken, Hasher::new());
+        if is_object {
+            self.pass_over_object(&mut checksum)?;
+        } else {
+            let length = self.parse::<IgnoredAny>()?.1;
+            self.take_text(length, &mut checksum)?;
+        }
+        let end = u32::try_from(self.dropped + self.taken).map_err(Error::custom)?;
+        Ok(Extent {
+            start: start as u32,
+            length: end - start as u32,
+            checksum: checksum.finalize(),
+        })
     }
 
     pub(super) fn eat(&mut self, token: &str) -> Result<bool> {
@@ -101,17 +106,31 @@ impl<'r> Cursor<'r> {
         }
     }
 
-    fn object_length(&mut self) -> Result<usize> {
+    /// One object may be larger than all others together, so the window does not hold it whole.
+    fn pass_over_object(&mut self, checksum: &mut Hasher) -> Result<()> {
         let (mut braces, mut seen) = (Braces::default(), 0);
         loop {
             if let Some(length) = braces.end_in(&self.rest()[seen..]) {
-                return Ok(seen + length);
+                return self.take_text(seen + length, checksum);
             }
+            // The last character may go on in the bytes to come.
+            let is_start = |byte: &u8| !matches!(byte, 0x80..=0xBF);
+            self.take_text(self.rest().iter().rposition(is_start).unwrap_or(0), checksum)?;
             seen = self.rest().len();
             if !self.read_more()? {
                 return Err(expected("`}`"));
             }
         }
+    }
+
+    fn take_text(&mut self, length: usize, checksum: &mut Hasher) -> Result<()> {
+        let text = &self.rest()[..length];
+        if !text.is_ascii() {
+            std::str::from_utf8(text).map_err(Error::custom)?;
+        }
+        checksum.update(text);
+        self.taken += length;
+        Ok(())
     }
 
     /// Passes over white space. What follows has this length at least, unless the input ends.
@@ -146,16 +165,18 @@ fn expected(what: &str) -> Error {
 
 #[test]
 fn reads_the_same_wherever_the_input_is_cut() {
-    let text = r#" {"número": 12345, "empty": null, "inner": {"a": "}\"{"}, "list": [1, {}]} "#;
+    let text = r#" {"número": 12345, "empty": null, "inner": {"é": "}\"{"}, "list": [1, {}]} "#;
     for cut in 1..text.len() {
         let (first, second) = text.as_bytes().split_at(cut);
         let mut found = Vec::new();
         let mut member = |cursor: &mut Cursor<'_>, name| {
-            let Extent { start, length, .. } = cursor.extent()?;
-            found.push(format!("{name}={}", &text[start as usize..][..length as usize]));
+            let Extent { start, length, checksum } = cursor.extent()?;
+            let json = &text[start as usize..][..length as usize];
+            assert_eq!(checksum, crc32fast::hash(json.as_bytes()));
+            found.push(format!("{name}={json}"));
             Ok(())
         };
         Cursor::over(&mut first.chain(second), |cursor| cursor.members(&mut member)).unwrap();
-        assert_eq!(found, ["número=12345", "empty=null", r#"inner={"a": "}\"{"}"#, "list=[1, {}]"]);
+        assert_eq!(found, ["número=12345", "empty=null", r#"inner={"é": "}\"{"}"#, "list=[1, {}]"]);
     }
 }
