@@ -25,7 +25,7 @@ pub struct File {
     text: Arc<str>,
     /// The bytes as read, if they are not UTF-8.
     raw: Option<Arc<[u8]>>,
-    tokens: Arc<[Token]>,
+    tokens: Arc<Vec<Token>>,
     pub(crate) nodes: Arc<[NodeData]>,
     pub(crate) decoded: Arc<[Box<str>]>,
     errors: Vec<SyntaxError>,
@@ -130,7 +130,9 @@ impl File {
     }
 
     fn parse_native(&mut self, start: Start, goal: Goal) {
-        self.tokens = tokenize(&self.text, start).into();
+        let mut tokens = tokenize(&self.text, start);
+        tokens.shrink_to_fit();
+        self.tokens = tokens.into();
         let mut tree = Tree::with_capacity(self.tokens.len());
         self.errors = parse(&self.text, &self.tokens, &mut tree, goal);
         self.keep(tree);

@@ -73,14 +73,14 @@ impl<'a> Node<'a> {
     /// The text with quotes and escapes resolved.
     #[inline]
     pub(crate) fn decoded(self) -> &'a str {
-        match self.file.decoded.get(self.data().decoded as usize) {
+        match self.data().decoded().and_then(|index| self.file.decoded.get(index)) {
             Some(text) => text,
             None => undecoded(self.data(), self.file.text()),
         }
     }
 
     pub(crate) fn first_child(self) -> Option<Self> {
-        self.link(self.data().first_child)
+        self.link(self.data().first_child())
     }
 
     pub(crate) fn next_sibling(self) -> Option<Self> {

@@ -71,10 +71,26 @@ pub(crate) struct NodeData {
     pub(crate) kind: Kind,
     pub(crate) span: Span,
     pub(crate) parent: u32,
-    pub(crate) first_child: u32,
     pub(crate) next_sibling: u32,
-    /// Index of the decoded text, where that differs from the source.
-    pub(crate) decoded: u32,
+    /// Whether this is a leaf whose decoded text differs from the source.
+    is_decoded: bool,
+    /// The index of the decoded text, or else of the first child.
+    content: u32,
+}
+
+// The trees are the largest part of what a run holds.
+const _: () = assert!(size_of::<NodeData>() <= 24);
+
+impl NodeData {
+    #[inline]
+    pub(crate) fn first_child(&self) -> u32 {
+        if self.is_decoded { NONE } else { self.content }
+    }
+
+    #[inline]
+    pub(crate) fn decoded(&self) -> Option<usize> {
+        self.is_decoded.then_some(self.content as usize)
+    }
 }
 
 #[derive(Default)]
@@ -133,7 +149,7 @@ impl Tree {
             let data = self.nodes[index];
             let span = Span::new(place(data.span.start), place(data.span.end));
             let was_escaped = span.range().len() != data.span.range().len();
-            if was_escaped && data.first_child == NONE && data.decoded == NONE {
+            if was_escaped && data.content == NONE {
                 self.set_decoded(index, undecoded(&data, text).into());
             }
             self.nodes[index].span = span;
@@ -141,15 +157,16 @@ impl Tree {
     }
 
     fn set_decoded(&mut self, index: usize, text: Box<str>) {
-        self.nodes[index].decoded = self.decoded.len() as u32;
+        let data = &mut self.nodes[index];
+        (data.is_decoded, data.content) = (true, self.decoded.len() as u32);
         self.decoded.push(text);
     }
 
     #[inline]
     fn push(&mut self, kind: Kind, span: Span, first_child: u32) {
         self.orphans.push(self.nodes.len() as u32);
-        let (parent, next_sibling, decoded) = (NONE, NONE, NONE);
-        self.nodes.push(NodeData { kind, span, parent, first_child, next_sibling, decoded });
+        let (parent, next_sibling, content) = (NONE, NONE, first_child);
+        self.nodes.push(NodeData { kind, span, parent, next_sibling, is_decoded: false, content });
     }
 }
 

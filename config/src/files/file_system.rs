@@ -65,20 +65,13 @@ impl FileSystem for Disk {
             };
             return Err(io::Error::new(kind, "not a regular file"));
         }
-        self.read_regular(path)
+        read_whole(std::fs::File::open(path)?, metadata.len())
     }
 
     fn read_regular(&self, path: &Path) -> io::Result<Vec<u8>> {
-        let (file, limit) = (std::fs::File::open(path)?, MAX_FILE_BYTES as u64 + 1);
+        let file = std::fs::File::open(path)?;
         let size = file.metadata()?.len();
-        let (mut file, mut bytes) = (file.take(limit), vec![0; size.min(limit) as usize + 1]);
-        let length = file.read(&mut bytes)?;
-        bytes.truncate(length);
-        // Nearly always one call reads just what was there, and a second would only confirm that.
-        if length as u64 != size {
-            file.read_to_end(&mut bytes)?;
-        }
-        Ok(bytes)
+        read_whole(file, size)
     }
 
     fn list(&self, folder: &Path) -> io::Result<Vec<Entry>> {
@@ -92,6 +85,18 @@ impl FileSystem for Disk {
     fn real_path(&self, path: &Path) -> io::Result<PathBuf> {
         dunce::canonicalize(path)
     }
+}
+
+fn read_whole(file: std::fs::File, size: u64) -> io::Result<Vec<u8>> {
+    let limit = MAX_FILE_BYTES as u64 + 1;
+    let (mut file, mut bytes) = (file.take(limit), vec![0; size.min(limit) as usize + 1]);
+    let length = file.read(&mut bytes)?;
+    bytes.truncate(length);
+    // Nearly always one call reads just what was there, and a second would only confirm that.
+    if length as u64 != size {
+        file.read_to_end(&mut bytes)?;
+    }
+    Ok(bytes)
 }
 
 /// The disk, with the content of some files replaced or added. Keys are real paths.

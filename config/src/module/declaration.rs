@@ -138,7 +138,10 @@ impl<'a> Declaration<'a> {
         let Some(Address::Resource { kind, .. }) = self.address else { return None };
         match self.content.value("provider") {
             Some(named) => provider_name(named),
-            None => Some(ProviderName { name: kind.split('_').next()?, alias: None }),
+            None => {
+                let end = kind.bytes().position(|byte| byte == b'_').unwrap_or(kind.len());
+                Some(ProviderName { name: &kind[..end], alias: None })
+            }
         }
     }
 

@@ -5,37 +5,39 @@ use rustc_hash::FxHashMap;
 use tfhint_syntax::Node;
 
 /// It must not outlive the files, which are told apart by their addresses.
-pub struct NodeMap<T> {
+pub struct NodeMap<T>(FxHashMap<usize, InFile<T>>);
+
+struct InFile<T> {
     /// For each node, 0 or one more than the index of its value.
-    slots: FxHashMap<usize, Vec<u32>>,
+    slots: Vec<u32>,
     values: Vec<T>,
 }
 
 impl<T> Default for NodeMap<T> {
     fn default() -> Self {
-        Self { slots: FxHashMap::default(), values: Vec::new() }
+        Self(FxHashMap::default())
     }
 }
 
 impl<T> NodeMap<T> {
     pub fn get(&self, node: Node<'_>) -> Option<&T> {
-        let slot = self.slots.get(&file_key(node))?.get(node.id().index())?;
-        self.values.get((*slot as usize).checked_sub(1)?)
+        let InFile { slots, values } = self.0.get(&file_key(node))?;
+        values.get((*slots.get(node.id().index())? as usize).checked_sub(1)?)
     }
 
     /// Sets the value of `node` to what `new` makes, or if it has one, returns that.
     pub fn insert_with(&mut self, node: Node<'_>, new: impl FnOnce() -> T) -> Option<&mut T> {
-        let slots = self.slots.entry(file_key(node)).or_insert_with(|| {
+        let InFile { slots, values } = self.0.entry(file_key(node)).or_insert_with(|| {
+            let count = node.file().node_count();
             // Growing in small steps would touch twice the memory.
-            self.values.reserve(node.file().node_count() / 2);
-            vec![0; node.file().node_count()]
+            InFile { slots: vec![0; count], values: Vec::with_capacity(count / 2) }
         });
         let slot = &mut slots[node.id().index()];
         if *slot > 0 {
-            return self.values.get_mut(*slot as usize - 1);
+            return values.get_mut(*slot as usize - 1);
         }
-        self.values.push(new());
-        *slot = self.values.len() as u32;
+        values.push(new());
+        *slot = values.len() as u32;
         None
     }
 }

@@ -92,9 +92,7 @@ impl Loader<'_> {
             let path = path.join(&entry.name);
             Some((self.file(&path, entry.is_link, kind, is_hidden), path))
         };
-        for (loaded, path) in
-            entries.par_iter().with_min_len(8).filter_map(load).collect::<Vec<_>>()
-        {
+        for (loaded, path) in entries.par_iter().filter_map(load).collect::<Vec<_>>() {
             match loaded {
                 Ok(Some(source)) if is_encrypted(source.file.bytes()) => encrypted.push(path),
                 Ok(Some(file)) => files.push(file),

@@ -18,7 +18,7 @@ use super::{Extent, Sources};
 /// With fewer folders, the look at their text would cost more than it saves.
 const FEWEST_FOLDERS: usize = 64;
 /// Smaller groups of folders share a part.
-const PART_BYTES: usize = 256 << 10;
+const PART_BYTES: usize = 128 << 10;
 /// A part from this size on keeps several threads busy by itself.
 const LARGE_BYTES: usize = 1 << 20;
 

@@ -55,7 +55,7 @@ struct Graph<'a> {
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Outputs {
-    /// Assume that each output waits for all inputs. This is cheap, and never hides a cycle.
+    /// Assume that each output waits for all inputs, so that a call is one node. This is cheap, and never hides a cycle.
     NeedAllInputs,
     Exact,
 }
@@ -72,11 +72,13 @@ impl<'a> Graph<'a> {
         if tree.callers(module).next().is_none() {
             module.all("import").for_each(|import| graph.add_import(module, import));
         }
+        // An inherited provider waits for nothing here, and so is in no cycle.
+        let needs_providers = outputs == Outputs::Exact || module.all("provider").next().is_some();
         for declaration in module.sound_declarations() {
-            if let Some(name) = declaration.provider() {
+            if needs_providers && let Some(name) = declaration.provider() {
                 graph.connect(Node::Whole(declaration.id), provider_node(module, name), None);
             }
-            if let Some(child) = tree.callee(module, declaration) {
+            if needs_providers && let Some(child) = tree.callee(module, declaration) {
                 for name in tree.provider_needs(child).inherited(child) {
                     graph.add_inherited(
                         Node::Whole(declaration.id),
@@ -175,6 +177,9 @@ impl<'a> Graph<'a> {
         if is_dead_end || is_self_edge || !(module.is_dependency(reference) || is_import_key) {
             return;
         }
+        if outputs == Outputs::NeedAllInputs {
+            return self.connect(Node::Whole(owner.id), Node::Whole(target), None);
+        }
         let from = match (owner.address, argument.surroundings.site) {
             (Some(Address::Module(_)), Site::Configuration) => {
                 Node::Input(owner.id, argument.attribute.name().text())
@@ -188,7 +193,7 @@ impl<'a> Graph<'a> {
         if let Node::Output(_, name) = to
             && !self.parts.contains_key(&to)
         {
-            self.wire_output(tree, module, &module[target], name, outputs);
+            self.wire_output(tree, module, &module[target], name);
         }
         self.connect(from, to, Some(reference.expr));
     }
@@ -199,12 +204,8 @@ impl<'a> Graph<'a> {
         module: &Module<'a>,
         call: &Declaration<'a>,
         name: &'a str,
-        outputs: Outputs,
     ) {
         let output = Node::Output(call.id, name);
-        if outputs == Outputs::NeedAllInputs {
-            return self.connect(output, Node::Whole(call.id), None);
-        }
         self.connect(output, Node::Instances(call.id), None);
         let Some(child) = tree.callee(module, call) else { return };
         let declared = child.find(Address::Output(name));

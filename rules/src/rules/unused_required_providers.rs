@@ -11,17 +11,17 @@ use crate::edits::remove_item;
 pub(crate) fn check(cx: &mut Context<'_, '_>) {
     let module = cx.module;
     let mut unused = module.requirements();
-    if unused.is_empty() {
-        return;
+    let mut uses = module.provider_uses();
+    while !unused.is_empty()
+        && let Some((name, ..)) = uses.next()
+    {
+        unused.retain(|entry| entry.name() != name);
     }
-    let used: FxHashSet<_> = module.provider_uses().map(|(name, ..)| name).collect();
     let unseen = OutOfSight::new(cx.project, module);
     // An entry with `configuration_aliases` is needed, because callers pass those configurations.
     unused.retain(|entry| {
-        let name = entry.name();
-        !used.contains(name)
-            && entry.aliases().next().is_none()
-            && !unseen.may_use_provider(name)
+        entry.aliases().next().is_none()
+            && !unseen.may_use_provider(entry.name())
             && !cx.project.is_shared(entry.0.file())
     });
     // A folder with only `terraform` blocks usually holds requirements for other modules to copy.

@@ -10,15 +10,16 @@ use crate::value::{Value, ValueKind};
 #[derive(Clone, Debug)]
 pub struct Constraint {
     ty: Type,
-    /// One for each of the type's parts; empty if there is no default anywhere below.
-    parts: Arc<[Constraint]>,
+    /// One for each of the type's parts. `None` if there is no default anywhere below: all empty
+    /// `Arc`s share one counter, which the threads would fight over.
+    parts: Option<Arc<[Constraint]>>,
     /// What stands in for this attribute when it is absent or null.
     default: Option<Value>,
 }
 
 impl From<Type> for Constraint {
     fn from(ty: Type) -> Self {
-        Self { ty, parts: Arc::default(), default: None }
+        Self { ty, parts: None, default: None }
     }
 }
 
@@ -36,9 +37,8 @@ impl Constraint {
     pub fn object<'a>(attributes: impl IntoIterator<Item = (&'a str, Self, bool)>) -> Self {
         let (names, parts) =
             by_name(attributes.into_iter().map(|(n, part, flag)| (n, (part, flag))));
-        let attributes = names.iter().zip(&parts);
-        let ty =
-            Type::object_with_optional(attributes.map(|(n, p)| (n.clone(), p.0.ty.clone(), p.1)));
+        let types = parts.iter().map(|(part, _)| part.ty.clone()).collect();
+        let ty = Type::object_of_optional(names, types, parts.iter().map(|part| part.1));
         Self::around(ty, parts.into_iter().map(|(part, _)| part).collect())
     }
 
@@ -48,9 +48,8 @@ impl Constraint {
     }
 
     fn around(ty: Type, parts: Vec<Self>) -> Self {
-        let has_defaults =
-            parts.iter().any(|part| part.default.is_some() || !part.parts.is_empty());
-        if has_defaults { Self { parts: parts.into(), ..ty.into() } } else { ty.into() }
+        let has_defaults = parts.iter().any(|part| part.default.is_some() || part.parts.is_some());
+        Self { parts: has_defaults.then(|| parts.into()), ..ty.into() }
     }
 
     pub fn ty(&self) -> &Type {
@@ -63,31 +62,31 @@ impl Constraint {
     }
 
     fn with_defaults(&self, value: &Value) -> Value {
+        let Some(parts) = &self.parts else { return value.clone() };
         let filled = match value.kind() {
-            _ if self.parts.is_empty() => return value.clone(),
             ValueKind::Sequence(elements) if self.ty.is_sequence() => {
                 let fill = |(index, element): (usize, &Value)| {
-                    let part = self.parts.get(if self.ty.is_tuple() { index } else { 0 });
+                    let part = parts.get(if self.ty.is_tuple() { index } else { 0 });
                     part.map_or_else(|| element.clone(), |part| part.with_defaults(element))
                 };
                 Value::tuple(elements.iter().enumerate().map(fill))
             }
-            ValueKind::Mapping(..) if self.ty.is_mapping() => self.fill_mapping(value),
+            ValueKind::Mapping(..) if self.ty.is_mapping() => self.fill_mapping(parts, value),
             _ => return value.clone(),
         };
         like(value, filled).marked(value.marks())
     }
 
-    fn fill_mapping(&self, value: &Value) -> Value {
+    fn fill_mapping(&self, parts: &[Self], value: &Value) -> Value {
         let TypeKind::Object(object) = self.ty.kind() else {
             let filled = value.entries().flat_map(|(key, element)| {
-                self.parts.first().map(|part| (key.clone(), part.with_defaults(element)))
+                parts.first().map(|part| (key.clone(), part.with_defaults(element)))
             });
             return Value::object(filled);
         };
         let mut entries: BTreeMap<_, _> =
             value.entries().map(|(key, element)| (key.clone(), element.clone())).collect();
-        for (name, part) in object.names.iter().zip(self.parts.iter()) {
+        for (name, part) in object.names.iter().zip(parts) {
             let given = value.get(name);
             let chosen = given.filter(|given| !given.is_null()).or(part.default.as_ref()).or(given);
             let Some(filled) = chosen.map(|chosen| part.with_defaults(chosen)) else { continue };

@@ -104,7 +104,20 @@ pub fn translated_pattern(pattern: &str) -> Option<String> {
 
 fn match_type(arguments: &[Value]) -> Outcome<Type> {
     let Some(pattern) = arguments[0].as_str() else { return Ok(Type::DYNAMIC) };
-    let names = parsed(pattern, 0)?.names;
+    thread_local!(static CACHE: RefCell<FxHashMap<String, Type>> = RefCell::default());
+    CACHE.with_borrow_mut(|cache| {
+        if let Some(known) = cache.get(pattern) {
+            return Ok(known.clone());
+        }
+        let ty = type_of_groups(parsed(pattern, 0)?.names)?;
+        if cache.len() >= CACHED_PATTERNS {
+            cache.clear();
+        }
+        Ok(cache.entry(pattern.to_owned()).or_insert(ty).clone())
+    })
+}
+
+fn type_of_groups(names: Vec<Option<String>>) -> Outcome<Type> {
     match names.iter().flatten().count() {
         _ if names.is_empty() => Ok(Type::STRING),
         0 => Ok(Type::tuple(names.iter().map(|_| Type::STRING))),

@@ -109,8 +109,12 @@ pub(crate) fn by_name<N: Into<Arc<str>>, T>(
         entries.sort_by(|a, b| a.0.cmp(&b.0));
         entries.dedup_by(|a, b| a.0 == b.0);
     }
-    let (names, items): (Vec<_>, _) = entries.into_iter().unzip();
-    (names.into(), items)
+    let mut items = Vec::with_capacity(entries.len());
+    let take_apart = |(name, item)| {
+        items.push(item);
+        name
+    };
+    (entries.into_iter().map(take_apart).collect(), items)
 }
 
 impl Type {
@@ -145,8 +149,16 @@ impl Type {
         attributes: impl IntoIterator<Item = (N, Self, bool)>,
     ) -> Self {
         let (names, rest) = by_name(attributes.into_iter().map(|(n, ty, flag)| (n, (ty, flag))));
-        let optional = rest.iter().enumerate().filter(|(_, a)| a.1).map(|(at, _)| at).collect();
-        let types = rest.into_iter().map(|(ty, _)| ty).collect();
+        let types = rest.iter().map(|(ty, _)| ty.clone()).collect();
+        Self::object_of_optional(names, types, rest.iter().map(|attribute| attribute.1))
+    }
+
+    pub(crate) fn object_of_optional(
+        names: Names,
+        types: Vec<Self>,
+        are_optional: impl Iterator<Item = bool>,
+    ) -> Self {
+        let optional = are_optional.enumerate().filter(|it| it.1).map(|(at, _)| at).collect();
         Self::compound(Shape::Object(ObjectType { names, types, optional }))
     }
 
