@@ -20,6 +20,7 @@ pub(crate) struct Cli {
 }
 
 #[derive(Subcommand)]
+#[command(defer = true)]
 pub(crate) enum Command {
     /// Validate and lint every module below the given paths
     #[command(after_help = examples::LINT)]
@@ -110,5 +111,17 @@ fn without_truth_value(argument: OsString) -> Option<OsString> {
         Some((switch, "true" | "1")) if SWITCHES.contains(&switch) => Some(switch.into()),
         Some((switch, "false" | "0")) if SWITCHES.contains(&switch) => None,
         _ => Some(argument),
+    }
+}
+
+/// The arguments of a command are added only when it runs, and a doc comment on their type would
+/// then replace its description.
+#[test]
+fn each_command_keeps_its_description() {
+    let about = |command: &clap::Command| command.get_about().map(ToString::to_string);
+    let (listed, mut built) = (Cli::command(), Cli::command());
+    built.build();
+    for (listed, built) in listed.get_subcommands().zip(built.get_subcommands()) {
+        assert_eq!(about(listed), about(built));
     }
 }

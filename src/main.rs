@@ -1,5 +1,6 @@
 //! The `tfhint` command.
 
+mod allocator;
 mod baseline;
 mod cli;
 mod commands;
@@ -26,18 +27,18 @@ use exit::FAILURE;
 use output::escape::printable;
 
 #[global_allocator]
-static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
+static ALLOCATOR: allocator::Allocator = allocator::Allocator;
 
 fn main() -> ExitCode {
-    huge_pages::allow(false);
     let cli = Cli::parse_from(cli::with_terraform_flags(std::env::args_os()));
     if matches!(cli.command, Command::Plan(_) | Command::Upgrade(_)) {
         huge_pages::allow(true);
     }
-    let pool = rayon::ThreadPoolBuilder::new().stack_size(STACK_BYTES).build();
+    let pool = rayon::ThreadPoolBuilder::new().stack_size(STACK_BYTES).use_current_thread().build();
     let outcome = match pool {
         Ok(pool) => {
-            let outcome = catch_unwind(AssertUnwindSafe(|| pool.install(|| cli.command.run())));
+            let run = || stacker::grow(STACK_BYTES, || cli.command.run());
+            let outcome = catch_unwind(AssertUnwindSafe(run));
             exit::leave_to_exit(pool);
             outcome.unwrap_or_else(|_| Err(miette::miette!("a bug in tfhint ended the run")))
         }

@@ -145,7 +145,10 @@ fn write_coverage(
         });
     }
     write!(out, "  \"coverage\": {},\n  \"unchecked\": ", coverage(unchecked))?;
-    super::write_json(&mut *out, &lists)?;
+    // Each of the many small writes would be an indirect call.
+    let mut text = Vec::new();
+    super::write_json(&mut text, &lists)?;
+    out.write_all(&text)?;
     writeln!(out, ",")
 }
 

@@ -4,6 +4,7 @@ use std::collections::HashMap;
 use std::ffi::OsString;
 
 use rayon::prelude::*;
+use rustc_hash::FxHashMap;
 use tfhint_config::{Diagnostic, Location, Unchecked};
 use tfhint_syntax::{File, Position, Span};
 
@@ -77,7 +78,7 @@ pub(super) fn ends(file: Option<&File>, span: Span, locate: Locate) -> [Position
 
 /// The start and the end of each place that was not checked.
 #[derive(Default)]
-pub(super) struct GapRanges(pub(super) HashMap<(OsString, Span), [Position; 2]>);
+pub(super) struct GapRanges(pub(super) FxHashMap<(OsString, Span), [Position; 2]>);
 
 impl GapRanges {
     pub(super) fn new(unchecked: &Unchecked, find: &FindFile<'_>, locate: Locate) -> Self {

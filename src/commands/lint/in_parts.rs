@@ -33,10 +33,10 @@ impl Run<'_> {
     }
 
     pub(super) fn in_parts(&self, outline: &Outline<'_>, parts: &[TreePart]) -> Result<ExitCode> {
-        let options = &self.arguments.engine.options_for_parts(outline, &self.settings)?;
+        let options = self.arguments.engine.options_for_parts(outline, &self.settings)?;
         self.follow_settings(outline.without_files())?;
-        let whole = || Ok(vec![self.lint(outline.load(&self.settings), options)?]);
-        let all = self.lint_each(outline, parts, options).unwrap_or_else(whole)?;
+        let whole = || Ok(vec![self.lint(outline.load(&self.settings), &options)?]);
+        let all = self.lint_each(outline, parts, &options).unwrap_or_else(whole)?;
 
         let (mut presentation, mut parts) = (self.presentation(), Vec::new());
         for linted in all {
@@ -49,7 +49,7 @@ impl Run<'_> {
         let (report, printout) = Printout::merged(parts);
         printout.print(&report, &presentation)?;
         let status = output::status(&report, self.fails(outline.without_files(), &report));
-        crate::exit::leave_to_exit((report, printout));
+        crate::exit::leave_to_exit((report, printout, options));
         Ok(status)
     }
 

@@ -219,7 +219,9 @@ impl Run<'_> {
         let Self { arguments, settings, .. } = self;
         let outline = self.outline(&Disk, &arguments.paths)?;
         if let Some(parts) = self.may_go_by_parts().then(|| outline.split()).flatten() {
-            return self.in_parts(&outline, &parts);
+            let status = self.in_parts(&outline, &parts);
+            crate::exit::leave_to_exit(outline);
+            return status;
         }
         crate::huge_pages::allow(outline.is_large());
         let (mut sources, options) = self.load(&outline)?;
