@@ -5,9 +5,11 @@ use std::sync::Arc;
 
 use clap::{Args, ValueEnum};
 use miette::{IntoDiagnostic, Result, bail, miette};
-use tfhint_analyzer::{Options, Project, Secrets, read_units};
+use tfhint_analyzer::{Options, Project, Schemas, Secrets, read_units};
 use tfhint_config::language::Dialect;
-use tfhint_config::{Disk, Extent, FileSystem, ModulePlaces, Outline, ReadFailure, Sources};
+use tfhint_config::{
+    Disk, Extent, FileSystem, ModulePlaces, ModuleTree, Outline, ReadFailure, Sources,
+};
 use tfhint_providers::Environment;
 use tfhint_rules::{Choices, Selection, Settings};
 
@@ -79,16 +81,17 @@ impl EngineArguments {
         folder: &Path,
         choices: Choices,
     ) -> Result<(Sources<'static>, Options, Settings<'static>)> {
-        self.load_with_tests(folder, choices, None)
+        let settings = self.settings_for_root(folder, choices)?;
+        let (sources, options) =
+            self.load(&Disk, &[folder.to_owned()], Extent::Configuration, &settings)?;
+        Ok((sources, options, settings))
     }
 
-    /// As [`Self::load_root`], with the tests beside the module and in the folder `tests`, if given.
-    pub(crate) fn load_with_tests(
+    pub(crate) fn settings_for_root(
         &self,
         folder: &Path,
         choices: Choices,
-        tests: Option<String>,
-    ) -> Result<(Sources<'static>, Options, Settings<'static>)> {
+    ) -> Result<Settings<'static>> {
         if folder.is_file() {
             bail!(
                 help = "Give the module's folder, or use `tfhint lint` to check a file.",
@@ -96,11 +99,7 @@ impl EngineArguments {
                 folder.display()
             );
         }
-        let settings =
-            self.settings(Choices { is_like_terraform: true, ..choices }).with_tests(tests);
-        let (sources, options) =
-            self.load(&Disk, &[folder.to_owned()], Extent::Configuration, &settings)?;
-        Ok((sources, options, settings))
+        Ok(self.settings(Choices { is_like_terraform: true, ..choices }))
     }
 
     /// The modules, and the schemas for them.
@@ -119,14 +118,36 @@ impl EngineArguments {
         outline: &Outline<'d>,
         settings: &Settings<'_>,
     ) -> Result<(Sources<'d>, Options)> {
+        let (sources, files) = self.load_beside_schemas(outline, settings, |sources| sources)?;
+        let schemas = self.schemas.complete(files, &sources)?;
+        Ok((sources, Options { schemas, ..Options::default() }))
+    }
+
+    /// For the only analysis of a process, which frees nothing.
+    pub(crate) fn load_last<'a>(
+        &self,
+        outline: &Outline<'a>,
+        settings: &Settings<'_>,
+    ) -> Result<(ModuleTree<'a>, Options)> {
+        let build = |sources| ModuleTree::new(Box::leak(Box::new(sources)));
+        let (tree, files) = self.load_beside_schemas(outline, settings, build)?;
+        let schemas = self.schemas.complete(files, tree.sources())?;
+        Ok((tree, Options { schemas, is_last: true, ..Options::default() }))
+    }
+
+    /// Loads the modules and runs `then` on them, while another thread reads the schema files.
+    fn load_beside_schemas<'d, T: Send>(
+        &self,
+        outline: &Outline<'d>,
+        settings: &Settings<'_>,
+        then: impl FnOnce(Sources<'d>) -> T + Send,
+    ) -> Result<(T, Schemas)> {
         if self.sync {
             self.sync(|| load(outline, settings))?;
         }
-        let (schemas, sources) =
-            rayon::join(|| self.schemas.read_files(), || load(outline, settings));
-        let sources = sources?;
-        let schemas = self.schemas.complete(schemas?, &sources)?;
-        Ok((sources, Options { schemas, ..Options::default() }))
+        let (loaded, files) =
+            rayon::join(|| load(outline, settings).map(then), || self.schemas.read_files());
+        Ok((loaded?, files?))
     }
 
     /// Whether providers are chosen, or modules fetched, for all modules at once.

@@ -9,7 +9,7 @@ use tfhint_values::Value;
 
 use crate::configured::Configured;
 
-pub trait Inspector: Sync {
+pub trait Inspector: Send + Sync {
     /// Whether to keep the values of a declaration. That costs time, so most are not kept.
     fn interest(&self, declaration: &Declaration<'_>) -> Interest;
 

@@ -21,7 +21,7 @@ pub(crate) type Outputs = FxHashMap<DeclarationId, Value>;
 pub struct Project<'a> {
     tree: Arc<ModuleTree<'a>>,
     pub(crate) providers: TreeSchemas<'a>,
-    pub(crate) inspector: Option<&'a dyn Inspector>,
+    inspector: Option<Arc<dyn Inspector + 'a>>,
     /// Whether validation keeps the value of each expression for rules.
     pub(crate) records_facts: bool,
     derived: Vec<Derived>,
@@ -58,7 +58,7 @@ impl<'a> Project<'a> {
         Self::of_tree(ModuleTree::new(sources), schemas)
     }
 
-    pub(crate) fn of_tree(tree: ModuleTree<'a>, schemas: &'a Schemas) -> Self {
+    pub fn of_tree(tree: ModuleTree<'a>, schemas: &'a Schemas) -> Self {
         let tree = Arc::new(tree);
         Self {
             providers: TreeSchemas::new(tree.clone(), schemas),
@@ -71,8 +71,12 @@ impl<'a> Project<'a> {
         }
     }
 
-    pub fn set_inspector(&mut self, inspector: &'a dyn Inspector) {
+    pub fn set_inspector(&mut self, inspector: Arc<dyn Inspector + 'a>) {
         self.inspector = Some(inspector);
+    }
+
+    pub(crate) fn inspector(&self) -> Option<&(dyn Inspector + 'a)> {
+        self.inspector.as_deref()
     }
 
     /// For a run in which no rule asks for the value or the expected type of an expression.

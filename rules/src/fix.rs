@@ -7,10 +7,10 @@ use std::sync::Arc;
 
 use rayon::prelude::*;
 use tfhint_analyzer::{Options, Project, Report};
-use tfhint_config::{Applicability, Diagnostic, Fix, Role, Severity, Sources};
+use tfhint_config::{Applicability, Diagnostic, Fix, ModuleTree, Role, Severity, Sources};
 use tfhint_syntax::{File, Span, apply_edits, lay_out};
 
-use crate::lint::lint_with;
+use crate::lint::lint_tree;
 use crate::registry::Rule;
 use crate::settings::Settings;
 
@@ -54,7 +54,7 @@ pub fn fix_where(
     add_fixes: impl Fn(&Project<'_>, &mut Report),
 ) -> Fixed {
     let lint = |sources: &Sources<'_>, options, settings| {
-        lint_with(sources, options, settings, &add_fixes)
+        lint_tree(ModuleTree::new(sources), options, settings, &add_fixes)
     };
     let mut changes: BTreeMap<Arc<Path>, Change> = BTreeMap::new();
     let mut frozen = HashSet::new();

@@ -27,7 +27,7 @@ mod wording;
 pub use copies::AcceptedCopies;
 pub use edits::add_argument;
 pub use fix::{Change, Fixed, count_fixable, fix, fix_where};
-pub use lint::{lint, lint_with};
+pub use lint::{lint, lint_tree};
 pub use policy::Policy;
 pub use registry::{RULES, Rule};
 pub use releases::required_version;

@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 use tfhint_analyzer::{Analysis, Options, Project, Report};
-use tfhint_config::{Diagnostic, FileKind, Folder, Sources};
+use tfhint_config::{Diagnostic, FileKind, Folder, ModuleTree, Sources};
 use tfhint_syntax::{File, Form};
 
 use crate::context::{Context, Switches};
@@ -21,20 +21,21 @@ use crate::suppression::{Suppressions, in_checked_files, unused_suppression};
 
 /// The engine's findings and those of the rules that the settings select, sorted by place.
 pub fn lint(sources: &Sources<'_>, options: &Options, settings: &Settings<'_>) -> Report {
-    lint_with(sources, options, settings, |_, _| {})
+    lint_tree(ModuleTree::new(sources), options, settings, |_, _| {})
 }
 
 /// As [`lint`]. `add_fixes` may give fixes to the findings, while the modules are at hand.
-pub fn lint_with(
-    sources: &Sources<'_>,
-    options: &Options,
-    settings: &Settings<'_>,
+pub fn lint_tree<'a>(
+    tree: ModuleTree<'a>,
+    options: &'a Options,
+    settings: &'a Settings<'_>,
     add_fixes: impl Fn(&Project<'_>, &mut Report),
 ) -> Report {
-    let inspection = Inspection::new(sources, settings);
-    let mut project = Project::new(sources, &options.schemas);
+    let sources = tree.sources();
+    let inspection = Inspection::new(sources, settings).map(Arc::new);
+    let mut project = Project::of_tree(tree, &options.schemas);
     if let Some(inspection) = &inspection {
-        project.set_inspector(inspection);
+        project.set_inspector(inspection.clone());
         inspection.secrets.get_or_init(|| project.secrets().clone());
     }
     if settings.ignores_lint_rules() {
@@ -48,7 +49,7 @@ pub fn lint_with(
         findings
     });
     project.drop_repeated_refusals(&mut report.diagnostics);
-    let undecided = inspection.as_ref().map(Inspection::take_undecided).unwrap_or_default();
+    let undecided = inspection.as_deref().map(Inspection::take_undecided).unwrap_or_default();
     review(&project, settings, comments, &undecided, &mut report);
     inspection.iter().for_each(|inspection| inspection.add_mistakes(&mut report));
     add_fixes(&project, &mut report);

@@ -3,11 +3,10 @@ use std::process::ExitCode;
 
 use clap::Args;
 use miette::{Result, bail};
-use tfhint_analyzer::Options;
-use tfhint_config::{Omitted, Reason, Severity};
+use tfhint_config::{Disk, Extent, Omitted, Reason, Severity};
 use tfhint_rules::Choices;
 
-use crate::engine::{EngineArguments, without_lint_rules};
+use crate::engine::{EngineArguments, outline, without_lint_rules};
 use crate::fail_on_unchecked::FailOnUnchecked;
 use crate::output::{self, Format, Presentation};
 
@@ -87,24 +86,25 @@ pub(crate) fn run(arguments: &Arguments) -> Result<ExitCode> {
     arguments.unused.check()?;
     let choices = if arguments.hints { Choices::default() } else { without_lint_rules() };
     let tests = (!arguments.no_tests).then(|| arguments.test_directory.clone());
-    let (sources, options, settings) =
-        arguments.engine.load_with_tests(&arguments.folder, choices, tests)?;
-    let options = Options { is_last: true, ..options };
-    let mut report = tfhint_rules::lint(&sources, &options, &settings);
+    let Arguments { engine, folder, .. } = arguments;
+    let settings = engine.settings_for_root(folder, choices)?.with_tests(tests);
+    let outline = outline(&Disk, std::slice::from_ref(folder), Extent::Configuration, &settings)?;
+    let (tree, options) = engine.load_last(&outline, &settings)?;
+    let sources = tree.sources();
+    let mut report = tfhint_rules::lint_tree(tree, &options, &settings, |_, _| {});
     if arguments.unused.query {
         let reason = Reason::new("tfhint does not read them", "run `terraform validate -query`");
         report.unchecked.add(Omitted::Other(".tfquery.hcl files".into()), [], reason);
     }
     if let Some(path) = &arguments.json_into {
-        output::save_json(&sources, &report, path)?;
+        output::save_json(sources, &report, path)?;
     }
     let format = if arguments.json { Format::Json } else { arguments.format };
     output::print_report(
-        &sources,
+        sources,
         &report,
         &Presentation { format, is_plain: arguments.no_color, ..Presentation::default() },
     )?;
-    let has_gaps = arguments.fail_on_unchecked.is_met(&report, &sources, &settings);
-    crate::exit::leave_to_exit(sources);
+    let has_gaps = arguments.fail_on_unchecked.is_met(&report, sources, &settings);
     Ok(output::status(&report, has_gaps || report.count(Severity::Error) > 0))
 }

@@ -9,7 +9,7 @@ use std::path::{Path, PathBuf};
 use tfhint_analyzer::{Options, Project, Report};
 use tfhint_config::language::Release;
 use tfhint_config::{
-    Applicability, Diagnostic, Failures, Folder, Preferences, Role, SourceFile, Sources,
+    Applicability, Diagnostic, Failures, Folder, ModuleTree, Preferences, Role, SourceFile, Sources,
 };
 use tfhint_rules::{Fixed, Settings};
 use tfhint_syntax::{File, format, lay_out};
@@ -29,9 +29,10 @@ const COMMAND: &str = "`tfhint upgrade`";
 
 /// As [`tfhint_rules::lint`]. In an old module, findings have no fix and point to the upgrade.
 pub fn lint(sources: &Sources<'_>, options: &Options, settings: &Settings<'_>) -> Report {
-    let mut report = tfhint_rules::lint_with(sources, options, settings, |project, report| {
-        deprecations::add_fixes(project, settings, report);
-    });
+    let mut report =
+        tfhint_rules::lint_tree(ModuleTree::new(sources), options, settings, |project, report| {
+            deprecations::add_fixes(project, settings, report);
+        });
     let by_file = report.diagnostics.chunk_by(|a, b| a.location.path == b.location.path);
     let with_findings: HashSet<_> =
         by_file.filter_map(|all| all[0].location.path.parent()).collect();

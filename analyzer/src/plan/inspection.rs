@@ -17,7 +17,9 @@ impl<'a> PlanWalk<'_, 'a> {
             self.findings.0.extend(judge.findings(self.module, body, scope));
         }
         let interest = self.interest(declaration);
-        let Some(inspector) = self.project.inspector.filter(|_| interest.in_values) else { return };
+        let Some(inspector) = self.project.inspector().filter(|_| interest.in_values) else {
+            return;
+        };
         let configured = &self.whole_declaration(declaration, body);
         let provider = declaration.provider().filter(|_| interest.in_default_tags);
         let default_tags = provider.and_then(|name| self.default_tags(name));

@@ -113,11 +113,11 @@ impl<'a> Project<'a> {
         let assembled = sources.of_assembled(folders);
         // A plan's inputs must outlive its project.
         let slots: Vec<_> = units.iter().map(|_| OnceLock::new()).collect();
-        let inspectors: Vec<_> =
-            units.iter().map(|it| Some(self.inspector?.for_unit(it))).collect();
         let mut project = Project::new(&assembled, self.providers.supply);
         for (position, index) in members.into_iter().enumerate() {
-            project.inspector = inspectors[index].as_deref();
+            if let Some(inspector) = self.inspector() {
+                project.set_inspector(inspector.for_unit(units[index]).into());
+            }
             let module = &project.modules()[position];
             let (run, mut own) =
                 (Run { project: &project, module, unit: units[index] }, Findings::default());

@@ -11,7 +11,7 @@ impl<'a> Run<'_, 'a> {
     /// It leaves out what is in `findings`, since a plan has the actual values.
     pub(super) fn judge_blocks(&self, findings: &mut Findings) {
         let Self { project, module, unit } = *self;
-        let Some(inspector) = project.inspector.filter(|_| !unit.is_idle) else { return };
+        let Some(inspector) = project.inspector().filter(|_| !unit.is_idle) else { return };
         let is_due = |module: &Module<'a>| {
             module.sound_declarations().any(|it| inspector.interest(it).is_particular_to_unit)
         };

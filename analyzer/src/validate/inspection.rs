@@ -32,7 +32,7 @@ pub(crate) fn run<'a>(
             found.iter_mut().for_each(|finding| schemas.note_assumed_version(declaration, finding));
             findings.append(&mut found);
         }
-        if let Some((inspector, configured)) = project.inspector.zip(kept.whole.as_ref()) {
+        if let Some((inspector, configured)) = project.inspector().zip(kept.whole.as_ref()) {
             let provider = declaration.provider().filter(|_| kept.interest.in_default_tags);
             let default_tags = provider.map_or(&[][..], |name| {
                 tags_by_provider.entry(name).or_insert_with(|| default_tags(project, module, name))
@@ -52,7 +52,7 @@ pub(crate) fn run<'a>(
 
 /// Evaluates a module only to have the project's inspector judge its blocks.
 pub(crate) fn by_rules_alone<'a>(project: &Project<'a>, module: &Module<'a>) -> Vec<Diagnostic> {
-    let Some(inspector) = project.inspector else { return Vec::new() };
+    let Some(inspector) = project.inspector() else { return Vec::new() };
     let mut pass = Validation::new(Knowledge::Inferred);
     pass.is_for_unit = true;
     let facts = Walk::new(project, module, pass).run().pass.facts;

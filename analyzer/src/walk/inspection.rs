@@ -12,7 +12,10 @@ use crate::inspection::Interest;
 
 impl<'w, 'a, P: Pass<'w, 'a>> Walk<'w, 'a, P> {
     pub(crate) fn interest(&self, declaration: &Declaration<'a>) -> Interest {
-        self.project.inspector.map(|inspector| inspector.interest(declaration)).unwrap_or_default()
+        self.project
+            .inspector()
+            .map(|inspector| inspector.interest(declaration))
+            .unwrap_or_default()
     }
 
     /// `body` is what a resource gives to its provider.
