@@ -80,8 +80,8 @@ impl<'a> TreeSchemas<'a> {
     }
 }
 
-/// Runs `work` with `schemas` hidden. The shared flag is safe because a module is checked by one
-/// thread only, after all the modules that it calls.
+/// Runs `work` with `schemas` hidden. The shared flag is safe because a module is checked once at
+/// a time, after all the modules that it calls.
 fn without<T>(schemas: &[&Chosen], work: impl FnOnce() -> T) -> T {
     let set_hidden = |is_hidden| {
         schemas.iter().for_each(|chosen| chosen.is_hidden.store(is_hidden, Ordering::Relaxed))

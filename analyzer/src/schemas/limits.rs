@@ -2,7 +2,7 @@
 
 use tfhint_config::language::Address;
 use tfhint_config::{Declaration, Diagnostic, Module, Omitted, Reason, Unchecked};
-use tfhint_providers::{Limits, Section};
+use tfhint_providers::{Limits, ProviderLimits, Section};
 
 use super::supply::{Certainty, Schemas};
 use super::{ModuleSchemas, section};
@@ -43,8 +43,29 @@ impl<'a> ModuleSchemas<'a> {
 
     /// `None` unless the declaration is a resource whose type has limits.
     pub(crate) fn resource_limits(&self, resource: &Declaration<'a>) -> Option<Limits<'_>> {
+        let (limits, section, kind) = self.place_of_limits(resource)?;
+        limits.of(section, kind)?.top()
+    }
+
+    fn place_of_limits(
+        &self,
+        resource: &Declaration<'a>,
+    ) -> Option<(&ProviderLimits, Section, &'a str)> {
         let Some(Address::Resource { mode, kind, .. }) = resource.address else { return None };
-        self.limits(resource.provider()?.name, section(mode), kind)
+        Some((self.choice(resource.provider()?.name)?.limits.as_deref()?, section(mode), kind))
+    }
+
+    /// Whether [`Self::resource_limits`] has anything to read.
+    pub(crate) fn has_limits_for(&self, resource: &Declaration<'a>) -> bool {
+        self.place_of_limits(resource)
+            .is_some_and(|(limits, section, kind)| limits.has(section, kind))
+    }
+
+    /// Reads the limits that the module's resources will be judged by.
+    pub(crate) fn read_limits(&self, module: &Module<'a>) {
+        if self.has_any_limits() {
+            module.sound_declarations().for_each(|found| _ = self.resource_limits(found));
+        }
     }
 
     pub(crate) fn judge(&self, resource: &Declaration<'a>) -> Option<Judge<'_>> {

@@ -53,7 +53,7 @@ impl<'a> ValidateWalk<'_, 'a> {
         } else {
             Interest::default()
         };
-        let has_limits = is_judged && self.schemas.resource_limits(declaration).is_some();
+        let has_limits = is_judged && self.schemas.has_limits_for(declaration);
         self.keeps_values = has_limits || interest.in_values;
         let mut body = None;
         match (declaration.address, declaration.keyword()) {

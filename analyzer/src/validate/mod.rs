@@ -52,7 +52,11 @@ pub(crate) fn run<'a>(
     findings: &mut Findings,
 ) -> (Facts<'a>, Outputs) {
     let infer = || Walk::new(project, module, Validation::new(Knowledge::Inferred)).run();
-    let (inferred, suspects) = rayon::join(infer, || checks(findings));
+    // The walk takes longest, so a free thread does the rest.
+    let (inferred, suspects) = rayon::join(infer, || {
+        project.schemas(module).read_limits(module);
+        checks(findings)
+    });
     findings.0.extend(project.interface(module).findings.0.iter().cloned());
     variable_files::check(project, module, findings);
     let is_validating = project.sources().extent() == Extent::Configuration;

@@ -1,5 +1,5 @@
-//! The limits that a value may meet once it is passed to a module, by the [`Reach`](crate::reach::Reach)
-//! of that module and of those below it.
+//! The limits that a value may meet once it is passed to a module, by the
+//! [`Reach`](crate::reach::Reach) of that module and of those below it.
 
 use std::cell::LazyCell;
 use std::rc::Rc;

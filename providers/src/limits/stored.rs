@@ -31,6 +31,11 @@ impl ProviderLimits {
         Self { index, storage, decoded, damage: OnceLock::new() }
     }
 
+    /// Whether limits are stored for the type. It does not read them.
+    pub fn has(&self, section: Section, name: &str) -> bool {
+        self.index.find(section, name).is_some()
+    }
+
     /// `None` if the type has no limits, or they cannot be read: see [`Self::damage`].
     pub fn of(&self, section: Section, name: &str) -> Option<&TypeLimits> {
         let position = self.index.find(section, name)?;

@@ -43,7 +43,9 @@ impl Index {
     }
 
     pub(crate) fn find(&self, section: Section, name: &str) -> Option<usize> {
-        self.rows().binary_search_by(|row| self.key(row).cmp(&(section as u32, name))).ok()
+        self.rows()
+            .binary_search_by(|row| self.key(row).cmp(&(section as u32, name.as_bytes())))
+            .ok()
     }
 
     pub(crate) fn positions(&self, section: Section) -> Range<usize> {
@@ -52,7 +54,7 @@ impl Index {
     }
 
     pub(crate) fn name(&self, position: usize) -> &str {
-        self.rows().get(position).map_or("", |row| self.key(row).1)
+        self.rows().get(position).and_then(|row| self.names.get(name_in(row))).unwrap_or_default()
     }
 
     pub(crate) fn extent(&self, position: usize) -> Extent {
@@ -65,10 +67,15 @@ impl Index {
         self.table.as_chunks().0.as_chunks().0
     }
 
-    fn key(&self, row: &Row) -> (u32, &str) {
-        let [section, start, end, ..] = row.map(u32::from_le_bytes);
-        (section, self.names.get(start as usize..end as usize).unwrap_or_default())
+    /// Bytes are quicker to cut out than text.
+    fn key(&self, row: &Row) -> (u32, &[u8]) {
+        (u32::from_le_bytes(row[0]), self.names.as_bytes().get(name_in(row)).unwrap_or_default())
     }
+}
+
+fn name_in(row: &Row) -> Range<usize> {
+    let [_, start, end, ..] = row.map(u32::from_le_bytes);
+    start as usize..end as usize
 }
 
 #[derive(Clone)]
