@@ -123,7 +123,7 @@ impl EngineArguments {
         Ok((sources, Options { schemas, ..Options::default() }))
     }
 
-    /// For the only analysis of a process, which frees nothing.
+    /// For the only analysis of a process, which need not free its memory.
     pub(crate) fn load_last<'a>(
         &self,
         outline: &Outline<'a>,
@@ -132,7 +132,9 @@ impl EngineArguments {
         let build = |sources| ModuleTree::new(Box::leak(Box::new(sources)));
         let (tree, files) = self.load_beside_schemas(outline, settings, build)?;
         let schemas = self.schemas.complete(files, tree.sources())?;
-        Ok((tree, Options { schemas, is_last: true, ..Options::default() }))
+        // A running provider has a process and a folder, which go away only when they are freed.
+        let leaves_memory = !schemas.has_running();
+        Ok((tree, Options { schemas, leaves_memory, ..Options::default() }))
     }
 
     /// Loads the modules and runs `then` on them, while another thread reads the schema files.

@@ -53,7 +53,7 @@ pub fn lint_tree<'a>(
     review(&project, settings, comments, &undecided, &mut report);
     inspection.iter().for_each(|inspection| inspection.add_mistakes(&mut report));
     add_fixes(&project, &mut report);
-    if options.is_last {
+    if options.leaves_memory {
         std::mem::forget(project);
     }
     report

@@ -83,6 +83,11 @@ fn each_complaint_of_a_provider_is_at_its_line() {
     assert_eq!(workspace.json("validate --run-providers")["error_count"], expected.len());
     assert_eq!(workspace.run("schema list").stdout.lines().count(), 2);
     assert_eq!(workspace.findings("validate"), [""; 0]);
+
+    let temporary = tempfile::tempdir().expect("a folder");
+    let mut command = workspace.command("validate --run-providers");
+    assert_eq!(command.env("TMPDIR", temporary.path()).output().unwrap().status.code(), Some(1));
+    assert_eq!(temporary.path().read_dir().unwrap().count(), 0, "the providers' folders are left");
 }
 
 #[test]

@@ -34,8 +34,8 @@ pub struct Options {
     pub schemas: Schemas,
     /// If set, each root module is also planned with these inputs.
     pub plan: Option<Inputs>,
-    /// Whether the process ends after this analysis, which then need not free its memory.
-    pub is_last: bool,
+    /// Whether to leave the analysis unfreed, because the process ends after it.
+    pub leaves_memory: bool,
 }
 
 /// One module after validation, as rules see it.

@@ -113,6 +113,10 @@ impl Schemas {
         }));
     }
 
+    pub fn has_running(&self) -> bool {
+        !self.running.is_empty()
+    }
+
     /// The providers that were to be run, but are not on this machine.
     pub fn set_not_installed(&mut self, providers: BTreeSet<String>) {
         self.not_installed = providers;
