@@ -47,6 +47,7 @@ pub(crate) struct Arguments {
 
 // The flags of `terraform validate` and `tofu validate` that change nothing here: query files
 // are not validated, variables count as unknown, and each finding is shown in full.
+// A doc comment would replace the description of the command.
 #[derive(Args)]
 struct UnusedFlags {
     #[arg(long, hide = true)]

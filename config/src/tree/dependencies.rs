@@ -55,7 +55,8 @@ struct Graph<'a> {
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Outputs {
-    /// Assume that each output waits for all inputs, so that a call is one node. This is cheap, and never hides a cycle.
+    /// Assume that each output waits for all inputs, so that a call is one node. This is cheap,
+    /// and never hides a cycle.
     NeedAllInputs,
     Exact,
 }

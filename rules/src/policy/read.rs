@@ -129,17 +129,7 @@ fn mentions(expressions: [Expr<'_>; 2]) -> Mentions {
         let is_named = |next: Expr<'_>| matches!(next.kind(), ExprKind::GetAttribute { .. });
         match part.kind() {
             ExprKind::Variable("self") => found.needs_all |= !part.postfix().is_some_and(is_named),
-            ExprKind::Variable("block") => {
-                let read = part.postfix().and_then(|next| match next.kind() {
-                    ExprKind::GetAttribute { name, .. } => {
-                        ABOUT_BLOCK.into_iter().find(|own| *own == name.text())
-                    }
-                    _ => None,
-                });
-                found
-                    .about_block
-                    .extend(read.as_ref().map_or(&ABOUT_BLOCK[..], std::slice::from_ref));
-            }
+            ExprKind::Variable("block") => found.about_block.extend(read_of_block(part)),
             ExprKind::GetAttribute { name, .. } => {
                 found.names.retain(|earlier| **earlier != *name.text());
                 found.names.push(name.text().into());
@@ -152,6 +142,15 @@ fn mentions(expressions: [Expr<'_>; 2]) -> Mentions {
         }
     }
     found
+}
+
+/// The attributes that a use of `block` may read: the one that follows it, or else all.
+fn read_of_block(block: Expr<'_>) -> Vec<&'static str> {
+    let is_next = |own: &&str| {
+        let next = block.postfix().map(Expr::kind);
+        matches!(next, Some(ExprKind::GetAttribute { name, .. }) if name.text() == *own)
+    };
+    ABOUT_BLOCK.into_iter().find(is_next).map_or(ABOUT_BLOCK.into(), |own| vec![own])
 }
 
 fn is_used_as_list(expr: Expr<'_>) -> bool {

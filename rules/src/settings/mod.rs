@@ -160,10 +160,8 @@ impl<'d> Settings<'d> {
 
     /// Whether only the engine's findings are wanted, whatever the files say.
     pub(crate) fn ignores_lint_rules(&self) -> bool {
-        Selection::matching(|_| true)
-            .without(self.choices.ignore)
-            .rules()
-            .all(|it| it.is_from_engine())
+        let lint_rules = Selection::matching(|rule| !rule.is_from_engine());
+        lint_rules.without(self.choices.ignore).rules().next().is_none()
     }
 
     pub(crate) fn respects_versions(&self) -> bool {
