@@ -8,10 +8,13 @@ use std::sync::Arc;
 use rustc_hash::{FxHashMap, FxHashSet};
 use tfhint_config::{Content, Declaration, DeclarationId, Module, Subject, generated_type};
 use tfhint_providers::Limits;
-use tfhint_syntax::{Expr, ExprKind};
+use tfhint_syntax::{Expr, ExprKind, ObjectItem};
+
+/// How far around a name the keys of objects are looked for. A chain of operators is very deep.
+const MOST_LEVELS: usize = 32;
 
 /// A resource, with the names of the nested blocks and the argument. Or a call, with an input and
-/// the keys of the objects written in it.
+/// the keys under which the name's value ends up in it.
 pub(crate) type Target<'a> = (DeclarationId, Arc<[&'a str]>);
 
 #[derive(Default)]
@@ -31,29 +34,14 @@ impl<'a> Reach<'a> {
                 reach.add_body(module, declaration.id, &declaration.content, limits, &[]);
             } else if declaration.keyword() == "module" {
                 for input in &declaration.content.attributes {
-                    reach.add_input(module, declaration.id, input.value(), &[input.name().text()]);
+                    for (name, keys) in names_in(module, input.value()) {
+                        let path = [&[input.name().text()], &keys[..]].concat();
+                        reach.inputs.entry(name).or_default().push((declaration.id, path.into()));
+                    }
                 }
             }
         }
         reach
-    }
-
-    fn add_input(
-        &mut self,
-        module: &Module<'a>,
-        call: DeclarationId,
-        value: Expr<'a>,
-        path: &[&'a str],
-    ) {
-        match value.kind() {
-            ExprKind::Tuple(items) => items.for_each(|it| self.add_input(module, call, it, path)),
-            ExprKind::Object(items) => items.for_each(|item| {
-                let path = [path, item.key_text().as_slice()].concat();
-                self.add_input(module, call, item.value(), &path);
-            }),
-            _ if value.is_literal() => {}
-            _ => add(&mut self.inputs, names_in(module, value), &(call, path.into())),
-        }
     }
 
     fn add_body(
@@ -67,8 +55,10 @@ impl<'a> Reach<'a> {
         for attribute in &content.attributes {
             let name = attribute.name().text();
             if limits.argument(name).is_some() && !attribute.value().is_literal() {
-                let target = (resource, [path, &[name]].concat().into());
-                add(&mut self.arguments, names_in(module, attribute.value()), &target);
+                let target: Target<'a> = (resource, [path, &[name]].concat().into());
+                for (read, _) in names_in(module, attribute.value()) {
+                    self.arguments.entry(read).or_default().push(target.clone());
+                }
             }
         }
         for &block in &content.blocks {
@@ -82,21 +72,13 @@ impl<'a> Reach<'a> {
     }
 }
 
-fn add<'a>(
-    index: &mut FxHashMap<&'a str, Vec<Target<'a>>>,
-    mut names: Vec<&'a str>,
-    target: &Target<'a>,
-) {
-    names.sort_unstable();
-    names.dedup();
-    names.into_iter().for_each(|name| index.entry(name).or_default().push(target.clone()));
-}
-
 /// The last name of each path that an expression reads, as `mode` of `var.settings.mode` and of
-/// `lookup(var.settings, "mode")`, also through locals and loops.
-fn names_in<'a>(module: &Module<'a>, start: Expr<'a>) -> Vec<&'a str> {
-    let (mut names, mut pending, mut followed) = (Vec::new(), vec![start], FxHashSet::default());
-    while let Some(expr) = pending.pop() {
+/// `lookup(var.settings, "mode")`, also through locals and loops. Each has the keys of the written
+/// objects around it.
+fn names_in<'a>(module: &Module<'a>, start: Expr<'a>) -> Vec<(&'a str, Vec<&'a str>)> {
+    let (mut names, mut followed) = (Vec::new(), FxHashSet::default());
+    let mut pending = vec![(start, Vec::new())];
+    while let Some((expr, outer)) = pending.pop() {
         for part in expr.descendants() {
             let name = match part.kind() {
                 ExprKind::GetAttribute { name, .. } => name.text(),
@@ -118,11 +100,21 @@ fn names_in<'a>(module: &Module<'a>, start: Expr<'a>) -> Vec<&'a str> {
                 }
                 _ => module[reference.target?].local(),
             });
-            pending.extend(
-                source.map(|source| source.value()).filter(|&source| followed.insert(source)),
-            );
-            names.extend(is_last.then_some(name));
+            let source = source.map(|source| source.value()).filter(|&it| followed.insert(it));
+            let keys =
+                || outer.iter().copied().chain(keys_to(part, expr)).take(MOST_LEVELS).collect();
+            pending.extend(source.map(|source| (source, keys())));
+            names.extend(is_last.then(|| (name, keys())));
         }
     }
+    names.sort_unstable();
+    names.dedup();
     names
+}
+
+/// The keys of the written objects that lead from `whole` to its `part`.
+fn keys_to<'a>(part: Expr<'a>, whole: Expr<'a>) -> impl Iterator<Item = &'a str> {
+    let around = part.ancestors().take_while(|node| node.id() < whole.id()).take(MOST_LEVELS);
+    let keys: Vec<_> = around.filter_map(|node| ObjectItem::cast(node)?.key_text()).collect();
+    keys.into_iter().rev()
 }

@@ -81,6 +81,7 @@ fn a_value_is_followed_through_calls_that_take_it_apart_and_wrap_it() {
         ("{ level = @ }", "@.level"),
         ("{ a = { b = @ } }", "try(@.a.b, null)"),
         ("[{ c = @ }]", "@[0].c"),
+        ("merge({ e = @ }, {})", "@.e"),
         ("{ d = @ }", "lookup(@, \"d\", null)"),
     ];
     let workspace = workspace("");
@@ -105,7 +106,60 @@ fn a_value_is_followed_through_calls_that_take_it_apart_and_wrap_it() {
     }
     assert_eq!(workspace.findings("lint --select invalid-value"), expected);
     // `validate` keeps fewer values than `lint`.
-    assert_eq!(workspace.findings("validate r34"), expected[24..]);
+    assert_eq!(workspace.findings("validate r45"), expected[35..]);
+}
+
+#[test]
+fn a_value_is_followed_through_each_and_local_objects_but_not_into_no_instance() {
+    let workspace = workspace(
+        r#"module "on" {
+  source = "./m"
+  tiers  = { x = "cold" }
+}
+module "off" {
+  source = "./m"
+  count  = "0"
+  tiers  = { x = "cold" }
+}
+# m/main.tf
+variable "tiers" {}
+locals { wrapped = { a = var.tiers } }
+module "m" {
+  source = "./m"
+  all    = local.wrapped
+}
+# m/m/main.tf
+variable "all" {}
+module "m" {
+  source   = "./m"
+  for_each = var.all.a
+  by_name  = { y = each.value }
+}
+# m/m/m/main.tf
+variable "by_name" {}
+resource "demo_volume" "v" {
+  for_each = var.by_name
+  tier     = each.value
+}
+"#,
+    );
+    assert_eq!(workspace.findings("lint --select invalid-value"), ["main.tf:3 invalid-value"]);
+}
+
+#[test]
+fn a_long_chain_of_calls_hides_nothing_from_a_short_one() {
+    let call = |name: &str, source: &str, value: &str| {
+        format!("module \"{name}\" {{\n  source = \"{source}\"\n  tier = {value}\n}}\n")
+    };
+    let workspace =
+        workspace(&(call("long", "./m1", "\"archive\"") + &call("short", "./m7", "\"cold\"")));
+    for number in 1..8 {
+        let text = call("m", &format!("../m{}", number + 1), "var.tier") + "variable \"tier\" {}\n";
+        workspace.write(&format!("m{number}/main.tf"), text);
+    }
+    workspace
+        .write("m8/main.tf", MISSPELT.replace("\"archiv\"", "var.tier") + "variable \"tier\" {}\n");
+    assert_eq!(workspace.findings("lint --select invalid-value"), ["main.tf:7 invalid-value"]);
 }
 
 #[test]

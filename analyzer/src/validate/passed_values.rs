@@ -2,7 +2,7 @@
 //!
 //! Evaluating each module again for each call would be slow. So only a value that a limit on its
 //! [routes](super::routes) refuses is followed, and only to the blocks in question. It is
-//! reported if it arrives, in an instance that is certain to exist.
+//! reported if it arrives, in an instance that is certain to exist if the call has one.
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
@@ -14,7 +14,7 @@ use tfhint_values::{Type, Value, ValueKind};
 
 use super::facts::Facts;
 use super::pass::{ValidateWalk, Validation};
-use super::routes::{MOST_DEPTH, Route, Routes, Target};
+use super::routes::{MOST_DEPTH, Routes, Target};
 use crate::limits::Scope;
 use crate::limits::refusal::Refusal;
 use crate::project::Project;
@@ -53,7 +53,7 @@ pub(super) fn check<'a>(
         let inputs: Vec<_> = call.configuration().attributes.into_iter().map(value).collect();
         search.instances_left = MOST_INSTANCES;
         search.routes.make_room();
-        let suspects = search.suspects(child, &inputs);
+        let suspects = search.suspects(child, &inputs, 0);
         for (target, refusal) in search.refusals(child, &inputs, &suspects, 0) {
             let is_cause = |suspect: &&Suspect<'a>| {
                 suspect.targets.iter().any(|(own, _)| *own == target) && suspect.is_in(&refusal)
@@ -93,7 +93,8 @@ fn is_off<'a>(call: &Declaration<'a>, facts: &Facts<'a>) -> bool {
         || match call.repetition() {
             Repetition::Single => false,
             Repetition::Count(count) => {
-                value(count).and_then(Value::as_number).is_some_and(|n| n.is_zero())
+                let count = value(count).and_then(|count| count.convert(&Type::NUMBER).ok());
+                count.is_some_and(|count| count.as_number().is_some_and(|n| n.is_zero()))
             }
             Repetition::ForEach(each) => value(each).and_then(Value::known_length) == Some(0),
         }
@@ -134,13 +135,18 @@ struct Search<'p, 'a> {
 }
 
 impl<'p, 'a> Search<'p, 'a> {
-    fn suspects(&mut self, module: &Module<'a>, inputs: &[Input<'a>]) -> Vec<Suspect<'a>> {
+    fn suspects(
+        &mut self,
+        module: &Module<'a>,
+        inputs: &[Input<'a>],
+        depth: usize,
+    ) -> Vec<Suspect<'a>> {
         let (mut suspects, mut leaves_left) = (Vec::new(), MOST_LEAVES);
         for (input, value) in inputs {
             // Each with the marks around it, its own key, and how many keys lead to what holds it.
             let (mut pending, mut keys) = (vec![(value, value.marks(), None, 0)], Vec::new());
-            while let Some((value, marks, key, depth)) = pending.pop().filter(|_| leaves_left > 0) {
-                keys.truncate(depth);
+            while let Some((value, marks, key, above)) = pending.pop().filter(|_| leaves_left > 0) {
+                keys.truncate(above);
                 keys.extend(key.map(Arc::clone));
                 for (position, element) in value.elements().iter().enumerate() {
                     let own = value.keys().get(position);
@@ -148,8 +154,7 @@ impl<'p, 'a> Search<'p, 'a> {
                 }
                 if matches!(value.kind(), ValueKind::String(_) | ValueKind::Number(_)) {
                     leaves_left -= 1;
-                    let route = Route { variable: input.name().text(), keys: keys.clone() };
-                    let ends = self.routes.ends(module, route);
+                    let ends = self.routes.ends(module, input.name().text(), &keys, depth);
                     let refusing = ends.iter().filter(|(_, limit)| may_refuse(limit, value));
                     let targets: BTreeSet<_> = refusing.map(|(target, _)| *target).collect();
                     let leaf = || value.clone().marked(marks);
@@ -221,7 +226,7 @@ impl<'p, 'a> Search<'p, 'a> {
             .partition(|input| names.contains(&input.name().text()));
         let mut evaluated = |input| (input, walk.argument(input));
         let mut inputs: Vec<_> = in_question.into_iter().map(&mut evaluated).collect();
-        let suspects = self.suspects(child, &inputs);
+        let suspects = self.suspects(child, &inputs, depth + 1);
         if suspects.is_empty() {
             return None;
         }

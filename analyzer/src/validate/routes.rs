@@ -15,17 +15,21 @@ use crate::project::Project;
 /// How many calls deep a value is followed.
 pub(super) const MOST_DEPTH: usize = 6;
 /// Calls that wrap a value in many ways multiply its routes at each level.
-const MOST_ROUTES: usize = 50_000;
+const MOST_ROUTES: usize = 100_000;
 
 /// A resource or a call, and one of its arguments or types of nested block.
 pub(super) type Target<'a> = (DeclarationId, &'a str);
 
 /// How a string or a number comes into a module.
 #[derive(Clone, PartialEq, Eq, Hash)]
-pub(super) struct Route<'p> {
-    pub(super) variable: &'p str,
-    /// Those that lead to it, outermost first.
-    pub(super) keys: Vec<Arc<str>>,
+struct Route<'p> {
+    variable: &'p str,
+    /// Those that may lead to it, outermost first.
+    keys: Vec<Arc<str>>,
+    /// Whether it lies so deep that only its nearest key tells what it is for.
+    is_nested: bool,
+    /// How many calls it has passed since the first.
+    depth: usize,
 }
 
 /// The limits that a value may meet, each with the target that it goes through.
@@ -43,28 +47,33 @@ impl<'p, 'a> Routes<'p, 'a> {
 
     /// Keeps one call from using up the room of the next.
     pub(super) fn make_room(&mut self) {
-        if self.known.len() > MOST_ROUTES / 2 {
+        if self.known.len() > MOST_ROUTES / 4 {
             self.known.clear();
         }
     }
 
-    pub(super) fn ends(&mut self, module: &Module<'a>, route: Route<'p>) -> Ends<'p, 'a> {
-        self.follow(module, route, 0)
+    /// `keys` lead from the variable to the value.
+    pub(super) fn ends(
+        &mut self,
+        module: &Module<'a>,
+        variable: &'p str,
+        keys: &[Arc<str>],
+        depth: usize,
+    ) -> Ends<'p, 'a> {
+        self.follow(module, Route { variable, keys: keys.into(), is_nested: keys.len() > 1, depth })
     }
 
-    fn follow(&mut self, module: &Module<'a>, route: Route<'p>, depth: usize) -> Ends<'p, 'a> {
+    fn follow(&mut self, module: &Module<'a>, route: Route<'p>) -> Ends<'p, 'a> {
         let (project, place) = (self.project, (module.id, route));
         if let Some(known) = self.known.get(&place) {
             return known.clone();
         }
-        if self.known.len() >= MOST_ROUTES {
-            return Ends::default();
-        }
-        let (schemas, Route { variable, keys }) = (project.schemas(module), &place.1);
+        let (schemas, Route { variable, keys, is_nested, depth }) =
+            (project.schemas(module), &place.1);
         let (reach, users) = (schemas.reach(module), LazyCell::new(|| users_of(module, variable)));
         let mut ends = Vec::new();
-        let names =
-            keys.last().map(|key| &**key).into_iter().chain((keys.len() <= 1).then_some(*variable));
+        let nearest_first = keys.iter().rev().map(|key| &**key).chain([*variable]);
+        let names = nearest_first.take(if *is_nested { 1 } else { usize::MAX });
         let arguments = names.flat_map(|name| reach.arguments.get(name)).flatten();
         for (resource, path) in arguments.filter(|(resource, _)| users.contains(resource)) {
             let limit = path.split_last().and_then(|(name, blocks)| {
@@ -75,18 +84,23 @@ impl<'p, 'a> Routes<'p, 'a> {
         }
         // A call may pass on the variable, or what any key on the way leads to.
         let parts = keys.iter().enumerate().map(|(at, key)| (&**key, &keys[at + 1..]));
-        for (name, inner) in parts.chain([(*variable, &keys[..])]).filter(|_| depth < MOST_DEPTH) {
+        for (name, inner) in parts.chain([(*variable, &keys[..])]).filter(|_| *depth < MOST_DEPTH) {
             let inputs = reach.inputs.get(name).into_iter().flatten();
             for (call, input) in inputs.filter(|(call, _)| users.contains(call)) {
                 let Some(child) = project.callee(module, &module[*call]) else { continue };
-                let written = input[1..].iter().map(|&key| Arc::from(key));
-                let mut onward: Vec<_> = written.chain(inner.iter().cloned()).collect();
-                // A function may put the value in an object, most likely under the same key.
-                if onward.is_empty() {
-                    onward.extend(keys.last().cloned());
+                if self.known.len() >= MOST_ROUTES {
+                    break;
                 }
-                let route = Route { variable: input[0], keys: onward };
-                let below = self.follow(child, route, depth + 1);
+                // A function may put the value in an object, most likely under the same key.
+                let same = keys.last().filter(|_| inner.is_empty()).cloned();
+                let written = input[1..].iter().map(|&key| Arc::from(key));
+                let route = Route {
+                    variable: input[0],
+                    keys: same.into_iter().chain(written).chain(inner.iter().cloned()).collect(),
+                    is_nested: *is_nested && inner.len() > 1,
+                    depth: depth + 1,
+                };
+                let below = self.follow(child, route);
                 ends.extend(below.iter().map(|&(_, limit)| ((*call, input[0]), limit)));
             }
         }
