@@ -404,3 +404,20 @@ fn a_tflint_comment_silences_missing_tags() {
         resource \"aws_vpc\" \"b\" { tags = {} }\n";
     assert_eq!(with_settings(text, OWNED).findings("lint"), ["main.tf:3 required-tags"]);
 }
+
+#[test]
+fn what_is_read_of_block_is_no_part_of_self() {
+    let own = policy("resource = [\"*\"]", "block.kind == \"\"", "${jsonencode(self)}");
+    let found = &with_settings(LARGE, &own).json("lint --select own")["diagnostics"][0];
+    assert_eq!(found["summary"], r#"{"size":50,"tier":"archive"}"#);
+}
+
+#[test]
+fn a_file_outside_the_folder_of_the_settings_is_named_from_there() {
+    let workspace = Workspace::with(&[
+        ("live/terragrunt.hcl", "terraform {\n  source = \"../m\"\n}\n"),
+        ("live/.tfhint.hcl", &policy("resource = [\"*\"]", "false", "${block.file}")),
+        ("m/main.tf", LARGE),
+    ]);
+    assert_eq!(workspace.json("lint --select own")["diagnostics"][0]["summary"], "../m/main.tf");
+}

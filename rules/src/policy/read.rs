@@ -126,10 +126,14 @@ fn expression<'a>(
 fn mentions(expressions: [Expr<'_>; 2]) -> Mentions {
     let mut found = Mentions::default();
     for part in expressions.into_iter().flat_map(Expr::descendants) {
+        let is_block =
+            |it: Expr<'_>| it.as_variable() == Some("block") && it.for_binding().is_none();
         let is_named = |next: Expr<'_>| matches!(next.kind(), ExprKind::GetAttribute { .. });
         match part.kind() {
             ExprKind::Variable("self") => found.needs_all |= !part.postfix().is_some_and(is_named),
             ExprKind::Variable("block") => found.about_block.extend(read_of_block(part)),
+            // Of the attributes of `block`, only `source` is an argument that a finding can point at.
+            ExprKind::GetAttribute { base, name } if is_block(base) && name.text() != "source" => {}
             ExprKind::GetAttribute { name, .. } => {
                 found.names.retain(|earlier| **earlier != *name.text());
                 found.names.push(name.text().into());

@@ -157,7 +157,8 @@ pub(super) fn describe_block<'p>(
         ("name", address) => address.map_or("", Address::name).into(),
         ("file", _) => {
             let path = declaration.block.file().path();
-            path.strip_prefix(folder()).unwrap_or(path).to_string_lossy().replace('\\', "/").into()
+            let relative = pathdiff::diff_paths(path, folder());
+            relative.as_deref().unwrap_or(path).to_string_lossy().replace('\\', "/").into()
         }
         _ => {
             let source = configured.part("source").filter(|_| declaration.keyword() == "module");
