@@ -51,7 +51,6 @@ pub use sources::preferences::Preferences;
 pub use sources::remote::{
     CallSource, ComputedSources, MAX_MODULE_DEPTH, ModulePlaces, Unfollowed,
 };
-pub use sources::source_search::sources_in;
 pub use sources::test_folders::source_of;
 pub use sources::wanted::{Caller, Wanted};
 pub use sources::{Extent, ReadFailure, Sources};

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use tfhint_config::{Folder, Sources, is_local, local_path, sources_in};
+use tfhint_config::{Folder, Sources, is_local, local_path};
 
 use crate::module::{LegacyModule, Unreadable};
 
@@ -71,6 +71,10 @@ fn written_sources(folder: &Folder) -> impl Iterator<Item = &str> {
             .filter_map(|call| call.body().attribute("source")?.value().unwrapped().as_string());
         // A syntax error can swallow the blocks after it.
         let damaged = if file.errors().is_empty() { "" } else { file.text() };
-        parsed.chain(sources_in(damaged.as_bytes()).flatten())
+        let guessed = damaged.split("source").skip(1).filter_map(|rest| {
+            let value = rest.trim_start_matches([' ', '\t', '"']).strip_prefix(['=', ':'])?;
+            value.trim_start().strip_prefix('"')?.split(['"', '\n']).next()
+        });
+        parsed.chain(guessed)
     })
 }

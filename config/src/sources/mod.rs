@@ -10,7 +10,6 @@ pub(crate) mod outline;
 pub(crate) mod parts;
 pub(crate) mod preferences;
 pub(crate) mod remote;
-pub(crate) mod source_search;
 pub mod terragrunt;
 pub(crate) mod test_folders;
 mod ties;

@@ -1,7 +1,9 @@
 //! Which other folders a folder has to be checked with, from a quick look at its text.
 
 use std::path::{Path, PathBuf};
+use std::sync::LazyLock;
 
+use memchr::memmem::Finder;
 use tfhint_providers::is_local;
 use tfhint_syntax::{Body, File};
 
@@ -10,7 +12,6 @@ use super::kind::FileKind;
 use super::local_path;
 use super::outline::Outline;
 use super::remote::CallSource;
-use super::source_search::sources_in;
 use crate::files::file_system::FileSystem;
 
 #[derive(Default)]
@@ -107,4 +108,32 @@ impl Ties {
     fn add_names(&mut self, body: Body<'_>) {
         self.strays.extend(body.attributes().map(|setting| setting.name().text().to_owned()));
     }
+}
+
+/// What follows each `source =` or `"source":`, or `None` where that is not a plain string.
+fn sources_in(text: &[u8]) -> impl Iterator<Item = Option<&str>> {
+    static NAME: LazyLock<Finder<'_>> = LazyLock::new(|| Finder::new("source"));
+    let is_in_word = |byte: &u8| byte.is_ascii_alphanumeric() || b"_-".contains(byte);
+    let starts = NAME.find_iter(text).filter(move |&at| !text[..at].last().is_some_and(is_in_word));
+    starts.filter_map(|at| {
+        let rest = &text[at + NAME.needle().len()..];
+        let [b'=' | b':', value @ ..] = rest.strip_prefix(b"\"").unwrap_or(rest).trim_ascii_start()
+        else {
+            return None;
+        };
+        Some(plain_string(value.trim_ascii_start()))
+    })
+}
+
+fn plain_string(text: &[u8]) -> Option<&str> {
+    let inner = text.strip_prefix(b"\"")?;
+    let end = inner.iter().position(|byte| b"\"\\{\n".contains(byte))?;
+    std::str::from_utf8(&inner[..end]).ok().filter(|_| inner[end] == b'"')
+}
+
+#[test]
+fn sources_are_found_in_both_syntaxes() {
+    let text =
+        br#"resource = "a" source = "../b" "source": "./c" source = "${d}" source=e source {"#;
+    assert_eq!(Vec::from_iter(sources_in(text)), [Some("../b"), Some("./c"), None, None]);
 }
