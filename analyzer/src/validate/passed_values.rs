@@ -27,6 +27,7 @@ const MOST_LEAVES: usize = 10_000;
 const MOST_INSTANCES: usize = 256;
 
 type Input<'a> = (Attribute<'a>, Value);
+
 /// A string or a number in an input, and the declarations of the called module that may refuse it.
 struct Suspect<'a> {
     input: Attribute<'a>,
