@@ -14,6 +14,7 @@ mod inputs;
 mod output;
 mod providers;
 mod syncing;
+mod threads;
 
 use std::io::Write;
 use std::panic::{AssertUnwindSafe, catch_unwind};
@@ -34,8 +35,7 @@ fn main() -> ExitCode {
     if matches!(cli.command, Command::Plan(_) | Command::Upgrade(_)) {
         huge_pages::allow(true);
     }
-    let pool = rayon::ThreadPoolBuilder::new().stack_size(STACK_BYTES).use_current_thread().build();
-    let outcome = match pool {
+    let outcome = match threads::start() {
         Ok(pool) => {
             let run = || stacker::grow(STACK_BYTES, || cli.command.run());
             let outcome = catch_unwind(AssertUnwindSafe(run));
