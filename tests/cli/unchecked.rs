@@ -146,3 +146,19 @@ fn a_provider_that_is_only_configured_is_listed_too() {
     assert_eq!(workspace.json("lint")["unchecked"]["providers"][0]["name"], "hashicorp/cloud");
     assert_eq!(workspace.run("lint --fail-on-unchecked").status, 1);
 }
+
+#[test]
+fn a_resource_whose_schema_cannot_be_read_does_not_count_as_checked() {
+    let block =
+        |ty: Value| json!({ "block": { "attributes": { "a": { "type": ty, "optional": true } } } });
+    let types = json!({ "demo_good": block(json!("string")), "demo_bad": block(json!(7)) });
+    let providers =
+        json!({ "registry.terraform.io/hashicorp/demo": { "resource_schemas": types } });
+    let workspace =
+        Workspace::main("resource \"demo_good\" \"a\" {}\nresource \"demo_bad\" \"b\" {}\n");
+    let schema = json!({ "format_version": "1.0", "provider_schemas": providers });
+    workspace.write("schema.json", schema.to_string());
+    let document = workspace.json("validate --schema schema.json");
+    assert_eq!(document["coverage"]["resources"], json!({ "checked": 1, "total": 2 }));
+    assert_eq!(document["unchecked"]["providers"][0]["remedy"], "write the schema file again");
+}

@@ -6,6 +6,7 @@ use std::path::{Path, PathBuf};
 use rustc_hash::FxHashSet;
 use tfhint_config::language::Address;
 use tfhint_config::{Declaration, Folder, Location, Module, Omitted, Reason, Role, Unchecked};
+use tfhint_providers::Lookup;
 
 use crate::project::Project;
 
@@ -66,7 +67,8 @@ impl<'a> Project<'a> {
         for resource in declarations {
             let provider = match (resource.provider(), resource.address) {
                 (Some(provider), _) => {
-                    unchecked.resources.count(schemas.provider(provider.name).is_some());
+                    let found = schemas.look_up(resource);
+                    unchecked.resources.count(!matches!(found, None | Some(Lookup::Unreadable)));
                     provider
                 }
                 (None, Some(Address::Provider(provider))) => provider,
