@@ -1,11 +1,11 @@
 //! A module's variables and outputs as callers see them: types, defaults and marks.
 
-use std::sync::{Mutex, PoisonError};
+use std::sync::{Arc, Mutex, PoisonError};
 
 use rustc_hash::FxHashMap;
 use tfhint_config::names::TYPE_MISMATCH;
 use tfhint_config::{Declaration, DeclarationId, Findings, Module};
-use tfhint_syntax::{Expr, File, NodeId};
+use tfhint_syntax::{Expr, File};
 use tfhint_values::{Constraint, Marks, Type, Value};
 
 use crate::eval::constants::{checked_type, constant};
@@ -28,50 +28,67 @@ impl Port {
     }
 }
 
-/// The ports in files that share their content, so that each is worked out once.
-#[derive(Default)]
-pub(crate) struct TwinPorts(Mutex<FxHashMap<(usize, NodeId), Port>>);
+/// All that a port depends on, if nothing overrides it.
+#[derive(PartialEq, Eq, Hash)]
+struct Written<'a> {
+    ty: Option<&'a str>,
+    default: Option<&'a str>,
+    flags: [Option<bool>; 3],
+}
 
-impl TwinPorts {
-    fn port(&self, declaration: &Declaration<'_>, findings: &mut Findings) -> Port {
-        let block = declaration.block;
-        let is_worth_it = declaration.keyword() == "variable" && declaration.overrides.is_empty();
-        let Some(content) = block.file().shared_content().filter(|_| is_worth_it) else {
-            return port(declaration, findings);
+/// The ports so far. Most are written like some other, and so need not be worked out.
+#[derive(Default)]
+pub(crate) struct TwinPorts<'a>(Mutex<FxHashMap<Written<'a>, Arc<Port>>>);
+
+impl<'a> TwinPorts<'a> {
+    fn port(&self, declaration: &Declaration<'a>, findings: &mut Findings) -> Arc<Port> {
+        // In JSON, the same text can mean something else.
+        if !declaration.overrides.is_empty() || declaration.block.file().is_json() {
+            return Arc::new(port(declaration, findings));
+        }
+        let written = Written {
+            ty: declaration.content.value("type").map(|it| it.source()),
+            default: declaration.meta_argument("default").map(|it| it.value().source()),
+            flags: flags(declaration),
         };
         let known = || self.0.lock().unwrap_or_else(PoisonError::into_inner);
-        if let Some(port) = known().get(&(content, block.id())) {
+        if let Some(port) = known().get(&written) {
             return port.clone();
         }
         let before = findings.0.len();
-        let port = port(declaration, findings);
+        let port = Arc::new(port(declaration, findings));
         // Each copy reports its own mistakes.
         if findings.0.len() == before {
-            known().insert((content, block.id()), port.clone());
+            known().insert(written, port.clone());
         }
         port
     }
 }
 
 pub(crate) struct Interface {
-    ports: FxHashMap<DeclarationId, Port>,
+    /// By the index of the declaration.
+    ports: Vec<Option<Arc<Port>>>,
     pub(crate) findings: Findings,
 }
 
 impl Interface {
-    pub(crate) fn of(module: &Module<'_>, twins: &TwinPorts) -> Self {
+    pub(crate) fn of<'a>(module: &Module<'a>, twins: &TwinPorts<'a>) -> Self {
         let mut findings = Findings::default();
-        let declared = module.all("variable").chain(module.all("output"));
-        let ports = declared
-            .map(|declaration| (declaration.id, twins.port(declaration, &mut findings)))
-            .collect();
+        let mut ports = vec![None; module.declarations().len()];
+        for declaration in module.all("variable").chain(module.all("output")) {
+            ports[declaration.id.index()] = Some(twins.port(declaration, &mut findings));
+        }
         Self { ports, findings }
     }
 
     /// `None` for a declaration with a syntax error.
     pub(crate) fn port(&self, id: DeclarationId) -> Option<&Port> {
-        self.ports.get(&id)
+        self.ports.get(id.index())?.as_deref()
     }
+}
+
+fn flags(declaration: &Declaration<'_>) -> [Option<bool>; 3] {
+    ["sensitive", "ephemeral", "nullable"].map(|name| declaration.flag(name))
 }
 
 fn port(declaration: &Declaration<'_>, findings: &mut Findings) -> Port {
@@ -79,9 +96,10 @@ fn port(declaration: &Declaration<'_>, findings: &mut Findings) -> Port {
     let constraint = written
         .and_then(|written| declared_type(written, findings))
         .unwrap_or_else(|| Type::DYNAMIC.into());
-    let mark = |name, mark| if declaration.flag(name) == Some(true) { mark } else { Marks::NONE };
-    let marks = mark("sensitive", Marks::SENSITIVE) | mark("ephemeral", Marks::EPHEMERAL);
-    let is_nullable = declaration.flag("nullable") != Some(false);
+    let [sensitive, ephemeral, nullable] = flags(declaration);
+    let mark = |flag, mark| if flag == Some(true) { mark } else { Marks::NONE };
+    let marks = mark(sensitive, Marks::SENSITIVE) | mark(ephemeral, Marks::EPHEMERAL);
+    let is_nullable = nullable != Some(false);
 
     let default = declaration.meta_argument("default").map(|default| {
         let at = default.value();

@@ -25,7 +25,7 @@ pub struct Project<'a> {
     /// Whether validation keeps the value of each expression for rules.
     pub(crate) records_facts: bool,
     derived: Vec<Derived>,
-    twin_ports: TwinPorts,
+    twin_ports: TwinPorts<'a>,
     secrets: OnceLock<Arc<Secrets>>,
 }
 
@@ -49,6 +49,8 @@ impl<'a> Deref for Project<'a> {
 impl Drop for Project<'_> {
     /// Frees the modules' data in parallel: it is many small allocations, and slow on one thread.
     fn drop(&mut self) {
+        // These would otherwise be the last to hold most ports.
+        self.twin_ports = TwinPorts::default();
         self.derived.par_drain(..).for_each(drop);
     }
 }

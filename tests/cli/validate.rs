@@ -263,3 +263,21 @@ locals {
     assert!(run.stdout.contains("\"error_count\": 6"), "{}", run.stdout);
     assert!(!run.stdout.contains("hunter2") && !run.stderr.contains("hunter2"), "{}", run.stdout);
 }
+
+#[test]
+fn variables_that_are_written_alike_keep_their_own_flags_overrides_and_errors() {
+    let variable = |(name, default, flag): (&str, &str, &str)| {
+        format!("variable \"{name}\" {{\n  type = number\n  default = {default}\n  {flag}\n}}\n")
+    };
+    let variables = [
+        ("plain", "null", ""),
+        ("strict", "null", "nullable = false"),
+        ("changed", "null", ""),
+        ("wrong", "[]", ""),
+        ("wrong_too", "[]", ""),
+    ];
+    let workspace = Workspace::main(variables.map(variable).concat());
+    workspace.write("override.tf", "variable \"changed\" {\n  default = {}\n}\n");
+    let places = ["main.tf:8", "main.tf:18", "main.tf:23", "override.tf:2"];
+    assert_eq!(workspace.findings("validate"), places.map(|at| format!("{at} type-mismatch")));
+}
