@@ -15,6 +15,7 @@ mod stack;
 mod tree;
 pub mod usage;
 
+pub use files::content::FileContent;
 pub use files::encryption::is_git_crypt;
 pub use files::file_system::{Disk, Entry, FileSystem, Overlay};
 pub use files::isolation::Failures;

@@ -58,10 +58,7 @@ impl<'r, 'a> Context<'r, 'a> {
             preferred.iter().position(|name| file.path().ends_with(name)).unwrap_or(usize::MAX)
         };
         let file = files.map(|source| &*source.file).min_by_key(rank)?;
-        Some(Location::new(
-            file,
-            Span::empty(file.tokens().first().map_or(0, |token| token.span.start)),
-        ))
+        Some(Location::new(file, Span::empty(file.start())))
     }
 
     /// An option of the running rule, as it is set for `file`.

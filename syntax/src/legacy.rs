@@ -11,7 +11,7 @@ use crate::token::TokenKind::{self, *};
 pub(crate) fn explain(file: &File) -> Option<SyntaxError> {
     let first = file.errors().first()?;
     let construct = construct(file, first)?;
-    if has_newer_syntax(file) {
+    if file.has_modern_syntax() {
         return None;
     }
     Some(SyntaxError::new(
@@ -92,12 +92,12 @@ fn ends_on_text_line(file: &File, open: Token) -> bool {
 }
 
 /// Whether any value outside quotes is an expression, which 0.11 did not have.
-pub(crate) fn has_newer_syntax(file: &File) -> bool {
+pub(crate) fn has_newer_syntax(text: &str, tokens: &[Token]) -> bool {
     let mut quotes = 0;
-    file.tokens().windows(2).any(|pair| {
+    tokens.windows(2).any(|pair| {
         quotes += quote_nesting(&pair[0]);
         let is_bare_word =
-            pair[1].kind == Identifier && !matches!(file.slice(pair[1].span), "true" | "false");
+            pair[1].kind == Identifier && !matches!(&text[pair[1].span.range()], "true" | "false");
         quotes == 0
             && (matches!(pair[0].kind, OpenParen | Question | FatArrow)
                 || matches!(pair[0].kind, Equal | OpenBracket) && is_bare_word)

@@ -56,12 +56,18 @@ struct Lexer<'a> {
 }
 
 pub(crate) fn tokenize(text: &str, start: Start) -> Vec<Token> {
+    tokenize_into(Vec::new(), text, start)
+}
+
+/// As [`tokenize`], into an empty list that may have room already.
+pub(crate) fn tokenize_into(mut tokens: Vec<Token>, text: &str, start: Start) -> Vec<Token> {
+    tokens.reserve_exact(MAX_TOKENS.min(text.len() / 5) + 4);
     let mut lexer = Lexer {
         text,
         bytes: text.as_bytes(),
         position: if text.starts_with(BYTE_ORDER_MARK) { BYTE_ORDER_MARK.len() } else { 0 },
         modes: Vec::new(),
-        tokens: Vec::with_capacity(MAX_TOKENS.min(text.len() / 5) + 4),
+        tokens,
         marks_boundaries: start == Start::DamagedCode,
     };
     if start == Start::Template {

@@ -12,7 +12,6 @@ pub struct Position {
     pub column: u32,
 }
 
-#[derive(Clone)]
 pub(crate) struct LineStarts {
     starts: Vec<u32>,
     /// Offsets inside long lines with the columns before each, so that counting can start there.

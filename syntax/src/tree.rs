@@ -110,6 +110,12 @@ impl Tree {
         Self { nodes: Vec::with_capacity(nodes), ..Self::default() }
     }
 
+    pub(crate) fn clear(&mut self) {
+        self.nodes.clear();
+        self.decoded.clear();
+        self.orphans.clear();
+    }
+
     pub(crate) fn mark(&self) -> Mark {
         Mark(self.orphans.len())
     }

@@ -315,6 +315,19 @@ proptest! {
     #![proptest_config(seeded(5000))]
 
     #[test]
+    fn shared_text_parses_as_its_bytes_do(bytes in prop_oneof![9 => any_bytes(), 1 => document().prop_map(Vec::from)]) {
+        let text = String::from_utf8_lossy(&bytes);
+        let (shared, copied) = (File::parse_shared("".as_ref(), (*text).into()), File::parse("", &*text));
+        let nodes = |file: &File| format!("{:?}", Vec::from_iter(file.root().subtree()));
+        prop_assert_eq!(nodes(&shared), nodes(&copied));
+        prop_assert_eq!(shared.errors(), copied.errors());
+        prop_assert_eq!(shared.has_modern_syntax(), copied.has_modern_syntax());
+        prop_assert_eq!(shared.token_count(), copied.tokens().len());
+        prop_assert_eq!(shared.tokens(), copied.tokens());
+        prop_assert_eq!(shared.start(), copied.tokens()[0].span.start);
+    }
+
+    #[test]
     fn any_bytes_parse_and_print_back(bytes in any_bytes()) {
         let parsers: [fn(&[u8]) -> File; 4] = [
             |bytes| File::parse("", bytes),

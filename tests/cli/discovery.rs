@@ -27,6 +27,32 @@ fn ignored_folders_are_skipped_and_ignored_files_are_read_but_not_reported() {
 }
 
 #[test]
+fn braces_are_ordinary_characters_to_git() {
+    let reads =
+        |name| format!("output \"a\" {{\n  value = file(\"${{path.module}}/{name}\")\n}}\n");
+    let workspace = Workspace::with(&[
+        (".git/HEAD", ""),
+        (".gitignore", "{a,b}.*\n{{c}}/\n\\{d\\}.tf\n"),
+        ("a.tf", BAD),
+        ("{{c}}/main.tf", BAD),
+        ("c/main.tf", BAD),
+        ("d/{d}.tf", BAD),
+        ("e/main.tf", &reads("b.pem")),
+        ("f/main.tf", &reads("{a,b}.pem")),
+    ]);
+    let mut found = workspace.findings("lint");
+    found.retain(|finding| !finding.contains("required-version"));
+    assert_eq!(
+        found,
+        [
+            "a.tf:2 undeclared-reference",
+            "c/main.tf:2 undeclared-reference",
+            "e/main.tf:2 missing-file"
+        ]
+    );
+}
+
+#[test]
 fn a_file_stands_for_its_module_and_each_module_is_checked_once() {
     let workspace =
         Workspace::with(&[("a/main.tf", BAD), ("a/other.tf", ""), ("a/deeper/main.tf", BAD)]);

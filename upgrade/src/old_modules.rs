@@ -181,7 +181,7 @@ impl OldModules {
 }
 
 fn is_too_large(folder: &Folder) -> bool {
-    folder.configuration().map(|source| source.file.tokens().len()).sum::<usize>() > MAX_TOKENS
+    folder.configuration().map(|source| source.file.token_count()).sum::<usize>() > MAX_TOKENS
 }
 
 fn may_allow_legacy(folder: &Folder) -> bool {

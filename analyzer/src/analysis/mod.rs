@@ -61,7 +61,7 @@ impl<'p, 'a> Analysis<'p, 'a> {
         self.facts.get(expr)
     }
 
-    /// For a reference that is a whole argument, the type that the argument takes.
+    /// For an argument that is just a variable with `any` in its type, the type that it takes.
     pub fn expected_type(&self, expr: Expr<'a>) -> Option<&Type> {
         self.facts.expected(expr)
     }
@@ -161,7 +161,7 @@ impl<'a> Project<'a> {
         module: &Module<'a>,
         inspect: &impl Fn(&Analysis<'_, 'a>) -> Vec<Diagnostic>,
     ) -> Vec<Diagnostic> {
-        module.folder.prefetch();
+        module.prefetch();
         let mut findings = Findings::default();
         if let Some(constraint) = legacy_constraint(module) {
             findings

@@ -1,7 +1,7 @@
 //! Version constraints on Terraform and OpenTofu themselves, editions, experiments, and features
 //! that are newer than every release that the constraints allow.
 
-use tfhint_config::language::{BlockSpec, Dialect, FILE, Feature, is_guarded};
+use tfhint_config::language::{BlockSpec, Dialect, FILE, Feature, Release, is_guarded};
 use tfhint_config::names::{INVALID_ARGUMENT, INVALID_BLOCK, UNSUPPORTED_VERSION};
 use tfhint_config::{Declaration, Extent, Findings, Module, Severity};
 use tfhint_providers::{Constraints, Version};
@@ -125,7 +125,10 @@ pub(crate) fn legacy_constraint<'a>(module: &Module<'a>) -> Option<Expr<'a>> {
     module.version_constraints(module.dialect()).into_iter().find(|written| {
         let constraints = written.as_string().and_then(|text| Constraints::parse_core(text).ok());
         constraints.is_some_and(|c| {
-            !allows_any(&c, 1, 0..100) && !allows_any(&c, 0, 12..16) && allows_any(&c, 0, 0..12)
+            c.lower_bound().is_none_or(|oldest| Release::of(oldest) < Release(0, 12, 0))
+                && !allows_any(&c, 1, 0..100)
+                && !allows_any(&c, 0, 12..16)
+                && allows_any(&c, 0, 0..12)
         })
     })
 }

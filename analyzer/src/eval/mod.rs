@@ -115,13 +115,17 @@ impl<'a, 's> Evaluator<'a, 's> {
                 "Evaluating it takes more steps or memory than tfhint allows.",
             )];
         }
+        let work = allowed - self.work_left;
+        if errors.is_empty() {
+            return Evaluation { value, errors, deferred: Vec::new(), work };
+        }
         if errors.len() > 1 {
             // A loop meets the same mistake once for each element.
             let mut seen = rustc_hash::FxHashSet::default();
             errors.retain(|error| seen.insert((error.span, error.kind, error.is_deferred)));
         }
         let deferred = errors.extract_if(.., |error| error.is_deferred).collect();
-        Evaluation { value, errors, deferred, work: allowed - self.work_left }
+        Evaluation { value, errors, deferred, work }
     }
 
     fn value(&mut self, expr: Expr<'a>) -> Value {
@@ -149,7 +153,11 @@ impl<'a, 's> Evaluator<'a, 's> {
     fn attempt(&mut self, expr: Expr<'a>) -> Attempt<'a> {
         let start = self.errors.len();
         let value = self.value(expr);
-        Attempt { value, errors: self.errors.drain(start..).collect() }
+        let has_errors = self.errors.len() > start;
+        Attempt {
+            value,
+            errors: if has_errors { self.errors.split_off(start) } else { Vec::new() },
+        }
     }
 
     /// Evaluates a part that Terraform skips, so that the scope still sees its values.

@@ -64,8 +64,11 @@ struct Starts(FxHashMap<Arc<Path>, Vec<u32>>);
 impl Starts {
     fn of(all: FxHashSet<Expr<'_>>) -> Self {
         let mut starts = Self::default();
-        for expr in all {
-            starts.0.entry(expr.file().path().clone()).or_default().push(expr.span().start);
+        let mut all = Vec::from_iter(all);
+        all.sort_unstable_by_key(|expr| std::ptr::from_ref(expr.file()));
+        for in_file in all.chunk_by(|a, b| std::ptr::eq(a.file(), b.file())) {
+            let known = starts.0.entry(in_file[0].file().path().clone()).or_default();
+            known.extend(in_file.iter().map(|expr| expr.span().start));
         }
         starts.0.values_mut().for_each(|of_file| of_file.sort_unstable());
         starts

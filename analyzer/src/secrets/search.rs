@@ -7,7 +7,6 @@ use tfhint_config::Subject;
 use tfhint_config::language::Address;
 use tfhint_config::{
     Content, Declaration, FileKind, Module, ModuleId, ModuleTree, Reference, generated_type,
-    may_spell,
 };
 use tfhint_providers::Block as Schema;
 use tfhint_syntax::{Attribute, Call, Expr, ExprKind, File, Span, TokenKind};
@@ -93,7 +92,8 @@ fn is_marked(declaration: &Declaration<'_>) -> bool {
 /// sensitive outputs, and the arguments that a schema marks sensitive. What they refer to may be
 /// public.
 fn written_secrets<'a>(schemas: &ModuleSchemas<'a>, module: &Module<'a>) -> Vec<Expr<'a>> {
-    let mut found: Vec<_> = sensitive_calls(module).into_iter().flat_map(Call::arguments).collect();
+    let mut found: Vec<_> =
+        module.written_calls_of("sensitive").into_iter().flat_map(Call::arguments).collect();
     for declaration in module.declarations() {
         if matches!(declaration.address, Some(Address::Output(_))) && is_marked(declaration) {
             found.extend(declaration.content.value("value"));
@@ -102,18 +102,6 @@ fn written_secrets<'a>(schemas: &ModuleSchemas<'a>, module: &Module<'a>) -> Vec<
         schema.inspect(|schema| sensitive_arguments(&declaration.content, schema, &mut found));
     }
     found
-}
-
-/// Also those in text that is overridden or not understood.
-fn sensitive_calls<'a>(module: &Module<'a>) -> Vec<Call<'a>> {
-    if module.errors.is_empty() && module.is_complete() && module.overridden_text().next().is_none()
-    {
-        return module.calls_of(|name| name == "sensitive").collect();
-    }
-    let files = module.folder.configuration().map(|source| &*source.file);
-    let nodes =
-        files.filter(|file| may_spell(file.text(), "sensitive(")).flat_map(|f| f.root().subtree());
-    nodes.filter_map(Call::cast).filter(|call| call.function() == "sensitive").collect()
 }
 
 /// The defaults in a variable's type, as in `optional(string, "text")`.

@@ -12,7 +12,7 @@ use crate::walk::repetition::either;
 #[derive(Default)]
 pub(crate) struct Facts<'a> {
     values: NodeMap<Value>,
-    /// For a reference that is a whole argument, the type that the argument takes.
+    /// For an argument that is just a variable with `any` in its type, the type that it takes.
     expected: FxHashMap<Expr<'a>, Type>,
     pub(super) kept: Vec<Kept<'a>>,
 }

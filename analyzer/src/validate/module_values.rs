@@ -8,8 +8,9 @@ use tfhint_values::{Marks, Type, Value};
 
 use super::conditions::try_validations;
 use super::failing_defaults;
-use super::pass::ValidateWalk;
+use super::pass::{ValidateWalk, Validation};
 use crate::project::{Outputs, Project};
+use crate::walk::Pass;
 use crate::walk::ports::accept;
 
 impl<'a> ValidateWalk<'_, 'a> {
@@ -32,12 +33,8 @@ impl<'a> ValidateWalk<'_, 'a> {
                 for found in added.filter(|found| found.rule == DEPRECATED) {
                     found.severity = self.project.severity_of_deprecation(call);
                 }
-                if let Some(port) = self
-                    .project
-                    .port(child, variable)
-                    .filter(|_| self.module.reference(input.value()).is_some())
-                {
-                    self.pass.facts.expect(input.value(), port.constraint.ty());
+                if let Some(port) = self.project.port(child, variable) {
+                    Validation::expect(self, input.value(), port.constraint.ty());
                 }
             }
         }

@@ -8,6 +8,7 @@ use tfhint_values::{Type, Value};
 use super::facts::Facts;
 use crate::eval::Evaluation;
 use crate::eval::error::EvalErrorKind;
+use crate::interface::Port;
 use crate::project::Outputs;
 use crate::walk::{Frame, Knowledge, Pass, Walk};
 
@@ -62,6 +63,9 @@ impl<'w, 'a> Pass<'w, 'a> for Validation<'a> {
     }
 
     fn conclude(walk: &mut ValidateWalk<'w, 'a>, evaluation: Evaluation<'a>) -> Value {
+        if evaluation.errors.is_empty() && evaluation.deferred.is_empty() {
+            return evaluation.value;
+        }
         // A loop may have no elements, so from its body only type errors are certain, not value
         // errors.
         let certain = evaluation.deferred.into_iter().filter(|error| {
@@ -89,7 +93,9 @@ impl<'w, 'a> Pass<'w, 'a> for Validation<'a> {
     }
 
     fn expect(walk: &mut ValidateWalk<'w, 'a>, expr: Expr<'a>, ty: &Type) {
-        if walk.project.records_facts {
+        let is_open = |port: &Port| port.constraint.ty().has_dynamic();
+        let port = || walk.interface.port(walk.module.reference(expr)?.target?);
+        if walk.project.records_facts && port().is_some_and(is_open) {
             walk.pass.facts.expect(expr, ty);
         }
     }

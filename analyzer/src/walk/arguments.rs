@@ -39,7 +39,7 @@ impl<'w, 'a, P: Pass<'w, 'a>> Walk<'w, 'a, P> {
         ty: &Type,
     ) -> Option<Value> {
         let converted = value.convert(ty);
-        if self.infers() && !ty.is_dynamic() && self.module.reference(attribute.value()).is_some() {
+        if self.infers() && !ty.is_dynamic() {
             P::expect(self, attribute.value(), ty);
         }
         if let Err(error) = &converted {

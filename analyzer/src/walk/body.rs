@@ -59,9 +59,9 @@ impl<'w, 'a, P: Pass<'w, 'a>> Walk<'w, 'a, P> {
                     .schema()
                     .is_some_and(|schema| schema.blocks.contains_key(attribute.name().text()))
         };
-        let (json_blocks, arguments): (Vec<_>, Vec<_>) =
-            content.attributes.iter().copied().partition(is_json_block);
-        for attribute in arguments {
+        let attributes = content.attributes.iter().copied();
+        let json_blocks: Vec<_> = attributes.clone().filter(is_json_block).collect();
+        for attribute in attributes.filter(|attribute| !is_json_block(attribute)) {
             match (cx.layout.argument(attribute.name().text()), cx.depth) {
                 (_, Depth::References) => self.resolve(attribute),
                 (Some(layout), Depth::Values) => {

@@ -93,7 +93,7 @@ pub(crate) trait Pass<'w, 'a>: Sized {
         None
     }
 
-    /// Receives the type that an argument takes, if its value is just a reference.
+    /// Receives the type that an argument takes.
     fn expect(_: &mut Walk<'w, 'a, Self>, _: Expr<'a>, _: &Type) {}
 }
 

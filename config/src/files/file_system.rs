@@ -9,6 +9,8 @@ use std::sync::Arc;
 
 use tfhint_syntax::{File, MAX_FILE_BYTES};
 
+use super::content::FileContent;
+
 #[derive(Clone, Debug)]
 pub struct Entry {
     pub name: String,
@@ -34,9 +36,11 @@ pub trait FileSystem: Sync {
     /// Reads at most one byte more than [`MAX_FILE_BYTES`].
     fn read(&self, path: &Path) -> io::Result<Vec<u8>>;
 
-    /// As [`Self::read`], for an entry that [`is_regular`](Entry::is_regular).
-    fn read_regular(&self, path: &Path) -> io::Result<Vec<u8>> {
-        self.read(path)
+    /// As [`Self::read`], for an entry that [`is_regular`](Entry::is_regular). `buffer` serves one
+    /// file after another.
+    fn read_regular<'b>(&self, path: &Path, buffer: &'b mut Vec<u8>) -> io::Result<&'b [u8]> {
+        *buffer = self.read(path)?;
+        Ok(buffer)
     }
 
     /// The entries of a folder, in any order.
@@ -46,8 +50,8 @@ pub trait FileSystem: Sync {
     fn real_path(&self, path: &Path) -> io::Result<PathBuf>;
 
     /// Reads and parses a file. A long-lived implementation may cache the trees of unchanged files.
-    fn parsed(&self, path: &Path, parse: &dyn Fn(Vec<u8>) -> File) -> io::Result<Arc<File>> {
-        Ok(Arc::new(parse(self.read(path)?)))
+    fn parsed(&self, path: &Path, parse: &dyn Fn(FileContent) -> File) -> io::Result<Arc<File>> {
+        Ok(Arc::new(parse(FileContent::of(&self.read(path)?))))
     }
 }
 
@@ -65,13 +69,17 @@ impl FileSystem for Disk {
             };
             return Err(io::Error::new(kind, "not a regular file"));
         }
-        read_whole(std::fs::File::open(path)?, metadata.len())
+        let mut bytes = Vec::new();
+        let length = read_whole(std::fs::File::open(path)?, metadata.len(), &mut bytes)?;
+        bytes.truncate(length);
+        Ok(bytes)
     }
 
-    fn read_regular(&self, path: &Path) -> io::Result<Vec<u8>> {
+    fn read_regular<'b>(&self, path: &Path, buffer: &'b mut Vec<u8>) -> io::Result<&'b [u8]> {
         let file = std::fs::File::open(path)?;
         let size = file.metadata()?.len();
-        read_whole(file, size)
+        let length = read_whole(file, size, buffer)?;
+        Ok(&buffer[..length])
     }
 
     fn list(&self, folder: &Path) -> io::Result<Vec<Entry>> {
@@ -87,16 +95,21 @@ impl FileSystem for Disk {
     }
 }
 
-fn read_whole(file: std::fs::File, size: u64) -> io::Result<Vec<u8>> {
+/// Reads to the start of `buffer`, and returns the length.
+fn read_whole(file: std::fs::File, size: u64, buffer: &mut Vec<u8>) -> io::Result<usize> {
     let limit = MAX_FILE_BYTES as u64 + 1;
-    let (mut file, mut bytes) = (file.take(limit), vec![0; size.min(limit) as usize + 1]);
-    let length = file.read(&mut bytes)?;
-    bytes.truncate(length);
-    // Nearly always one call reads just what was there, and a second would only confirm that.
-    if length as u64 != size {
-        file.read_to_end(&mut bytes)?;
+    let (mut file, room) = (file.take(limit), size.min(limit) as usize + 1);
+    if buffer.len() < room {
+        *buffer = vec![0; room];
     }
-    Ok(bytes)
+    let length = file.read(buffer)?;
+    // Nearly always one call reads just what was there, and a second would only confirm that.
+    if length as u64 == size {
+        return Ok(length);
+    }
+    buffer.truncate(length);
+    file.read_to_end(buffer)?;
+    Ok(buffer.len())
 }
 
 /// The disk, with the content of some files replaced or added. Keys are real paths.

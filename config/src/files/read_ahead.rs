@@ -3,10 +3,12 @@
 use std::ffi::OsString;
 use std::io;
 use std::path::{Path, PathBuf};
-use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
+use tfhint_syntax::File;
 
+use super::content::{FileContent, Text};
 use super::file_system::{Entry, FileSystem};
 
 /// The most content that is kept.
@@ -21,7 +23,9 @@ pub(crate) struct ReadAhead<'d> {
 #[derive(Default)]
 struct Kept {
     listings: FxHashMap<OsString, Vec<Entry>>,
-    contents: FxHashMap<OsString, Vec<u8>>,
+    contents: FxHashMap<OsString, FileContent>,
+    /// Those among `contents`, while files are still added.
+    texts: FxHashSet<Text>,
     bytes: usize,
 }
 
@@ -31,20 +35,31 @@ impl<'d> ReadAhead<'d> {
         Self { disk, kept: Mutex::new(Kept { listings, ..Kept::default() }) }
     }
 
-    /// Keeps a folder's entries and the content of its files, if there is room.
-    pub(crate) fn keep(
-        &self,
-        folder: &Path,
-        entries: Vec<Entry>,
-        contents: Vec<(PathBuf, Vec<u8>)>,
-    ) {
-        let bytes: usize = contents.iter().map(|(_, content)| content.len()).sum();
+    pub(crate) fn keep_listing(&self, folder: &Path, entries: Vec<Entry>) {
+        self.kept().listings.insert(folder.into(), entries);
+    }
+
+    /// Keeps the content of a file if there is room, or another file has the same.
+    pub(crate) fn keep(&self, path: PathBuf, mut content: FileContent) {
         let mut kept = self.kept();
-        if kept.bytes + bytes <= MAX_BYTES {
-            kept.bytes += bytes;
-            kept.listings.insert(folder.into(), entries);
-            kept.contents.extend(contents.into_iter().map(|(path, bytes)| (path.into(), bytes)));
+        if let FileContent::Text(text) = &mut content
+            && let Some(twin) = kept.texts.get(text)
+        {
+            *text = twin.clone();
+        } else if kept.bytes + content.bytes().len() <= MAX_BYTES {
+            kept.bytes += content.bytes().len();
+            if let FileContent::Text(text) = &content {
+                kept.texts.insert(text.clone());
+            }
+        } else {
+            return;
         }
+        kept.contents.insert(path.into(), content);
+    }
+
+    /// Ends the first look. From now on, a text is freed with the last file that has it.
+    pub(crate) fn finish(&self) {
+        self.kept().texts = FxHashSet::default();
     }
 
     fn kept(&self) -> MutexGuard<'_, Kept> {
@@ -54,8 +69,12 @@ impl<'d> ReadAhead<'d> {
 
 impl FileSystem for ReadAhead<'_> {
     fn read(&self, path: &Path) -> io::Result<Vec<u8>> {
+        self.disk.read(path)
+    }
+
+    fn parsed(&self, path: &Path, parse: &dyn Fn(FileContent) -> File) -> io::Result<Arc<File>> {
         let content = self.kept().contents.remove(path.as_os_str());
-        content.map_or_else(|| self.disk.read(path), Ok)
+        content.map_or_else(|| self.disk.parsed(path, parse), |it| Ok(Arc::new(parse(it))))
     }
 
     fn list(&self, folder: &Path) -> io::Result<Vec<Entry>> {

@@ -95,6 +95,8 @@ impl Unchecked {
             places.sort();
             self.gaps.push(Gap { omitted, places, reason });
         }
+        // Each format asks for them in order, some more than once.
+        self.gaps.sort();
     }
 
     /// The names of the providers whose resources were not checked.

@@ -75,7 +75,7 @@ impl<'a> Declaration<'a> {
 
     /// An argument that the language defines for this block.
     pub fn meta_argument(&self, name: &str) -> Option<Attribute<'a>> {
-        self.spec.argument(name).and_then(|_| self.content.attribute(name))
+        self.content.attribute(name).filter(|_| self.spec.argument(name).is_some())
     }
 
     pub fn repetition(&self) -> Repetition<'a> {
@@ -165,9 +165,10 @@ pub fn configuration<'a>(spec: &BlockSpec, content: &Content<'a>) -> Content<'a>
     let attributes = content.attributes.iter().copied();
     let blocks = content.blocks.iter().copied();
     let mut own = Content::new(
-        attributes.filter(|a| spec.argument(a.name().text()).is_none()).collect(),
+        Vec::with_capacity(attributes.len()),
         blocks.filter(|block| spec.block(block.keyword().text()).is_none()).collect(),
     );
+    own.attributes.extend(attributes.filter(|a| spec.argument(a.name().text()).is_none()));
     for escape in content.blocks_of("_") {
         own.attributes.extend(escape.body().attributes());
         own.blocks.extend(escape.body().blocks());

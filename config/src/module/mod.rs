@@ -20,7 +20,7 @@ pub use spelling::{may_spell, mentions, unescaped};
 use std::sync::OnceLock;
 
 use rustc_hash::FxHashMap;
-use tfhint_syntax::{Attribute, Block, Call, Expr, File};
+use tfhint_syntax::{Attribute, Block, Call, Expr, File, prefetch};
 
 use crate::findings::diagnostic::{Diagnostic, Findings};
 use crate::language::Meaning;
@@ -177,6 +177,18 @@ impl<'a> Module<'a> {
         (self.arguments, self.references) = (arguments, references);
     }
 
+    /// In a large run, a module and its files have left the processor's cache between two passes.
+    pub fn prefetch(&self) {
+        self.folder.prefetch();
+        prefetch(&self.declarations, |it| {
+            let first = it.content.attributes.first().copied();
+            (first, it.lifecycle.blocks.len(), it.overrides.len(), it.address, it.is_damaged)
+        });
+        prefetch(&self.arguments, |it| it.owner);
+        prefetch(&self.references, |it| it.from);
+        self.by_expression.prefetch();
+    }
+
     pub fn dialect(&self) -> Dialect {
         self.folder.dialect
     }
@@ -213,6 +225,17 @@ impl<'a> Module<'a> {
     /// The calls of some functions in all arguments, and what looks like one in a type.
     pub fn calls_of(&self, is_wanted: impl Fn(&str) -> bool) -> impl Iterator<Item = Call<'a>> {
         self.calls.iter().filter(move |(name, _)| is_wanted(name)).map(|&(_, call)| call)
+    }
+
+    /// The calls of a function, also in text that is overridden or not understood.
+    pub fn written_calls_of(&self, function: &str) -> Vec<Call<'a>> {
+        if self.errors.is_empty() && self.is_complete() && self.overridden_text.is_empty() {
+            return self.calls_of(|name| name == function).collect();
+        }
+        let files = self.folder.configuration().map(|source| &*source.file);
+        let files = files.filter(|file| may_spell(file.text(), function));
+        let calls = files.flat_map(|file| file.root().subtree()).filter_map(Call::cast);
+        calls.filter(|call| call.function() == function).collect()
     }
 
     pub fn references(&self) -> &[Reference<'a>] {

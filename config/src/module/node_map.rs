@@ -2,7 +2,7 @@
 //! processor's cache on every use; these are used in about the order of the file.
 
 use rustc_hash::FxHashMap;
-use tfhint_syntax::Node;
+use tfhint_syntax::{Node, prefetch};
 
 /// It must not outlive the files, which are told apart by their addresses.
 pub struct NodeMap<T>(FxHashMap<usize, InFile<T>>);
@@ -23,6 +23,12 @@ impl<T> NodeMap<T> {
     pub fn get(&self, node: Node<'_>) -> Option<&T> {
         let InFile { slots, values } = self.0.get(&file_key(node))?;
         values.get((*slots.get(node.id().index())? as usize).checked_sub(1)?)
+    }
+
+    pub(super) fn prefetch(&self) {
+        for InFile { slots, .. } in self.0.values() {
+            prefetch(slots, |&slot| slot);
+        }
     }
 
     /// Sets the value of `node` to what `new` makes, or if it has one, returns that.

@@ -34,7 +34,8 @@ pub enum Subject<'a> {
 }
 
 impl<'a> Subject<'a> {
-    /// Reads the leading names of a reference. Also returns how many follow the first and belong to it.
+    /// Reads the leading names of a reference. Takes only the `names` that belong to it, and also
+    /// returns how many those are.
     fn of(
         root: &'a str,
         mut names: impl Iterator<Item = &'a str>,
@@ -73,13 +74,15 @@ impl<'a> Subject<'a> {
 
     /// The subject of the reference that starts with the bare name `root`, and the part that names it.
     pub(crate) fn starting_at(root: Expr<'a>, has_tofu: bool) -> Option<(Expr<'a>, Self)> {
-        let chain = std::iter::successors(Some(root), |expr| expr.postfix());
-        let names = chain.clone().skip(1).map_while(|expr| match expr.kind() {
-            ExprKind::GetAttribute { name, .. } => Some(name.text()),
-            _ => None,
+        let mut taken = root;
+        let names = std::iter::from_fn(|| {
+            let step = taken.postfix()?;
+            let ExprKind::GetAttribute { name, .. } = step.kind() else { return None };
+            taken = step;
+            Some(name.text())
         });
-        let (subject, taken) = Self::of(root.as_variable()?, names, has_tofu);
-        Some((chain.take(taken + 1).last()?, subject))
+        let (subject, _) = Self::of(root.as_variable()?, names, has_tofu);
+        Some((taken, subject))
     }
 
     /// The subject that a path starts with, and the segments after it.

@@ -1,18 +1,20 @@
 //! Finds the folders that hold Terraform files.
 
 use std::borrow::Borrow;
-use std::collections::{BTreeSet, HashSet};
+use std::collections::BTreeSet;
 use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, PoisonError};
 
-use ignore::gitignore::{Gitignore, GitignoreBuilder};
+use ignore::gitignore::Gitignore;
 use rayon::Scope;
+use rustc_hash::FxHashSet;
 use walkdir::WalkDir;
 
 use super::ReadFailure;
 use super::kind::FileKind;
-use crate::files::file_system::Entry;
+use crate::files::file_system::{Disk, Entry, FileSystem};
+use crate::files::git_ignore;
 
 const SKIPPED_FOLDERS: [&str; 5] =
     [".git", ".hg", ".terraform", ".terragrunt-cache", ".terragrunt-stack"];
@@ -24,7 +26,7 @@ pub(super) struct Discovered {
     pub(super) listings: Vec<(PathBuf, Vec<Entry>)>,
     pub(super) terragrunt_folders: BTreeSet<PathBuf>,
     /// Terraform reads these like any other, so they are loaded but not reported on.
-    pub(super) ignored_files: HashSet<PathBuf>,
+    pub(super) ignored_files: FxHashSet<OsString>,
     pub(super) failures: Vec<ReadFailure>,
 }
 
@@ -100,7 +102,7 @@ fn visit<'s>(
             }
             let path = folder.join(name);
             if is_ignored(&rules, &path, false) {
-                found_so_far().ignored_files.insert(path);
+                found_so_far().ignored_files.insert(path.into());
             }
         }
     }
@@ -132,13 +134,7 @@ fn inherited_rules(root: &Path) -> Vec<Gitignore> {
 }
 
 pub(super) fn read_rules(folder: &Path, file: &Path) -> Gitignore {
-    if !file.is_file() {
-        return Gitignore::empty();
-    }
-    // Like Git, pass over a pattern that makes no sense and keep the others.
-    let mut builder = GitignoreBuilder::new(folder);
-    builder.add(file);
-    builder.build().unwrap_or_else(|_| Gitignore::empty())
+    git_ignore::rules(folder, &Disk.read(file).unwrap_or_default(), |_| true)
 }
 
 fn is_ignored(rules: &[impl Borrow<Gitignore>], path: &Path, is_folder: bool) -> bool {

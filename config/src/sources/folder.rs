@@ -1,11 +1,12 @@
 //! The parsed files of one folder.
 
-use std::collections::HashSet;
+use std::ffi::OsString;
 use std::io;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use rayon::prelude::*;
+use rustc_hash::FxHashSet;
 use tfhint_syntax::File;
 
 use super::companions::Companions;
@@ -65,7 +66,7 @@ pub struct Folder {
 pub(super) struct Loader<'l> {
     pub(super) disk: &'l dyn FileSystem,
     pub(super) preferences: &'l dyn Preferences,
-    pub(super) ignored_files: &'l HashSet<PathBuf>,
+    pub(super) ignored_files: &'l FxHashSet<OsString>,
     /// The folders that make up the project.
     pub(super) tops: &'l [PathBuf],
     pub(super) twins: &'l Twins,
@@ -142,10 +143,10 @@ impl Loader<'_> {
         if target.as_ref().is_some_and(|target| self.leads_out(path, target)) {
             return Ok(None);
         }
-        let file = self.disk.parsed(path, &|bytes| self.twins.parse(path, bytes, kind))?;
+        let file = self.disk.parsed(path, &|content| self.twins.parse(path, content, kind))?;
         let real_path = target.map_or_else(|| file.path().clone(), Arc::from);
         let is_excluded =
-            self.ignored_files.contains(path) || self.preferences.excludes(path, false);
+            self.ignored_files.contains(path.as_os_str()) || self.preferences.excludes(path, false);
         Ok(Some(SourceFile { file, kind, real_path, is_hidden, is_excluded }))
     }
 
@@ -240,8 +241,8 @@ impl Folder {
         }
     }
 
-    /// See [`File::prefetch`]. In a large run, the files have left the cache between two passes.
-    pub fn prefetch(&self) {
+    /// Brings the module's files into the processor's cache.
+    pub(crate) fn prefetch(&self) {
         self.configuration().for_each(|source| source.file.prefetch());
     }
 

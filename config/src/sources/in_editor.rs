@@ -1,6 +1,6 @@
 //! Loading for an editor, which checks one module at a time and keeps track of its callers.
 
-use std::collections::{BTreeSet, HashSet};
+use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 
 use tfhint_providers::is_local;
@@ -32,7 +32,7 @@ impl<'d> Sources<'d> {
         sources.read_installed(&all.collect::<Vec<_>>());
         let mut wanted: Vec<_> = folders.iter().map(|it| (it.clone(), Role::Checked)).collect();
         wanted.extend(others.map(|other| (other.clone(), Role::Called)));
-        sources.load_with_callees(wanted, disk, &preferences, &HashSet::new());
+        sources.load_with_callees(wanted, disk, &preferences, &Default::default());
         sources
     }
 

@@ -17,6 +17,7 @@ mod twins;
 pub(crate) mod wanted;
 
 use std::collections::{BTreeSet, HashMap, HashSet};
+use std::ffi::OsString;
 use std::io;
 use std::path::{Component, Path, PathBuf};
 use std::sync::Arc;
@@ -177,7 +178,7 @@ impl<'d> Sources<'d> {
         mut wanted: Vec<(PathBuf, Role)>,
         disk: &dyn FileSystem,
         preferences: &dyn Preferences,
-        ignored_files: &HashSet<PathBuf>,
+        ignored_files: &FxHashSet<OsString>,
     ) {
         let (tops, twins) = (&self.tops.clone(), &Twins::default());
         let loader = Loader { disk, preferences, ignored_files, tops, twins };
@@ -217,7 +218,8 @@ impl<'d> Sources<'d> {
                 return;
             }
             self.computed = computed;
-            let mut wanted = self.needed_from(0, loader);
+            let calls = self.folders.par_iter().map(|it| self.calls_in(it)).collect();
+            let mut wanted = self.needed_from(0, calls, loader);
             while !wanted.is_empty() {
                 wanted = self.load_folders(wanted, loader);
             }
@@ -253,7 +255,9 @@ impl<'d> Sources<'d> {
                 None => loader.load(path.clone(), role),
             })
         };
-        let loaded: Vec<_> = wanted.into_par_iter().with_max_len(4).filter_map(load).collect();
+        let loaded = wanted.into_par_iter().with_max_len(4).filter_map(load);
+        // The calls are found at once, while the files are still in the processor's cache.
+        let (calls, loaded): (Vec<_>, Vec<_>) = loaded.map(|it| (self.calls_in(&it), it)).unzip();
         let may_have_manifest = |folder: &&Folder| {
             folder.role == Role::Checked
                 && (folder.is_initialized || self.places.data_folder.is_some())
@@ -265,13 +269,18 @@ impl<'d> Sources<'d> {
             self.by_path.insert(folder.path.clone(), self.folders.len());
             self.folders.push(folder);
         }
-        self.needed_from(first, loader)
+        self.needed_from(first, calls, loader)
     }
 
     /// The folders that `self.folders[first..]` need and that are not loaded yet.
-    fn needed_from(&mut self, first: usize, loader: &Loader<'_>) -> Vec<(PathBuf, Role)> {
-        let folders = self.folders[first..].par_iter();
-        let (calls, is_computed): (Vec<_>, Vec<_>) = folders.map(|it| self.calls_in(it)).unzip();
+    /// `calls` has what [`Self::calls_in`] gives for each of them.
+    fn needed_from(
+        &mut self,
+        first: usize,
+        calls: Vec<(KnownCalls, bool)>,
+        loader: &Loader<'_>,
+    ) -> Vec<(PathBuf, Role)> {
+        let (calls, is_computed): (Vec<_>, Vec<_>) = calls.into_iter().unzip();
         self.has_computed_calls |= is_computed.contains(&true);
         self.resolve_calls(first, &calls, loader);
         let mut called: HashMap<PathBuf, Role> = HashMap::new();
@@ -344,8 +353,10 @@ impl<'d> Sources<'d> {
 
     fn source_in_folder(&self, path: &Path) -> Option<&SourceFile> {
         let files = &self.folder(path.parent()?)?.files;
-        let found =
-            files.binary_search_by(|source| source.file.path().file_name().cmp(&path.file_name()));
+        // Comparing the bytes is much quicker, but misses a path that is spelt otherwise.
+        let by_bytes = |it: &SourceFile| it.file.path().as_os_str().cmp(path.as_os_str());
+        let by_name = |it: &SourceFile| it.file.path().file_name().cmp(&path.file_name());
+        let found = files.binary_search_by(by_bytes).or_else(|_| files.binary_search_by(by_name));
         files.get(found.ok()?)
     }
 
@@ -436,7 +447,12 @@ impl<'d> Sources<'d> {
 
 /// Whether `path` is one of `folders`, or lies below one.
 fn is_below(folders: &[PathBuf], path: &Path) -> bool {
-    folders.iter().any(|folder| path.starts_with(folder))
+    // Comparing the bytes is much quicker than comparing the components.
+    let is_spelt_so = |folder: &PathBuf| {
+        let [path, folder] = [path, folder].map(|it| it.as_os_str().as_encoded_bytes());
+        matches!(path.strip_prefix(folder), Some([] | [b'/', ..]))
+    };
+    folders.iter().any(|folder| is_spelt_so(folder) || path.starts_with(folder))
 }
 
 fn real_folder(disk: &dyn FileSystem, path: &Path) -> Result<PathBuf, io::ErrorKind> {

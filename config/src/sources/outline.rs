@@ -1,10 +1,12 @@
 //! The folders that a run is about, before any file in them is read.
 
 use std::collections::HashSet;
+use std::ffi::OsString;
 use std::io;
 use std::path::{Path, PathBuf};
 
 use rayon::prelude::*;
+use rustc_hash::FxHashSet;
 
 use super::discover::{self, Discovered};
 use super::folder::{Folder, Role};
@@ -17,7 +19,7 @@ use crate::files::read_ahead::ReadAhead;
 pub struct Outline<'d> {
     /// Their folders have no files.
     pub(super) sources: Sources<'d>,
-    ignored_files: HashSet<PathBuf>,
+    ignored_files: FxHashSet<OsString>,
     pub(super) read_ahead: ReadAhead<'d>,
     /// Whether the search came across a file of Terragrunt.
     pub(super) has_units: bool,

@@ -10,6 +10,7 @@ use petgraph::unionfind::UnionFind;
 use rayon::prelude::*;
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::folder::Folder;
 use super::outline::Outline;
 use super::preferences::Preferences;
 use super::ties::Ties;
@@ -52,7 +53,9 @@ impl<'d> Outline<'d> {
         {
             return None;
         }
-        let mut ties: Vec<_> = all.folders.par_iter().map(|it| Ties::of(self, &it.path)).collect();
+        let look = |buffer: &mut _, folder: &Folder| Ties::of(self, &folder.path, buffer);
+        let mut ties: Vec<_> = all.folders.par_iter().map_init(Vec::new, look).collect();
+        self.read_ahead.finish();
         let strays = Arc::new(ties.iter_mut().flat_map(|it| it.strays.drain(..)).collect());
         let mut parts: Vec<TreePart> = Vec::new();
         for folders in self.groups(&ties) {
@@ -94,14 +97,10 @@ impl<'d> Outline<'d> {
             {
                 sets.union(index, module);
             }
-            let local = own.folders.iter().filter_map(|path| match all.folder(path) {
-                Some(_) => Some(path.clone()),
-                None => all.disk.real_path(path).ok(),
-            });
             let remote = own.remote_sources.iter().filter_map(|call| {
                 cached.entry(call).or_insert_with(|| all.look_up(call).ok()?.folder.ok()).clone()
             });
-            for path in local.chain(remote) {
+            for path in own.folders.iter().cloned().chain(remote) {
                 let other = all.position(&path);
                 sets.union(
                     index,

@@ -12,6 +12,7 @@ use super::kind::FileKind;
 use super::local_path;
 use super::outline::Outline;
 use super::remote::CallSource;
+use crate::files::content::FileContent;
 use crate::files::file_system::FileSystem;
 
 #[derive(Default)]
@@ -21,7 +22,7 @@ pub(super) struct Ties {
     pub(super) is_module: bool,
     /// Whether it has tests or values, which may be for the nearest module above it.
     pub(super) looks_up: bool,
-    /// The folders that it may call, test, or share a file with, as they are written.
+    /// The real paths of the folders that it may call, test, or share a file with.
     pub(super) folders: Vec<PathBuf>,
     pub(super) remote_sources: Vec<CallSource>,
     /// The variables that it sets for a module that is not known.
@@ -30,8 +31,8 @@ pub(super) struct Ties {
 
 impl Ties {
     /// What cannot be read ties it to nothing. Loading the folder reports that.
-    pub(super) fn of(outline: &Outline<'_>, folder: &Path) -> Self {
-        let (sources, mut contents) = (&outline.sources, Vec::new());
+    pub(super) fn of(outline: &Outline<'_>, folder: &Path, buffer: &mut Vec<u8>) -> Self {
+        let sources = &outline.sources;
         let Ok(entries) = outline.read_ahead.list(folder) else { return Self::default() };
         let files: Vec<_> =
             entries.iter().filter_map(|it| Some((FileKind::of(&it.name)?, it))).collect();
@@ -50,23 +51,34 @@ impl Ties {
                 }
             }
             let disk = sources.disk;
-            let read = if entry.is_regular { disk.read_regular(&path) } else { disk.read(&path) };
-            let Ok(bytes) = read else { continue };
+            let read = match entry.is_regular {
+                true => disk.read_regular(&path, buffer).map(FileContent::of),
+                false => disk.read(&path).map(|bytes| FileContent::of(&bytes)),
+            };
+            let Ok(content) = read else { continue };
+            let bytes = content.bytes();
             ties.bytes += bytes.len();
             ties.looks_up |= !is_module && matches!(kind, FileKind::Test | FileKind::Variables);
             match kind {
-                FileKind::Test => _ = ties.add_sources(&bytes, &[folder, parent]),
+                FileKind::Test => _ = ties.add_sources(bytes, &[folder, parent]),
                 FileKind::Variables if !is_module => {
-                    ties.add_values(&parse(&path, bytes.clone(), kind))
+                    ties.add_values(&parse(&path, bytes.into(), kind))
                 }
-                FileKind::Configuration { .. } if !ties.add_sources(&bytes, &[folder]) => {
-                    ties.add_computed_calls(&parse(&path, bytes.clone(), kind));
+                FileKind::Configuration { .. } if !ties.add_sources(bytes, &[folder]) => {
+                    ties.add_computed_calls(&parse(&path, bytes.into(), kind));
                 }
                 _ => {}
             }
-            contents.push((path, bytes));
+            outline.read_ahead.keep(path, content);
         }
-        outline.read_ahead.keep(folder, entries, contents);
+        outline.read_ahead.keep_listing(folder, entries);
+        // Many calls have one source, and a real path takes a system call for each of its names.
+        ties.folders.sort_unstable_by(|a, b| a.as_os_str().cmp(b.as_os_str()));
+        ties.folders.dedup();
+        ties.folders.retain_mut(|path| {
+            sources.folder(path).is_some()
+                || sources.disk.real_path(path).map(|real| *path = real).is_ok()
+        });
         ties
     }
 

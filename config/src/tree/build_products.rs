@@ -2,8 +2,7 @@
 
 use std::path::Path;
 
-use ignore::gitignore::GitignoreBuilder;
-
+use crate::files::git_ignore;
 use crate::module::mentions;
 use crate::sources::Sources;
 
@@ -30,17 +29,16 @@ fn text_of(sources: &Sources<'_>, path: &Path) -> String {
 }
 
 fn ignores(sources: &Sources<'_>, folder: &Path, path: &Path) -> bool {
-    let mut rules = GitignoreBuilder::new(folder);
-    let text = text_of(sources, &folder.join(".gitignore"));
+    let content = sources.disk().read(&folder.join(".gitignore")).unwrap_or_default();
     let name = path.to_string_lossy();
     // Compiling a pattern is slow, and few have their plain parts in the path.
-    let may_match = |line: &&str| {
-        line.contains(['[', '{', '\\'])
+    let may_match = |line: &str| {
+        line.contains(['[', '\\'])
             || line.trim_end().split(['!', '*', '?', '/']).all(|part| name.contains(part))
     };
-    let lines = text.trim_start_matches('\u{feff}').lines().filter(may_match);
-    lines.for_each(|line| _ = rules.add_line(None, line));
-    rules.build().is_ok_and(|rules| rules.matched_path_or_any_parents(path, false).is_ignore())
+    git_ignore::rules(folder, &content, may_match)
+        .matched_path_or_any_parents(path, false)
+        .is_ignore()
 }
 
 fn has_script_for(sources: &Sources<'_>, folder: &Path, path: &Path) -> bool {

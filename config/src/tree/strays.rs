@@ -4,6 +4,7 @@ use rustc_hash::FxHashSet;
 
 use super::ModuleTree;
 use crate::module::mentions;
+use crate::sources::folder::SourceFile;
 use crate::sources::kind::FileKind;
 
 /// Settings of variables that cannot be tied to one module.
@@ -33,16 +34,9 @@ impl<'a> ModuleTree<'a> {
                     .names
                     .extend(source.file.body().attributes().map(|setting| setting.name().text()));
             }
-            let broken = module
-                .folder
-                .configuration()
-                .filter(|source| mentions(source.file.text(), "module"))
-                .chain(loose);
-            strays.unparsed.extend(
-                broken
-                    .filter(|source| !source.file.errors().is_empty())
-                    .map(|source| source.file.text()),
-            );
+            let calling = module.folder.configuration().filter_map(text_if_broken);
+            strays.unparsed.extend(calling.filter(|text| mentions(text, "module")));
+            strays.unparsed.extend(loose.filter_map(text_if_broken));
             for call in module.all("module").filter(|call| {
                 call.content.value("source").is_some_and(|source| source.as_string().is_none())
             }) {
@@ -53,4 +47,8 @@ impl<'a> ModuleTree<'a> {
         }
         strays
     }
+}
+
+fn text_if_broken(source: &SourceFile) -> Option<&str> {
+    (!source.file.errors().is_empty()).then(|| source.file.text())
 }

@@ -5,7 +5,7 @@ use std::path::Path;
 use tfhint_syntax::{Expr, ExprKind, TemplatePart};
 
 use crate::module::reference::Subject;
-use crate::module::{Module, may_spell, mentions};
+use crate::module::{Module, mentions};
 use crate::tree::ModuleTree;
 
 /// How many local values and interpolations are followed to find one path.
@@ -21,17 +21,13 @@ pub(super) struct Templates {
 impl Templates {
     pub(super) fn of<'a>(tree: &ModuleTree<'a>, module: &Module<'a>) -> Self {
         let mut templates = Self::default();
-        let files = module.folder.configuration().map(|source| &source.file);
-        let files = files.filter(|file| may_spell(file.text(), "template"));
-        let calls =
-            files.flat_map(|file| file.root().subtree()).filter_map(tfhint_syntax::Call::cast);
-        for call in calls {
+        let calls = ["templatefile", "templatestring"].map(|name| module.written_calls_of(name));
+        for call in calls.concat() {
             let mut resolver = Resolver { tree, module, steps_left: MAX_STEPS };
             let first = call.arguments().next();
             let text = match call.function() {
                 "templatefile" => first.and_then(|path| resolver.content(path)),
-                "templatestring" => first.and_then(|template| resolver.text(template)),
-                _ => continue,
+                _ => first.and_then(|template| resolver.text(template)),
             };
             templates.has_unknown |= text.as_ref().is_none_or(|text| {
                 mentions(text, "templatefile") || mentions(text, "templatestring")

@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::SystemTime;
 
-use tfhint_config::{Disk, Entry, FileSystem, Overlay};
+use tfhint_config::{Disk, Entry, FileContent, FileSystem, Overlay};
 use tfhint_syntax::File;
 use tower_lsp_server::ls_types::Uri;
 
@@ -181,12 +181,12 @@ impl FileSystem for Files {
         })
     }
 
-    fn parsed(&self, path: &Path, parse: &dyn Fn(Vec<u8>) -> File) -> io::Result<Arc<File>> {
+    fn parsed(&self, path: &Path, parse: &dyn Fn(FileContent) -> File) -> io::Result<Arc<File>> {
         self.take_turn()?;
         if let Some(text) = self.copied_text(path) {
             let cached = self.trees().get(path).map(|tree| tree.file.clone());
             let same = cached.filter(|file| file.bytes() == text);
-            return Ok(same.unwrap_or_else(|| Arc::new(parse(text.to_vec()))));
+            return Ok(same.unwrap_or_else(|| Arc::new(parse(FileContent::of(text)))));
         }
         let stamp = match self.buffer(path) {
             Some(buffer) => Stamp::Buffer(buffer.revision),
@@ -195,7 +195,7 @@ impl FileSystem for Files {
         if let Some(tree) = self.trees().get(path).filter(|tree| tree.stamp == stamp) {
             return Ok(tree.file.clone());
         }
-        let file = Arc::new(parse(self.read(path)?));
+        let file = Arc::new(parse(FileContent::of(&self.read(path)?)));
         let mut trees = self.trees();
         // Background work may have an older buffer than the editor.
         let is_older = matches!(

@@ -106,6 +106,10 @@ pub enum Form {
     Binary,
 }
 
+impl Form {
+    pub const COUNT: usize = Self::Binary as usize + 1;
+}
+
 /// `[for key, value in collection : result if condition]`, or its `{ key => result }` form.
 #[derive(Clone, Copy, Debug)]
 pub struct For<'a> {

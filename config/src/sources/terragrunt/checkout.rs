@@ -8,6 +8,7 @@ use std::sync::{Arc, Mutex, PoisonError};
 use ignore::gitignore::Gitignore;
 use tfhint_syntax::File;
 
+use crate::files::content::FileContent;
 use crate::files::encryption::is_encrypted;
 use crate::files::file_system::FileSystem;
 use crate::sources::folder::{self, SourceFile};
@@ -99,7 +100,8 @@ impl<'s> Checkout<'s> {
         }
         let Found::File(real_path) = self.find(path) else { return None };
         let source = self.sources.source(path).cloned().or_else(|| {
-            let file = self.disk().parsed(path, &|bytes| folder::parse(path, bytes, kind)).ok()?;
+            let parse = |content: FileContent| folder::parse(path, content.bytes().into(), kind);
+            let file = self.disk().parsed(path, &parse).ok()?;
             let is_excluded = self.preferences.excludes(path, false);
             Some(SourceFile {
                 file,
