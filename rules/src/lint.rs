@@ -112,7 +112,7 @@ fn run_rules(analysis: &Analysis<'_, '_>, switches: &FileSwitches<'_, '_>) -> Ve
     let rules = needed_rules(analysis, switches).rules();
     let Some(first) = rules.clone().next() else { return Vec::new() };
     let mut cx = Context::new(analysis, switches, (first.name, first.severity));
-    let mut expression_rules = Vec::new();
+    let mut expression_rules: [Vec<_>; Form::COUNT] = Default::default();
     for rule in rules {
         cx.rule = (rule.name, rule.severity);
         if let Some(check) = rule.values_check {
@@ -129,9 +129,9 @@ fn run_rules(analysis: &Analysis<'_, '_>, switches: &FileSwitches<'_, '_>) -> Ve
                 analysis.arguments().for_each(|argument| check(argument, &mut cx))
             }
             Check::Expression(forms, _) => {
-                expression_rules.extend(forms.iter().map(|&it| (it, rule)))
+                forms.iter().for_each(|&form| expression_rules[form as usize].push(rule))
             }
-            Check::Call(_) => expression_rules.push((Form::Call, rule)),
+            Check::Call(_) => expression_rules[Form::Call as usize].push(rule),
             Check::File(check) => analysis
                 .module
                 .folder
@@ -140,13 +140,13 @@ fn run_rules(analysis: &Analysis<'_, '_>, switches: &FileSwitches<'_, '_>) -> Ve
             Check::Engine | Check::Plan | Check::Blocks | Check::Review => {}
         }
     }
-    if expression_rules.is_empty() {
+    if expression_rules.iter().all(Vec::is_empty) {
         return cx.findings.0;
     }
     for argument in analysis.arguments().filter(|argument| argument.meaning.holds_value()) {
         for expr in argument.attribute.value().descendants() {
             let Some(form) = expr.form() else { continue };
-            for (_, rule) in expression_rules.iter().filter(|(own, _)| *own == form) {
+            for rule in &expression_rules[form as usize] {
                 cx.rule = (rule.name, rule.severity);
                 let earlier = cx.findings.0.len();
                 match (rule.check, expr.as_call()) {

@@ -1,7 +1,7 @@
 //! Tells whether a module's `source` is a Git or Mercurial repository, a registry, or neither.
 
 use tfhint_config::Declaration;
-use tfhint_providers::{Package, RemoteSource, Service};
+use tfhint_providers::{Package, RemoteSource, Service, is_local};
 use tfhint_syntax::Expr;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -19,10 +19,10 @@ pub(crate) struct ModuleSource<'a> {
 }
 
 impl<'a> ModuleSource<'a> {
-    /// `None` unless this is a module call whose source is a plain string.
+    /// `None` unless this is a module call whose source is a plain string, and not a local path.
     pub(crate) fn of(call: &Declaration<'a>) -> Option<Self> {
         let written = call.content.value("source").filter(|_| call.keyword() == "module")?;
-        let text = written.as_string()?;
+        let text = written.as_string().filter(|text| !is_local(text))?;
         let query = text.split_once('?').map_or("", |(_, query)| query);
         Some(Self { written, origin: origin(text), query })
     }

@@ -1,3 +1,5 @@
+use std::sync::LazyLock;
+
 use tfhint_config::language::{Address, Dialect, Feature, Meaning, Release, is_guarded};
 use tfhint_config::{Declaration, Location, Module, Subject};
 use tfhint_providers::Constraints;
@@ -8,6 +10,15 @@ use crate::null_checks::read_after_null_check;
 
 /// How many uses a finding shows.
 const SHOWN_USES: usize = 3;
+
+/// Each path of newer syntax, its first name, the rest after that, and its second name.
+static SYNTAX_PATHS: LazyLock<Vec<[&str; 4]>> = LazyLock::new(|| {
+    let split = |path: &'static str| {
+        let (keyword, inner) = path.split_once('.').unwrap_or((path, ""));
+        [path, keyword, inner, inner.split_once('.').map_or(inner, |(next, _)| next)]
+    };
+    Feature::syntax_paths().map(split).collect()
+});
 
 struct Use {
     needs: Release,
@@ -137,9 +148,7 @@ impl<'a> Search<'_, 'a> {
     /// Looks for each block and argument that is too new, since those are few.
     fn syntax(&mut self) {
         let module = self.module;
-        for path in Feature::syntax_paths() {
-            let (keyword, inner) = path.split_once('.').unwrap_or((path, ""));
-            let next = inner.split_once('.').map_or(inner, |(next, _)| next);
+        for &[path, keyword, inner, next] in &*SYNTAX_PATHS {
             let may_have_it = |Declaration { content, lifecycle, .. }: &&Declaration<'a>| match next
             {
                 "" => true,

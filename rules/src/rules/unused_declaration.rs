@@ -138,6 +138,9 @@ fn words_of_setters<'a>(wanted: FxHashSet<&str>, cx: &Context<'_, 'a>) -> FxHash
         .map(|block| block.source())
         .chain(files.map(|source| source.file.text()))
         .filter(|text| wanted.len() > FEW_WORDS || wanted.iter().any(|word| text.contains(word)))
+        // Copies of a call are common, and splitting is slow.
+        .collect::<FxHashSet<_>>()
+        .into_iter()
         .flat_map(words)
         .filter(|word| wanted.contains(word))
         .collect()
