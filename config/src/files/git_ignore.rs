@@ -15,14 +15,32 @@ pub(crate) fn rules(folder: &Path, content: &[u8], is_wanted: impl Fn(&str) -> b
 }
 
 /// The `ignore` crate reads `{a,b}` as a choice. To Git, braces are ordinary characters.
-fn with_plain_braces(line: &str) -> String {
-    let (mut plain, mut is_escaped) = (String::new(), false);
-    for character in line.chars() {
-        if matches!(character, '{' | '}') && !is_escaped {
-            plain.push('\\');
-        }
-        plain.push(character);
-        is_escaped = character == '\\' && !is_escaped;
+fn with_plain_braces(mut rest: &str) -> String {
+    let mut plain = String::new();
+    while let Some(first) = rest.chars().next() {
+        let length = match first {
+            '\\' => rest.chars().take(2).map(char::len_utf8).sum(),
+            '[' => class_length(rest).unwrap_or(1),
+            _ => first.len_utf8(),
+        };
+        plain.extend(matches!(first, '{' | '}').then_some('\\'));
+        plain.push_str(&rest[..length]);
+        rest = &rest[length..];
     }
     plain
+}
+
+/// Of the `[…]` that `text` starts with. Its first member may be `]`.
+fn class_length(text: &str) -> Option<usize> {
+    let before_members = if text[1..].starts_with(['!', '^']) { 2 } else { 1 };
+    let mut later = text.char_indices().skip(before_members + 1);
+    later.find(|&(_, character)| character == ']').map(|(at, _)| at + 1)
+}
+
+#[test]
+fn braces_in_a_class_stay_as_they_are() {
+    for same in ["[a-{]", "[!{]", "[]{]é", "[!]}]", "\\{", "a\\"] {
+        assert_eq!(with_plain_braces(same), same);
+    }
+    assert_eq!(with_plain_braces(r"[a]{\[}[{"), r"[a]\{\[\}[\{");
 }
