@@ -279,3 +279,10 @@ fn an_ellipsis_in_advice_is_not_taken_for_a_secret() {
     let shown = printed(&Workspace::main(text), "lint --select required-providers");
     assert!(shown.contains("\"…\"") && !shown.contains("***"), "{shown}");
 }
+
+#[test]
+fn a_space_before_the_parenthesis_hides_no_call_in_a_broken_module() {
+    let workspace = Workspace::main("locals {\n  x = sensitive (\"HUSH\")\n}\nunknown {}\n");
+    let shown = workspace.run("lint").stdout;
+    assert!(shown.contains("sensitive (\"****\")") && !shown.contains("HUSH"), "{shown}");
+}
